@@ -1,0 +1,27 @@
+"""Wind farm design with OpenMDAO components and analytic derivatives."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `wfopt --help` waits for neither OpenMDAO nor Numba.
+_HOMES = {
+    "Case": "plant.case",
+    "InputError": "plant.validation",
+    "Layout": "plant.layout",
+    "Site": "plant.site",
+    "Turbine": "plant.turbine",
+    "WakeSettings": "plant.wake",
+    "WindResource": "plant.wind",
+    "build_problem": "groups.problem",
+    "load_case": "io.case_file",
+    "optimize": "optimization.run",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

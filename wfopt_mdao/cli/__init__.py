@@ -1,0 +1,1 @@
+"""The `wfopt` command: arguments in, text out."""

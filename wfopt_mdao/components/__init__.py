@@ -1,0 +1,1 @@
+"""Thin OpenMDAO wrappers of the flow and the geometry."""

@@ -1,0 +1,1 @@
+"""Wake models, and the downwind sweep with its tangent and adjoint."""

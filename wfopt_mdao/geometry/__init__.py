@@ -1,0 +1,1 @@
+"""Signed distances, spacing and their aggregates, each with its derivative."""

@@ -1,0 +1,1 @@
+"""Files to plant objects, and results to files."""

@@ -1,0 +1,1 @@
+"""Drivers, stages and searches."""

@@ -1,0 +1,1 @@
+"""What a study is about: turbine, wind, site and case. Frozen, and validated when made."""

@@ -1,0 +1,40 @@
+"""A whole study: turbine, wind, site, layout, physics and what to optimize."""
+
+from dataclasses import dataclass, field
+
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.settings import OptimizeSettings
+from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import InputError, assign, number, whole_number
+from wfopt_mdao.plant.wake import WakeSettings
+from wfopt_mdao.plant.wind import WindResource
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """A study. It has a `layout`, or only a `count` of turbines. Vary one with `dataclasses.replace`."""
+
+    turbine: Turbine
+    wind: WindResource
+    site: Site | None = None  # energy can be computed without one
+    layout: Layout | None = None
+    count: int = 0  # follows the layout where there is one
+    wake: WakeSettings = field(default_factory=WakeSettings)
+    min_spacing: float = 2.0  # rotor diameters
+    optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
+    name: str = "case"
+    notes: tuple[str, ...] = ()  # what was assumed or repaired on reading
+
+    def __post_init__(self) -> None:
+        if self.layout is None and not self.count:
+            raise InputError("a case needs a layout or a count of turbines")
+        assign(
+            self,
+            count=len(self.layout) if self.layout else whole_number("count", self.count, least=1),
+            min_spacing=number("min_spacing", self.min_spacing, least=0),
+        )
+
+    @property
+    def min_spacing_m(self) -> float:
+        return self.min_spacing * self.turbine.diameter

@@ -1,0 +1,37 @@
+"""Where turbines stand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Positions in m, x east and y north. Order and names are kept from input to output."""
+
+    x: Array
+    y: Array
+    names: tuple[str, ...] = ()  # "1", "2", ... unless given
+
+    def __post_init__(self) -> None:
+        x = finite_vector("x", self.x)
+        names = tuple(map(str, self.names)) or tuple(str(i + 1) for i in range(x.size))
+        assign(self, x=x, y=finite_vector("y", self.y, x.size), names=names)
+        if x.size == 0:
+            raise InputError("the layout has no turbines")
+        if len(names) != x.size:
+            raise InputError(f"the layout has {x.size} turbines but {len(names)} names")
+        if len(set(names)) < len(names):
+            raise InputError(f"two turbines are named {max(names, key=names.count)!r}")
+        order = np.lexsort((self.y, x))
+        same = np.flatnonzero((np.diff(x[order]) == 0) & (np.diff(self.y[order]) == 0))
+        if same.size:
+            i, j = order[same[0] : same[0] + 2]
+            raise InputError(
+                f"turbines {names[i]} and {names[j]} stand on one spot, ({x[i]:.10g}, {self.y[i]:.10g})"
+            )
+
+    def __len__(self) -> int:
+        return self.x.size

@@ -1,0 +1,98 @@
+"""A type of turbine: its size, and its power and thrust against wind speed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator, PPoly
+
+from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+
+RAMP = 0.1  # m/s beyond each end of the table, over which the curves fall to zero
+
+
+@dataclass(frozen=True, eq=False)
+class Turbine:
+    """A type of turbine.
+
+    `interpolation` is `linear`, `smooth` (monotone cubic), or `cubic`: linear in the cube root of power,
+    which is the curve of IEA Task 37. `outside_table` is `zero` or `hold` (the end values stay).
+    """
+
+    diameter: float  # m
+    hub_height: float  # m
+    wind_speed: Array  # m/s, rising
+    power: Array  # W
+    ct: Array
+    name: str = "turbine"
+    interpolation: str = "linear"
+    outside_table: str = "zero"
+
+    def __post_init__(self) -> None:
+        speed = finite_vector("wind_speed", self.wind_speed)
+        assign(
+            self,
+            diameter=number("diameter", self.diameter, above=0),
+            hub_height=number("hub_height", self.hub_height, above=0),
+            wind_speed=speed,
+            power=finite_vector("power", self.power, speed.size),
+            ct=finite_vector("ct", self.ct, speed.size),
+        )
+        one_of("interpolation", self.interpolation, ("linear", "smooth", "cubic"))
+        one_of("outside_table", self.outside_table, ("zero", "hold"))
+        if self.hub_height < self.diameter / 2:
+            raise InputError(
+                f"hub_height {self.hub_height:g} m is less than the rotor's radius, {self.diameter / 2:g} m"
+            )
+        if speed.size < 2:
+            raise InputError("a turbine's table needs at least two wind speeds")
+        if (stalls := np.flatnonzero(np.diff(speed) <= 0)).size:
+            raise InputError(f"wind_speed must rise, but {speed[stalls[0] + 1]:g} follows {speed[stalls[0]]:g}")
+        for name, values in (("wind_speed", speed), ("power", self.power), ("ct", self.ct)):
+            if values.min() < 0:
+                raise InputError(f"{name} is negative at {speed[values.argmin()]:g} m/s")
+        if self.power.max() == 0:
+            raise InputError("power is zero at every wind speed")
+        if self.ct.max() > 2:
+            raise InputError(f"ct reaches {self.ct.max():g}; a thrust coefficient is a fraction, near 0.8")
+
+    @property
+    def rated_power(self) -> float:
+        """The greatest power, in W."""
+        return float(self.power.max())
+
+    @property
+    def cut_in(self) -> float:
+        """The speed from which power rises, in m/s."""
+        return float(self.wind_speed[max(np.flatnonzero(self.power)[0] - 1, 0)])
+
+    @property
+    def cut_out(self) -> float:
+        """The last tabulated speed with power, in m/s."""
+        return float(self.wind_speed[np.flatnonzero(self.power)[-1]])
+
+    @cached_property
+    def power_curve(self) -> PPoly:
+        """Power in W at any speed in m/s."""
+        return self._curve(self.power, self.interpolation)
+
+    @cached_property
+    def thrust_curve(self) -> PPoly:
+        """The thrust coefficient at any speed in m/s."""
+        return self._curve(self.ct, "smooth" if self.interpolation == "smooth" else "linear")
+
+    def _curve(self, values: Array, interpolation: str) -> PPoly:
+        speed = self.wind_speed
+        if interpolation == "smooth":
+            pieces = PchipInterpolator(speed, values).c
+        elif interpolation == "cubic":
+            root, slope = np.cbrt(values[:-1]), np.diff(np.cbrt(values)) / np.diff(speed)
+            pieces = np.array([slope**3, 3 * slope**2 * root, 3 * slope * root**2, values[:-1]])
+        else:
+            pieces = np.pad([np.diff(values) / np.diff(speed), values[:-1]], ((2, 0), (0, 0)))
+        first, last = values[[0, -1]]
+        low, high = (first, last) if self.outside_table == "hold" else (0.0, 0.0)
+        before = [[0, 0], [0, 0], [0, (first - low) / RAMP], [low, low]]
+        after = [[0, 0], [0, 0], [(high - last) / RAMP, 0], [last, high]]
+        knots = np.concatenate([speed[0] - RAMP * np.array([2, 1]), speed, speed[-1] + RAMP * np.array([1, 2])])
+        return PPoly(np.hstack([before, pieces, after]), knots)
