@@ -1,0 +1,14 @@
+"""What a running optimization tells its caller."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float  # of the whole run, 0 to 1; it never falls
+    label: str  # what is under way
+    aep_gwh: float | None = None  # with true wakes, of the best feasible layout so far
+
+
+ProgressCallback = Callable[[Progress], object]
