@@ -1,0 +1,1 @@
+"""OpenMDAO drivers for SLSQP, IPOPT and SNOPT, behind one set of options."""

@@ -1,0 +1,135 @@
+"""What the drivers share: their options, and an OpenMDAO problem seen as flat, scaled vectors."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.driver import Driver, RecordingDebugging
+
+from wfopt_mdao.plant.validation import Array
+
+STOPPED = "Stopped by the monitor"
+
+
+def declare_common_options(options: om.OptionsDictionary) -> None:
+    options.declare("maxiter", 200, types=int, lower=1, desc="Greatest number of major iterations.")
+    options.declare("tol", 1e-6, lower=0.0, desc="The optimizer's own tolerance, on the scaled problem.")
+    options.declare(
+        "monitor",
+        None,
+        allow_none=True,
+        recordable=False,
+        desc="Called without arguments at each iterate, which the model then holds. True stops the run.",
+    )
+
+
+class VectorDriver(Driver):
+    """A gradient driver whose optimizer takes one design vector and one constraint vector.
+
+    After a run the model holds the optimizer's last point, `result.success` says whether the optimizer's
+    own test of convergence was met, and `message` says why it stopped.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        for feature in (
+            "optimization",
+            "gradients",
+            "inequality_constraints",
+            "equality_constraints",
+            "two_sided_constraints",
+            "linear_constraints",
+            "simultaneous_derivatives",
+        ):
+            self.supports[feature] = True
+        for feature in ("multiple_objectives", "integer_design_vars", "distributed_design_vars"):
+            self.supports[feature] = False
+        self.opt_settings: dict[str, Any] = {}  # passed to the optimizer as they are
+        self.message = ""
+
+    def _declare_options(self) -> None:
+        declare_common_options(self.options)
+
+    def _solve(self, start: Array) -> tuple[Array, bool, str]:
+        """The last point, whether it converged, and why it stopped."""
+        raise NotImplementedError
+
+    def run(self) -> bool:
+        """Optimize. As OpenMDAO asks, True means failure."""
+        self.result.reset()
+        self.iter_count = 0
+        self._total_jac = self._total_jac_linear = None
+        self._check_for_missing_objective()
+        self._check_for_invalid_desvar_values()
+        if not self._designvars:
+            raise RuntimeError(f"{self.msginfo}: the problem has no design variables")
+        if sum(meta["size"] for meta in self._objs.values()) != 1:
+            raise RuntimeError(f"{self.msginfo}: the objective must be one number")
+
+        self._nonlinear = [name for name, meta in self._cons.items() if not meta["linear"]]
+        self._linear = [name for name, meta in self._cons.items() if meta["linear"]]
+        self._point: Array | None = None
+        self._jacobian: Array | None = None
+        self._stopped = False
+        start = np.concatenate([np.ravel(value) for value in self.get_design_var_values().values()])
+        self._values(start)
+        self._coloring = self._problem().get_total_coloring(self._coloring_info, run_model=False)
+        self._linear_jacobian = self._totals(self._linear) if self._linear else np.empty((0, start.size))
+
+        end, converged, self.message = self._solve(start)
+        if self._stopped and not converged:
+            self.message = STOPPED
+        self._values(end)
+        return not converged
+
+    def _limits(self, kind: str) -> tuple[Array, Array]:
+        """Scaled lower and upper limits of the "design_var" or "constraint" vector; infinite where absent."""
+        scaled = self._autoscaler.get_bounds_scaling(kind)
+        metadata = self._designvars if kind == "design_var" else self._cons
+        names = list(metadata) if kind == "design_var" else self._nonlinear + self._linear
+        limits = [np.empty((2, 0))]
+        for name in names:
+            bounds, meta = scaled[name], metadata[name]
+            pair = np.empty((2, meta["size"]))
+            if meta.get("equals") is not None:
+                pair[:] = bounds.equals
+            else:
+                # A negative scale turns a lower limit into an upper one, an absent one included.
+                pair[0] = -np.inf if meta["lower"] is None else np.ravel(meta["lower"])
+                pair[1] = np.inf if meta["upper"] is None else np.ravel(meta["upper"])
+                flipped = np.ravel(1.0 if meta["total_scaler"] is None else meta["total_scaler"]) < 0
+                for side, values in enumerate((bounds.lower, bounds.upper)):
+                    absent = np.where(flipped, -pair[side], pair[side])
+                    pair[side] = absent if values is None else np.where(np.isinf(absent), absent, values)
+                pair = np.where(flipped, pair[::-1], pair)
+            limits.append(pair)
+        lower, upper = np.hstack(limits)
+        return lower, upper
+
+    def _values(self, point: Array) -> Array:
+        """The objective, then the constraints."""
+        if self._point is None or not np.array_equal(point, self._point):
+            self._point = self._jacobian = None
+            self._vectors["design_var"].set_data(point, driver_scaling=True)
+            self._set_design_vars(driver_scaling=True)
+            with RecordingDebugging(self._get_name(), self.iter_count, self):
+                self.iter_count += 1
+                self._run_solve_nonlinear()
+            found = self.get_constraint_values()
+            parts = [*self.get_objective_values().values(), *map(found.get, self._nonlinear + self._linear)]
+            self._responses_at_point = np.concatenate([np.ravel(part) for part in parts])
+            self._point = point.copy()
+        return self._responses_at_point
+
+    def _derivatives(self, point: Array) -> Array:
+        """The Jacobian of `_values`. Optimizers ask for it once an iterate, so the monitor is called here."""
+        self._values(point)
+        if self._jacobian is None:
+            totals = self._totals([*self._objs, *self._nonlinear])
+            self._jacobian = np.vstack([totals, self._linear_jacobian])
+            if (monitor := self.options["monitor"]) is not None and monitor():
+                self._stopped = True
+        return self._jacobian
+
+    def _totals(self, names: list[str]) -> Array:
+        return np.array(self._compute_totals(of=names, wrt=list(self._designvars), return_format="array"))

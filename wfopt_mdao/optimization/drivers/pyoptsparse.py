@@ -1,0 +1,70 @@
+"""SNOPT and IPOPT through pyOptSparse."""
+
+import signal
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import openmdao.api as om
+
+from wfopt_mdao.optimization.drivers.base import STOPPED, declare_common_options
+from wfopt_mdao.optimization.drivers.ipopt import CONVERGED, ipopt_settings
+
+_STOP = 2  # the `fail` flag by which a callback asks pyOptSparse to end the run
+
+
+class SparseDriver(om.pyOptSparseDriver):
+    """`om.pyOptSparseDriver` with the options of the other drivers. It prints nothing and leaves no files.
+
+    Set the option `output_dir` to keep the optimizer's own log.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"optimizer": "IPOPT", "print_results": False, **options})
+        self.message = ""
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        declare_common_options(self.options)
+
+    def run(self) -> bool:
+        """Optimize. As OpenMDAO asks, True means failure."""
+        snopt = self.options["optimizer"] == "SNOPT"
+        given, folder = self.opt_settings, self.options["output_dir"]
+        if snopt:
+            defaults = {
+                "Major iterations limit": self.options["maxiter"],
+                "Major optimality tolerance": float(self.options["tol"]),
+            }
+        else:
+            defaults = ipopt_settings(self.options)
+        self._stopped = self._user_termination_flag = False
+        on_interrupt = signal.getsignal(signal.SIGINT)
+        with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            self.opt_settings = {**defaults, **given}
+            self.options["output_dir"] = folder if isinstance(folder, str) else scratch
+            try:
+                super().run()
+            except KeyError:  # after Ctrl-C, OpenMDAO hands pyOptSparse no derivatives
+                if not self._user_termination_flag:
+                    raise
+            finally:
+                self.opt_settings, self.options["output_dir"] = given, folder
+                if signal.getsignal(signal.SIGINT) is not on_interrupt:  # OpenMDAO's stays after an error
+                    signal.signal(signal.SIGINT, on_interrupt)
+        if self._user_termination_flag:  # OpenMDAO caught Ctrl-C, and ended the run
+            raise KeyboardInterrupt
+        inform = self.pyopt_solution.optInform
+        # OpenMDAO also takes SNOPT's 2, "feasible point found", for success.
+        self.fail = inform["value"] not in ((1,) if snopt else CONVERGED)
+        self.message = STOPPED if self._stopped and self.fail else inform["text"]
+        return self.fail
+
+    def _objfunc(self, dv_dict: dict[str, Any]) -> tuple[dict[str, Any], int]:
+        values, fail = super()._objfunc(dv_dict)
+        return values, _STOP if self._stopped else fail
+
+    def _gradfunc(self, dv_dict: dict[str, Any], func_dict: dict[str, Any]) -> tuple[dict[str, Any], int]:
+        derivatives, fail = super()._gradfunc(dv_dict, func_dict)
+        if not fail and (monitor := self.options["monitor"]) is not None and monitor():
+            self._stopped = True
+        return derivatives, _STOP if self._stopped else fail
