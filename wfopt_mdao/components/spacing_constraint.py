@@ -1,0 +1,99 @@
+"""The least distance between turbines, pair by pair and as one aggregate."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from scipy.sparse import coo_matrix
+
+from wfopt_mdao.geometry.ks import ks_max
+from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
+from wfopt_mdao.plant.validation import Array, InputError
+
+
+class SpacingConstraint(om.ExplicitComponent):
+    """Constrain `turbine_spacing >= min_spacing`, or `spacing_ks <= 0`.
+
+    After setup, `pairs` may be replaced by another list of the same length. That moves the non-zeros of the
+    partials: a coloring must be found again, and an assembled Jacobian needs another `setup()`.
+    """
+
+    def initialize(self) -> None:
+        self.options.declare("n_turbines", types=Integral, lower=1, desc="Number of turbines")
+        self.options.declare("min_spacing", types=Real, lower=0, desc="Least distance allowed, in m")
+        self.options.declare("pairs", default=None, desc="Turbine indices (P, 2); every pair by default")
+        self.options.declare("rho", default=0.1, types=Real, desc="Sharpness of the KS aggregate, in 1/m")
+
+    def setup(self) -> None:
+        count = self.options["n_turbines"]
+        self._declared = self._read_pairs().copy()
+        self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
+        self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
+        self.add_output(
+            "turbine_spacing", np.zeros(len(self._declared)), units="m", desc="Each pair's distance"
+        )
+        self.add_output("spacing_ks", units="m", desc="KS aggregate of the shortfalls; legal at or below 0")
+        for name in ("x_turbines", "y_turbines"):
+            self.declare_partials("spacing_ks", name)
+            if len(self._declared):
+                pattern = self._jacobian_of(self._declared, np.ones(len(self._declared)))
+                self.declare_partials("turbine_spacing", name, val=pattern)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        distance = pair_distances(inputs["x_turbines"], inputs["y_turbines"], self._current_pairs())[0]
+        outputs["turbine_spacing"] = distance
+        # With no pairs nothing can break: any negative constant serves.
+        outputs["spacing_ks"] = self._aggregate(distance)[0] if distance.size else -1.0
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        pairs = self._current_pairs()
+        if not len(pairs):
+            return
+        if not np.array_equal(pairs, self._declared) and self._is_assembled():
+            raise InputError("pairs changed under an assembled Jacobian: call setup() again")
+        distance, *slopes = pair_distances(inputs["x_turbines"], inputs["y_turbines"], pairs)
+        weights = self._aggregate(distance)[1]
+        for name, slope in zip(("x_turbines", "y_turbines"), slopes, strict=True):
+            jacobian = self._jacobian_of(pairs, slope)
+            partials["turbine_spacing", name] = jacobian
+            partials["spacing_ks", name] = np.bincount(
+                jacobian.col, -weights[jacobian.row] * jacobian.data, jacobian.shape[1]
+            )
+
+    def _aggregate(self, distance: Array) -> tuple[float, Array]:
+        return ks_max(self.options["min_spacing"] - distance, self.options["rho"])
+
+    def _jacobian_of(self, pairs: Pairs, slope: Array) -> coo_matrix:
+        where = np.tile(np.arange(len(pairs)), 2), pairs.T.ravel()
+        return coo_matrix((np.concatenate([slope, -slope]), where), (len(pairs), self.options["n_turbines"]))
+
+    def _read_pairs(self) -> Pairs:
+        count = self.options["n_turbines"]
+        if self.options["pairs"] is None:
+            return all_pairs(count)
+        pairs = np.asarray(self.options["pairs"])
+        if pairs.size == 0:
+            return all_pairs(0)
+        if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu":
+            raise InputError("pairs must be whole numbers, in an array of shape (P, 2)")
+        if pairs.min() < 0 or pairs.max() >= count or (pairs[:, 0] == pairs[:, 1]).any():
+            raise InputError(f"each of pairs must name two different turbines from 0 to {count - 1}")
+        return pairs.astype(np.intp, copy=False)
+
+    def _current_pairs(self) -> Pairs:
+        pairs = self._read_pairs()
+        if len(pairs) != len(self._declared):
+            raise InputError(
+                f"there are {len(pairs)} pairs, but {len(self._declared)} at setup: call setup() again"
+            )
+        return pairs
+
+    def _is_assembled(self) -> bool:
+        """Whether a group above copies the partials into a matrix, whose pattern is fixed at setup."""
+        model = self._problem_meta["model_ref"]()
+        return any(
+            group._assembled_jac is not None
+            for group in model.system_iter(include_self=True, typ=om.Group)
+            if group is model or self.pathname.startswith(group.pathname + ".")
+        )

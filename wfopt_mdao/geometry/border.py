@@ -1,0 +1,165 @@
+"""The exact border of a site, as straight and circular pieces that know which side is legal.
+
+A piece is a row `(ax, ay, bx, by, cx, cy, radius)` that runs from a to b. A straight one has radius 0,
+and c is its unit normal toward the illegal side. An arc runs counter-clockwise about c within one quadrant,
+so its ends bound it; its radius is negative where the inside of the circle is the illegal side.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wfopt_mdao.plant.site import Disc, Shape, Site, merge
+from wfopt_mdao.plant.validation import Array
+
+_PROBE = 1e-7  # m: how far to each side of a piece legality is sampled; 100 times the rounding of UTM
+
+
+class _Cover:
+    """The union of polygons and exact discs."""
+
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        self.polygons = merge(shape for shape in shapes if not isinstance(shape, Disc))
+        self.discs = np.array([(d.x, d.y, d.radius) for d in shapes if isinstance(d, Disc)]).reshape(-1, 3)
+        self._boxes = shapely.STRtree(_boxes(self.discs))
+
+    def holds(self, points: Array) -> NDArray[np.bool_]:
+        shapely.prepare(self.polygons)  # here, since pickling undoes it
+        inside = shapely.contains_xy(self.polygons, points)
+        point, disc = self._boxes.query(shapely.points(points))
+        inside[point[np.hypot(*(points[point] - self.discs[disc, :2]).T) < self.discs[disc, 2]]] = True
+        return inside
+
+
+class Border:
+    """`pieces` (M, 7), measured from `origin` so that large coordinates cost no digits."""
+
+    def __init__(self, site: Site) -> None:
+        self.origin = np.round(np.reshape(site.bounds, (2, 2)).mean(axis=0))
+        if any(isinstance(shape, Disc) for shape in (*site.include, *site.exclude)):
+            self._included, self._excluded = _Cover(site.include), _Cover(site.exclude)
+            self.pieces = self._trace()
+        else:
+            self._included, self._excluded = _Cover([]), _Cover([])
+            self._included.polygons = site.area
+            self.pieces = _straight(self._edges(shapely.orient_polygons(site.area).boundary))
+
+    def is_legal(self, points: Array) -> NDArray[np.bool_]:
+        """Whether points (P, 2), measured from `origin` and not on the border, are inside."""
+        points = points + self.origin
+        return self._included.holds(points) & ~self._excluded.holds(points)
+
+    def sample(self, spacing: float) -> tuple[Array, Array]:
+        """Points (P, 2) at most `spacing` apart, in the site's coordinates, and their outward normals."""
+        counts = np.ceil(lengths(self.pieces) / spacing).astype(int)
+        piece = np.repeat(np.arange(counts.size), counts)
+        rank = np.arange(piece.size) - (np.cumsum(counts) - counts)[piece]
+        points, normals = _along(self.pieces[piece], (rank + 0.5) / counts[piece])
+        return points + self.origin, normals
+
+    def _edges(self, lines: shapely.Geometry) -> Array:
+        points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+        return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]] - np.tile(self.origin, 2)
+
+    def _trace(self) -> Array:
+        """Cut all outlines where they cross, and keep the pieces that are legal on just one side."""
+        covers = (self._included, self._excluded)
+        edges = self._edges(shapely.union_all([cover.polygons.boundary for cover in covers]))
+        edges = edges[(edges[:, :2] != edges[:, 2:]).any(axis=1)]
+        circles = np.unique(np.vstack([cover.discs for cover in covers]), axis=0) - [*self.origin, 0]
+        pieces = _cut(edges, circles)
+        middle, normal = _along(pieces, np.full(len(pieces), 0.5))
+        ahead, behind = self.is_legal(middle + _PROBE * normal), self.is_legal(middle - _PROBE * normal)
+        pieces[ahead & (pieces[:, 6] == 0), 4:6] *= -1
+        pieces[ahead, 6] *= -1
+        return pieces[ahead != behind]
+
+
+def lengths(pieces: Array) -> Array:
+    """The length of each piece."""
+    result = np.hypot(*(pieces[:, 2:4] - pieces[:, :2]).T)
+    arc = pieces[:, 6] != 0
+    diameter = 2 * np.abs(pieces[arc, 6])
+    result[arc] = diameter * np.arcsin(result[arc] / diameter)
+    return result
+
+
+def _along(pieces: Array, fraction: Array) -> tuple[Array, Array]:
+    """The point a fraction of the way along each piece, and the normal there."""
+    points = pieces[:, :2] + fraction[:, None] * (pieces[:, 2:4] - pieces[:, :2])
+    normals = pieces[:, 4:6].copy()
+    arc = pieces[:, 6] != 0
+    centre, radius = pieces[arc, 4:6], pieces[arc, 6:]
+    angle = _angle(pieces[arc, :2] - centre) + fraction[arc] * lengths(pieces[arc]) / np.abs(radius[:, 0])
+    points[arc] = centre + np.abs(radius) * _unit(angle)
+    normals[arc] = np.sign(radius) * _unit(angle)
+    return points, normals
+
+
+def _straight(edges: Array) -> Array:
+    """Pieces from edges (M, 4) that have the legal side on their left."""
+    edges = edges[(edges[:, :2] != edges[:, 2:]).any(axis=1)]
+    dx, dy = (edges[:, 2:] - edges[:, :2]).T
+    length = np.hypot(dx, dy)
+    return np.column_stack([edges, dy / length, -dx / length, np.zeros(len(edges))])
+
+
+def _cut(edges: Array, circles: Array) -> Array:
+    """Edges (M, 4) and circles (K, 3) as pieces that end wherever a circle crosses or touches anything."""
+    boxes = shapely.STRtree(_boxes(circles))
+    start, step = edges[:, :2], edges[:, 2:] - edges[:, :2]
+    # Each cut is (which edge, fraction along it) or (which circle, angle).
+    edge_cuts = [(np.arange(len(edges)), np.full(len(edges), end)) for end in (0.0, 1.0)]
+    circle_cuts = [(np.arange(len(circles)), np.full(len(circles), k * math.pi / 2)) for k in range(-2, 3)]
+
+    edge, circle = boxes.query(shapely.linestrings(edges.reshape(-1, 2, 2)))
+    offset, length = circles[circle, :2] - start[edge], np.hypot(*step[edge].T)
+    foot = (offset * step[edge]).sum(axis=1) / length**2
+    miss = np.hypot(*(offset - foot[:, None] * step[edge]).T)
+    half_chord = np.sqrt(np.maximum(circles[circle, 2] ** 2 - miss**2, 0)) / length
+    for t in (foot - half_chord, foot + half_chord):
+        hit = (miss <= circles[circle, 2] + _PROBE) & (np.abs(t - 0.5) <= 0.5 + _PROBE / length)
+        edge_cuts.append((edge[hit], t[hit].clip(0, 1)))
+        circle_cuts.append((circle[hit], _angle(t[:, None] * step[edge] - offset)[hit]))
+
+    own, other = boxes.query(boxes.geometries)
+    offset, radius, other_radius = circles[other, :2] - circles[own, :2], circles[own, 2], circles[other, 2]
+    apart = np.hypot(*offset.T)
+    hit = (apart > 0) & (
+        np.abs(apart - np.maximum(radius, other_radius)) <= np.minimum(radius, other_radius) + _PROBE
+    )
+    cosine = (apart**2 + radius**2 - other_radius**2)[hit] / (2 * apart * radius)[hit]
+    for turn in np.multiply.outer((-1, 1), np.arccos(cosine.clip(-1, 1))):
+        circle_cuts.append((own[hit], _angle(_unit(_angle(offset[hit]) + turn))))
+
+    edge, *fractions = _intervals(edge_cuts)
+    straight = _straight(np.hstack([start[edge] + t[:, None] * step[edge] for t in fractions]))
+    circle, *angles = _intervals(circle_cuts)
+    ends = [circles[circle, :2] + circles[circle, 2:] * _unit(angle) for angle in angles]
+    pieces = np.vstack([straight, np.hstack([*ends, circles[circle]])])
+    return pieces[lengths(pieces) > 1e-9]  # a shorter one comes from rounding, and has no direction
+
+
+def _intervals(cuts: Sequence[tuple[NDArray, NDArray]]) -> tuple[NDArray, Array, Array]:
+    """Owner, start and end of each stretch between neighbouring cuts."""
+    owner, where = (np.concatenate(column) for column in zip(*cuts, strict=True))
+    order = np.lexsort((where, owner))
+    owner, where = owner[order], where[order]
+    same = owner[:-1] == owner[1:]
+    return owner[:-1][same], where[:-1][same], where[1:][same]
+
+
+def _boxes(discs: Array) -> NDArray:
+    x, y, reach = discs[:, 0], discs[:, 1], discs[:, 2] + _PROBE
+    return shapely.box(x - reach, y - reach, x + reach, y + reach)
+
+
+def _angle(vectors: Array) -> Array:
+    return np.arctan2(vectors[:, 1], vectors[:, 0])
+
+
+def _unit(angles: Array) -> Array:
+    return np.column_stack([np.cos(angles), np.sin(angles)])
