@@ -1,0 +1,74 @@
+import csv
+import errno
+import json
+import os
+
+import pytest
+
+from tests.results import made_up_result
+from wfopt_mdao.io.results import output_folder, write_result
+from wfopt_mdao.plant.validation import InputError
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_numbers_and_names_come_back_exactly(tmp_path):
+    result = made_up_result()
+    write_result(result, tmp_path)
+    with (tmp_path / "layout.csv").open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+
+    assert header == ["x", "y", "name", "aep_gwh"]
+    assert [(float(x), float(y), name, float(aep)) for x, y, name, aep in rows] == [
+        (423974 + 1 / 3, 6151447 + 1 / 7, 'A "1", west', 11 / 3),
+        (424500.1, 6150000.0, "Ø2", 3.0),
+    ]
+    assert json.loads((tmp_path / "summary.json").read_text())["aep_gwh"] == 20 / 3
+    assert set(contents(tmp_path)) == {"layout.csv", "summary.json"}
+
+
+def test_a_disk_that_fills_leaves_the_earlier_result_whole(tmp_path, monkeypatch):
+    write_result(made_up_result(), tmp_path)
+    before, synced = contents(tmp_path), []
+
+    def full_at_second_file(descriptor):
+        if synced:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        synced.append(descriptor)
+
+    monkeypatch.setattr(os, "fsync", full_at_second_file)
+    with pytest.raises(InputError, match=r"summary\.json: cannot write there: No space left"):
+        write_result(made_up_result(turbine_aep_gwh=made_up_result().turbine_aep_gwh + 1, seed=5), tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_a_new_folder_stays_only_if_used(tmp_path):
+    with pytest.raises(KeyboardInterrupt), output_folder(tmp_path / "a" / "b"):
+        raise KeyboardInterrupt
+    assert contents(tmp_path) == {}
+
+    for seed in (1, 2):  # the second run replaces the first
+        with output_folder(tmp_path / "a" / "b") as folder:
+            write_result(made_up_result(seed=seed), folder)
+    assert json.loads((folder / "summary.json").read_text())["seed"] == 2
+
+
+@pytest.mark.parametrize(
+    ("out", "cause"),
+    [
+        ("mine/layout.csv", "is a file"),
+        ("mine/layout.csv/run", "cannot write there"),
+        ("mine", "would be overwritten"),
+        ("odd", r"layout\.png: is a folder"),
+        ("n" * 300, "cannot write there"),
+    ],
+)
+def test_a_folder_that_will_not_do_is_refused_at_once(tmp_path, out, cause):
+    (tmp_path / "odd" / "layout.png").mkdir(parents=True)
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "layout.csv").write_text("x,y\n0,0\n")
+    with pytest.raises(InputError, match=cause), output_folder(tmp_path / out):
+        pytest.fail("the run began")
+    assert contents(tmp_path / "mine") == {"layout.csv": b"x,y\n0,0\n"}

@@ -1,0 +1,54 @@
+import subprocess
+import sys
+from dataclasses import replace
+from io import BytesIO
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from shapely import Polygon, box
+
+import wfopt_mdao
+from tests.results import made_up_result
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.site import Disc, Site
+from wfopt_mdao.report.layout import INK, LEGAL, plot_layout, result_figure
+
+
+def colours_at(axes, points):
+    canvas = FigureCanvasAgg(axes.figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1]
+    return [to_hex(pixels[int(row), int(column)] / 255) for column, row in axes.transData.transform(points)]
+
+
+def test_the_picture_shows_legal_ground_holes_parcels_and_turbines():
+    hole = box(100, 100, 300, 300).exterior  # wound as its shell is
+    parcels = [Polygon(box(0, 0, 1000, 1000).exterior, [hole]), box(1500, 0, 2000, 400)]
+    axes = Figure().add_subplot()
+    plot_layout(axes, Layout([500, 2400], [200, 900]), Site(parcels, [Disc(700, 700, 150)]))
+
+    assert colours_at(axes, [(200, 700), (1750, 200)]) == [LEGAL] * 2
+    assert colours_at(axes, [(200, 200), (700, 700), (1250, 200)]) == ["#ffffff"] * 3
+    assert colours_at(axes, [(500, 200), (2400, 900)]) == [INK] * 2  # one outside the site is in view too
+
+
+def test_thousands_of_zones_are_one_artist():
+    zones = [box(i, j, i + 0.3, j + 0.3) for i in range(1, 51) for j in range(1, 51)]
+    axes = Figure().add_subplot()
+    plot_layout(axes, Layout([0.5], [0.5]), Site([box(0, 0, 52, 52)], zones))
+    (patch,) = axes.patches
+    assert len(patch.get_path().vertices) == 5 * 2501
+
+
+def test_the_title_keeps_any_name_and_tells_of_infeasibility():
+    case = replace(wfopt_mdao.load_case("iea37-16"), name=r"Plan $\B$", site=None)
+    figure = result_figure(case, made_up_result(feasible=False))
+    figure.savefig(BytesIO(), format="png", dpi=30)
+    assert figure.axes[0].get_title() == "Plan $\\B$\n6.67 GWh, from 6.00 at the start, NOT FEASIBLE"
+
+
+def test_importing_the_plots_leaves_pyplot_alone():
+    code = "import sys, wfopt_mdao.report.layout; sys.exit('matplotlib.pyplot' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
