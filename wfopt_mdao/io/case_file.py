@@ -1,0 +1,122 @@
+"""The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.io.bundled import case_names, case_path
+from wfopt_mdao.io.layouts import read_layout_table
+from wfopt_mdao.io.sections import Section, read_sections
+from wfopt_mdao.io.sites import read_site
+from wfopt_mdao.io.text import located
+from wfopt_mdao.io.turbines import read_turbine
+from wfopt_mdao.io.winds import read_wind
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.settings import OptimizeSettings, Stage
+from wfopt_mdao.plant.validation import InputError, one_of, whole_number
+from wfopt_mdao.plant.wake import WakeSettings
+
+_KEYS = ("turbine", "wind", "site", "layout", "wake", "constraints", "optimize", "name")
+
+
+def load_case(path_or_name: Path | str) -> Case:
+    """Read a case file, a folder with a `case.yaml`, or the bundled case of that name.
+
+    `notes` of the result holds all that was assumed or repaired, the wind's and the site's included.
+    """
+    path = _find(path_or_name)
+    notes: list[str] = []
+    top = read_sections(path, _KEYS, notes)
+    wake, optimize = _wake(top), _optimize(top)
+    turbine = read_turbine(top, notes)
+    wind = read_wind(top, turbine, notes)
+    site = read_site(top, notes)
+    layout, count = _layout(top, notes)
+    if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
+        notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
+    constraints = top.section("constraints", ("min_spacing",))
+    with constraints.located():
+        return Case(
+            turbine=turbine,
+            wind=wind,
+            site=site,
+            layout=layout,
+            count=count,
+            wake=wake,
+            optimize=optimize,
+            name=str(top.given("name").get("name", path.stem)),
+            notes=(*notes, *wind.notes, *(site.notes if site else ())),
+            **constraints.given("min_spacing"),
+        )
+
+
+def _find(path_or_name: Path | str) -> Path:
+    path, names = Path(path_or_name), case_names()
+    try:
+        if path.is_file():
+            return path
+        # A bundled name always means the bundled case; "./name" is the folder.
+        if isinstance(path_or_name, str) and path_or_name in names:
+            return case_path(path_or_name)
+        if path.is_dir():
+            return path / "case.yaml"
+    except OSError:
+        return path  # reading it gives the reason
+    if path.suffix or len(path.parts) > 1:
+        return path
+    with located(path):
+        try:
+            return case_path(one_of("bundled case", str(path), names))
+        except InputError as error:
+            raise InputError(f"no such file, and an {error}") from None
+
+
+def _layout(top: Section, notes: list[str]) -> tuple[Layout | None, int]:
+    section = top.child("layout", top["layout"], ("file", "count"))
+    layout = read_layout_table(section.file("file"), notes) if "file" in section else None
+    if "count" not in section:
+        if layout is None:
+            raise section.error("give a file or a count")
+        return layout, len(layout)
+    with section.located("count"):
+        count = whole_number("count", section["count"], least=1)
+        if layout and len(layout) != count:
+            raise InputError(f"count is {count}, but the file has {len(layout)} turbines")
+    return layout, count
+
+
+def _wake(top: Section) -> WakeSettings:
+    section = top.section("wake")
+    names = ("model", "superposition")
+    parameters = section.given(*(key for key in section.values if key not in names))
+    for key in parameters:
+        if get_close_matches(str(key).lower(), names, cutoff=0.75):
+            with section.located(str(key)):
+                one_of("key", key, names)
+    wake = WakeSettings(**{key: str(section[key]) for key in section.given(*names)}, parameters=parameters)
+    with section.located():
+        Physics(wake)
+    return wake
+
+
+def _optimize(top: Section) -> OptimizeSettings:
+    section = top.section("optimize", ("variables", "objective", "stages", "search", "optimizer", "flow"))
+    if "search" in section and section["search"] is not False:
+        raise section.error("only `search: false` is supported", "search")
+    settings = {key: str(value) for key, value in section.given("objective", "optimizer", "flow").items()}
+    lists: dict[str, Any] = {}
+    if "variables" in section:
+        one = isinstance(section["variables"], str)
+        lists["variables"] = (section["variables"],) if one else tuple(section.items("variables"))
+    if "stages" in section:
+        lists["stages"] = []
+        for item in section.items("stages"):
+            stage = section.child("stages", item, ("wec", "relax"))
+            with stage.located():
+                lists["stages"].append(Stage(**stage.given("wec", "relax")))
+    with section.located():
+        return OptimizeSettings(**lists | settings)

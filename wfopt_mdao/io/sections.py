@@ -1,0 +1,161 @@
+"""YAML files, as sections that know their keys and lines."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from wfopt_mdao.io.text import FileError, located, read_text
+from wfopt_mdao.plant.validation import InputError, one_of, whole_number
+
+FORMAT_VERSION = 1
+_TAG = "tag:yaml.org,2002:"
+
+
+class _Mapping(dict[str, Any]):
+    lines: dict[str, int]  # of each key
+
+
+class _Loader(yaml.SafeLoader):
+    """Numbers as in YAML 1.2: `1e3` is a number, `036` is not octal, and dates and `1:30` stay text."""
+
+    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
+        first: [
+            entry for entry in entries if entry[0].removeprefix(_TAG) not in ("int", "float", "timestamp")
+        ]
+        for first, entries in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def mapping(self, node: yaml.MappingNode) -> _Mapping:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise yaml.MarkedYAMLError(problem="a key must be a word", problem_mark=key.start_mark)
+            if key.value in lines:
+                problem = f"the key {key.value!r} is given twice, first on line {lines[key.value]}"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            lines[key.value] = key.start_mark.line + 1
+        result = _Mapping(self.construct_mapping(node, deep=True))
+        result.lines = lines
+        return result
+
+
+_Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?\d+(_\d+)*$"), list("-+0123456789"))
+_Loader.add_implicit_resolver(
+    _TAG + "float", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
+)
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+_Loader.add_constructor(_TAG + "map", _Loader.mapping)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A mapping in a YAML file. A key with no value counts as absent."""
+
+    path: Path
+    values: dict[str, Any]
+    name: str = ""  # its dotted key
+    line: int = 0
+
+    def __contains__(self, key: str) -> bool:
+        return self.values.get(key) is not None
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self:
+            raise self.error(f"the key {key!r} is missing")
+        return self.values[key]
+
+    def given(self, *keys: str) -> dict[str, Any]:
+        return {key: self[key] for key in keys if key in self}
+
+    def allow(self, keys: Iterable[str]) -> None:
+        for key in self.values:
+            with located(self.path, self._place(key, named=False)):
+                one_of("key", key, keys)
+
+    def section(self, key: str, keys: Iterable[str] | None = None) -> "Section":
+        """The mapping under `key`, which is empty where the key is absent."""
+        return self.child(key, self.values[key] if key in self else {}, keys)
+
+    def child(self, key: str, values: object, keys: Iterable[str] | None = None) -> "Section":
+        if not isinstance(values, dict):
+            hint = f" such as {', '.join(list(keys)[:3])}" if keys else ""
+            raise self.error(f"expected keys{hint}, not {str(values)[:40]!r}", key)
+        child = Section(self.path, values, self._dotted(key), self._line(key))
+        if keys is not None:
+            child.allow(keys)
+        return child
+
+    def items(self, key: str) -> list[Any]:
+        if not isinstance(self[key], list):
+            raise self.error(f"expected a list, not {str(self[key])[:40]!r}", key)
+        return self[key]
+
+    def file(self, key: str) -> Path:
+        """The file that `key` names, relative to this one."""
+        if not isinstance(self[key], str):
+            raise self.error("expected the name of a file", key)
+        path = self.path.parent / Path(self[key].replace("\\", "/"))
+        try:
+            if path.is_file():
+                return path
+        except OSError as error:
+            raise self.error(f"cannot read {path}: {error.strerror}", key) from None
+        raise self.error(f"there is no file {path}", key)
+
+    def error(self, cause: str, key: str | None = None) -> FileError:
+        return FileError(self.path, self._place(key), cause)
+
+    @contextmanager
+    def located(self, key: str | None = None) -> Iterator[None]:
+        """Place errors at `key`, or else at the first of this section's keys that they mention."""
+        try:
+            yield
+        except FileError:
+            raise
+        except InputError as error:
+            mentioned = (word for word in re.findall(r"\w+", str(error)) if word in self.values)
+            raise self.error(str(error), key or next(mentioned, None)) from None
+
+    def _dotted(self, key: str | None) -> str:
+        return ".".join(filter(None, (self.name, key)))
+
+    def _line(self, key: str | None) -> int:
+        return getattr(self.values, "lines", {}).get(key, self.line)
+
+    def _place(self, key: str | None, named: bool = True) -> str:
+        line = self._line(key)
+        return ", ".join(filter(None, (f"line {line}" if line else "", self._dotted(key if named else None))))
+
+
+def read_sections(path: Path, keys: Iterable[str], notes: list[str]) -> Section:
+    """A YAML file of ours, which may hold `keys` and a `format_version`."""
+    text = read_text(path, notes).replace("\u00a0", " ")
+    text = re.sub(r"(?m)(?<=[:,])\t+|[ \t]+$|\t+(?=#)", " ", text)  # tabs that do not indent are harmless
+    try:
+        values = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        cause = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else str(error.problem)
+        if error.context and error.context_mark:
+            cause += f" ({error.context} from line {error.context_mark.line + 1})"
+        raise FileError(
+            path, f"line {mark.line + 1}, column {mark.column + 1}" if mark else "", cause
+        ) from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise FileError(path, cause=f"is not valid YAML: {str(error).splitlines()[0]}") from None
+    if not isinstance(values, dict):
+        raise FileError(path, "line 1", f"expected YAML keys such as {', '.join(list(keys)[:3])}")
+    top = Section(path, values)
+    with top.located("format_version"):  # first, as a newer file may have keys that are unknown here
+        version = whole_number("format_version", values.get("format_version", FORMAT_VERSION), least=1)
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"format {version} is newer than this wfopt reads ({FORMAT_VERSION}); upgrade it"
+            )
+    top.allow((*keys, "format_version"))
+    return top
