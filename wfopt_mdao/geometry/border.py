@@ -53,11 +53,13 @@ class Border:
         return self._included.holds(points) & ~self._excluded.holds(points)
 
     def sample(self, spacing: float) -> tuple[Array, Array]:
-        """Points (P, 2) at most `spacing` apart, in the site's coordinates, and their outward normals."""
-        counts = np.ceil(lengths(self.pieces) / spacing).astype(int)
-        piece = np.repeat(np.arange(counts.size), counts)
-        rank = np.arange(piece.size) - (np.cumsum(counts) - counts)[piece]
-        points, normals = _along(self.pieces[piece], (rank + 0.5) / counts[piece])
+        """Evenly spread points (P, 2), at most `spacing` apart along the border, with outward normals."""
+        length = lengths(self.pieces)
+        ends = np.cumsum(length)
+        count = math.ceil(ends[-1] / spacing)
+        travelled = (np.arange(count) + 0.5) * ends[-1] / count
+        piece = np.searchsorted(ends, travelled)
+        points, normals = _along(self.pieces[piece], 1 - (ends[piece] - travelled) / length[piece])
         return points + self.origin, normals
 
     def _edges(self, lines: shapely.Geometry) -> Array:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -30,7 +31,7 @@ class Disc:
         )
 
 
-Shape = Polygon | MultiPolygon | Disc
+Shape: TypeAlias = Polygon | MultiPolygon | Disc
 
 
 @dataclass(frozen=True, eq=False)
