@@ -47,7 +47,9 @@ class Turbine:
         if speed.size < 2:
             raise InputError("a turbine's table needs at least two wind speeds")
         if (stalls := np.flatnonzero(np.diff(speed) <= 0)).size:
-            raise InputError(f"wind_speed must rise, but {speed[stalls[0] + 1]:g} follows {speed[stalls[0]]:g}")
+            raise InputError(
+                f"wind_speed must rise, but {speed[stalls[0] + 1]:g} follows {speed[stalls[0]]:g}"
+            )
         for name, values in (("wind_speed", speed), ("power", self.power), ("ct", self.ct)):
             if values.min() < 0:
                 raise InputError(f"{name} is negative at {speed[values.argmin()]:g} m/s")
@@ -94,5 +96,7 @@ class Turbine:
         low, high = (first, last) if self.outside_table == "hold" else (0.0, 0.0)
         before = [[0, 0], [0, 0], [0, (first - low) / RAMP], [low, low]]
         after = [[0, 0], [0, 0], [(high - last) / RAMP, 0], [last, high]]
-        knots = np.concatenate([speed[0] - RAMP * np.array([2, 1]), speed, speed[-1] + RAMP * np.array([1, 2])])
+        knots = np.concatenate(
+            [speed[0] - RAMP * np.array([2, 1]), speed, speed[-1] + RAMP * np.array([1, 2])]
+        )
         return PPoly(np.hstack([before, pieces, after]), knots)

@@ -1,0 +1,56 @@
+"""Compiled formulas against NumPy, and their derivatives against the complex step."""
+
+import numpy as np
+import pytest
+
+from wfopt_mdao.flow.formula.elementwise import Elementwise
+from wfopt_mdao.flow.formula.expression import Table, symbol
+
+A, B = symbol("a"), symbol("b")
+FUNCTIONS = {
+    "exp": (np.exp, -190, 300),
+    "log": (lambda a: np.log(a**8), 1e-3, 1e3),
+    "sin": (np.sin, -7, 7),
+    "cos": (np.cos, -7, 7),
+    "tan": (np.tan, -1.4, 1.4),
+    "arctan": (lambda a: np.arctan(a**3), -9, 9),
+    "arccos": (np.arccos, -0.99, 0.99),
+    "powers": (lambda a: a**-0.32 + a**1.5 + 2**a + a**-2, 0.1, 9),
+    "quotient": (lambda a: (1 - a) / np.sqrt(2 + a * a), -5, 5),
+}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_value_and_slope_are_exact_to_rounding(name):
+    function, low, high = FUNCTIONS[name]
+    a = np.random.default_rng(0).uniform(low, high, 1003)
+    formula = Elementwise({"f": function(A)})
+    slope = function(a + 1e-30j).imag / 1e-30
+    np.testing.assert_allclose(formula({"a": a})["f"], function(a), rtol=1e-14, atol=1e-15 * (name != "exp"))
+    np.testing.assert_allclose(formula.tangent({"a": a}, {"a": 1.0})["f"], slope, rtol=1e-12, atol=1e-14)
+    np.testing.assert_allclose(
+        formula.adjoint({"a": a}, {"f": 1.0}, ("a",))["a"], slope, rtol=1e-12, atol=1e-14
+    )
+
+
+@pytest.mark.parametrize("length", [1, 7, 8, 19])
+def test_the_adjoint_sums_over_broadcast_axes(length):
+    rng = np.random.default_rng(1)
+    a, b, seed = rng.normal(size=(3, 1, 1)), rng.normal(size=(4, length)), rng.normal(size=(3, 4, length))
+    formula = Elementwise({"f": np.where((A > 0) | (B > 0), A * B, 0)})
+    kept = seed * ((a > 0) | (b > 0))
+    gradient = formula.adjoint({"a": a, "b": b}, {"f": seed}, ("a", "b"))
+    np.testing.assert_allclose(gradient["a"], (kept * b).sum(axis=(1, 2), keepdims=True))
+    np.testing.assert_allclose(gradient["b"], (kept * a).sum(axis=0))
+
+
+def test_a_table_is_never_read_beyond_its_ends():
+    formula = Elementwise({"f": Table([10, 20, 30])[A]})
+    assert list(formula({"a": [-1e300, 0, 1.9, 2, np.inf, np.nan]})["f"]) == [10, 10, 20, 30, 30, 10]
+
+
+def test_what_cannot_be_recorded_is_refused_by_name():
+    with pytest.raises(TypeError, match=r"np\.where"):
+        max(A, 1.0)
+    with pytest.raises(TypeError, match="cannot use sinh"):
+        np.sinh(A)

@@ -1,0 +1,26 @@
+"""Energy from power."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wfopt_mdao.components.farm_system import AEP
+from wfopt_mdao.flow.equations import hours
+from wfopt_mdao.plant.case import Case
+
+
+class AnnualEnergy(om.ExplicitComponent):
+    """The sum of each condition's power times its hours in a year (Dunn 2023, eq. 5.25)."""
+
+    def initialize(self) -> None:
+        self.options.declare("case", types=Case, recordable=False, desc="Gives each condition's probability")
+
+    def setup(self) -> None:
+        self._hours = hours(self.options["case"])
+        self.add_input("power_farm", np.zeros(self._hours.size), units="W", desc="Power in each condition")
+        self.add_output(**AEP)
+        self.declare_partials("AEP_farm", "power_farm", val=self._hours)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["AEP_farm"] = np.sum(self._hours * inputs["power_farm"])

@@ -1,0 +1,87 @@
+"""The flow as an implicit component."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, add_into, present
+from wfopt_mdao.flow.sweep import ADJOINT, TANGENT
+from wfopt_mdao.plant.validation import Array
+
+
+class FlowSolve(FarmSystem, om.ImplicitComponent):
+    """Each rotor's speed U in each condition, from R = U - F(U, design) = 0 (Dunn 2023, eq. 5.23).
+
+    F merges the wakes that the rotors cast at speeds U. The component solves itself, linearly too, in one
+    sweep, and forms no matrix.
+    """
+
+    def setup(self) -> None:
+        self._setup_flow(DESIGN)
+        self._add_states()
+        self._asked: tuple[str, ...] = ("x", "y")
+        self._solved: dict[str, Array] = {}
+
+    def solve_nonlinear(self, inputs: Any, outputs: Any) -> None:
+        self._solved = {}
+        for key, state in self._flow.sweep.run(self._design(inputs), fields=(*self._states,)).items():
+            outputs[self._states[key]] = state
+
+    def apply_nonlinear(self, inputs: Any, outputs: Any, residuals: Any) -> None:
+        self._solved = {}
+        found = self._flow.sweep.run(self._point(inputs, outputs), fields=self._slots("solved"))
+        for key, name in self._states.items():
+            residuals[name] = outputs[name] - found[f"solved {key}"]
+
+    def linearize(self, inputs: Any, outputs: Any, partials: Any) -> None:
+        self._solved = {}
+        self._linearized_at = {key: np.array(value) for key, value in self._point(inputs, outputs).items()}
+
+    def apply_linear(
+        self, inputs: Any, outputs: Any, d_inputs: Any, d_outputs: Any, d_residuals: Any, mode: str
+    ) -> None:
+        design, states = present(self._names, d_inputs), present(self._states, d_outputs)
+        residuals = present(self._states, d_residuals)
+        if mode == "fwd":
+            seeds = {f"d {key}": change for key, change in (design | states).items() if change.any()}
+            point = self._point(inputs, outputs) | seeds
+            found = self._flow.sweep.run(point, fields=self._slots("d solved"), mode=TANGENT, chain=False)
+            for key, residual in residuals.items():
+                residual += states.get(key, 0.0) - found[f"d solved {key}"]
+            return
+        self._asked = tuple(design) or self._asked
+        found = self._solved
+        if states or not self._was_solved(design, residuals):
+            seeds = {f"d solved {key}": residual for key, residual in residuals.items()}
+            found = self._adjoint(self._point(inputs, outputs) | seeds, (*design, *states), chain=False)
+        for key, change in design.items():
+            add_into(change, -found[f"d {key}"])
+        for key, change in states.items():
+            change += residuals.get(key, 0.0) - found[f"d {key}"]
+
+    def solve_linear(self, d_outputs: Any, d_residuals: Any, mode: str) -> None:
+        known, unknown = (d_residuals, d_outputs) if mode == "fwd" else (d_outputs, d_residuals)
+        point = self._linearized_at | {f"d {key}": known[name] for key, name in self._states.items()}
+        if mode == "fwd":
+            found = self._flow.sweep.run(point, fields=self._slots("d"), mode=TANGENT)
+        else:
+            # OpenMDAO asks next for this solution's product with ∂R/∂design, which the same pass gives.
+            found = self._solved = self._adjoint(point, (*self._asked, *self._states), chain=True)
+        for key, name in self._states.items():
+            unknown[name] = found[f"d {key}"]
+
+    def _was_solved(self, design: dict[str, Array], residuals: dict[str, Array]) -> bool:
+        return all(f"d {key}" in self._solved for key in (*design, *self._states)) and all(
+            np.array_equal(residuals.get(key, 0.0), self._solved[f"d {key}"]) for key in self._states
+        )
+
+    def _adjoint(self, point: dict[str, Array], wrt: tuple[str, ...], chain: bool) -> dict[str, Array]:
+        totals, fields = (tuple(f"d {key}" for key in wrt if point[key].ndim == n) for n in (1, 2))
+        return self._flow.sweep.run(point, totals=totals, fields=fields, mode=ADJOINT, chain=chain)
+
+    def _point(self, inputs: Any, outputs: Any) -> dict[str, Array]:
+        return self._design(inputs) | present(self._states, outputs)
+
+    def _slots(self, prefix: str) -> tuple[str, ...]:
+        return tuple(f"{prefix} {key}" for key in self._states)

@@ -1,0 +1,56 @@
+"""Power from the speed at each rotor."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wfopt_mdao.components.farm_system import FarmSystem, add_into, column, present
+from wfopt_mdao.flow.formula.elementwise import Elementwise
+from wfopt_mdao.flow.formula.expression import symbol
+from wfopt_mdao.plant.validation import Array
+
+
+class TurbinePower(FarmSystem, om.ExplicitComponent):
+    """The farm's power in each condition and, on request, each turbine's. Matrix-free."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("power_turbines", default=False, types=bool, desc="Also output each turbine's")
+
+    def setup(self) -> None:
+        self._setup_flow(("speed", "yaw"))
+        case, equations = self.options["case"], self._flow.equations
+        self._turbines = {key: column(values) for key, values in equations.turbines.items()}
+        self._yawed = Elementwise({"power": equations.power(symbol)})
+        self._aligned = Elementwise({"power": equations.power(lambda k: 0.0 if k == "yaw" else symbol(k))})
+        self.add_output("power_farm", np.zeros(len(case.wind)), units="W", desc="Power in each condition")
+        if self.options["power_turbines"]:
+            description = "Power of each turbine in each condition"
+            self.add_output(
+                "power_turbines", np.zeros((case.count, len(case.wind))), units="W", desc=description
+            )
+
+    def _formula(self, inputs: Any) -> tuple[Elementwise, dict[str, Array]]:
+        point = self._turbines | {key: column(value) for key, value in present(self._names, inputs).items()}
+        return self._yawed if point["yaw"].any() else self._aligned, point  # power is level at zero yaw
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        formula, point = self._formula(inputs)
+        power = formula(point)["power"]
+        outputs["power_farm"] = power.sum(axis=0)
+        if self.options["power_turbines"]:
+            outputs["power_turbines"] = power
+
+    def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
+        formula, point = self._formula(inputs)
+        changes = present(self._names, d_inputs)
+        results = present({"farm": "power_farm", "turbines": "power_turbines"}, d_outputs)
+        if mode == "fwd":
+            power = formula.tangent(point, {key: column(change) for key, change in changes.items()})["power"]
+            for key, result in results.items():
+                result += power.sum(axis=0) if key == "farm" else power
+        else:
+            gradient = formula.adjoint(point, {"power": sum(results.values())}, tuple(changes))
+            for key, change in changes.items():
+                add_into(change, gradient[key])

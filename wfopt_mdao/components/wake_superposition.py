@@ -1,0 +1,26 @@
+"""The merging of wakes."""
+
+from typing import Any
+
+import openmdao.api as om
+
+from wfopt_mdao.components.farm_system import FarmSystem, multiply, present
+from wfopt_mdao.flow.pairs import MergedWakes
+
+
+class WakeSuperposition(FarmSystem, om.ExplicitComponent):
+    """`rotor_speeds` from the `wake_deficits` that reach each rotor, by the case's rule. Matrix-free."""
+
+    def setup(self) -> None:
+        self._setup_flow(("height",))
+        self._names |= {key: self._declare(key, self.add_input) for key in self._flow.equations.effects}
+        self._add_states()
+        self._merged = MergedWakes(self._flow.equations)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for key, values in self._merged(present(self._names, inputs)).items():
+            outputs[self._states[key]] = values
+
+    def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
+        changes, results = present(self._names, d_inputs), present(self._states, d_outputs)
+        multiply(self._merged, present(self._names, inputs), changes, results, mode)

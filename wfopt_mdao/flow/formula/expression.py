@@ -1,0 +1,193 @@
+"""Record a formula by calling it with symbols in place of arrays.
+
+A symbol answers to arithmetic, comparisons, `np.where`, `np.clip` and the ufuncs of `UFUNCS`. Equal
+subexpressions are one object, so each is computed once however often a formula spells it.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import reduce
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+Value = Any  # a number, an array or an Expression: a formula serves all three
+TINY = 1e-60  # the least base of a fractional power, so that its logarithm and slope stay finite
+
+
+class Expression(NDArrayOperatorsMixin):
+    """An operation on other expressions and numbers. `tag` names a symbol, or holds a look-up's table."""
+
+    __slots__ = ("__weakref__", "arguments", "operation", "tag")
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__  # identity, for use as a key; a formula compares with np.equal
+    __ne__ = object.__ne__
+
+    def __init__(self, operation: str, arguments: tuple[Value, ...], tag: Any) -> None:
+        self.operation, self.arguments, self.tag = operation, arguments, tag
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula cannot branch on a variable with `if`, `min` or `max`; use np.where")
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Value, **_: Any) -> Value:
+        # `out` is dropped, so that `a += b` rebinds `a` as it does for a float.
+        if method != "__call__" or ufunc not in UFUNCS:
+            known = ", ".join(sorted(known.__name__ for known in UFUNCS))
+            raise TypeError(f"a formula cannot use {ufunc.__name__}; it has where, clip, {known}")
+        return UFUNCS[ufunc](*map(_plain, operands))
+
+    def __array_function__(self, function: Callable, _types: Any, operands: tuple, _options: Any) -> Value:
+        if function is np.where:
+            return _select(*map(_plain, operands))
+        if function is np.clip:
+            return np.minimum(np.maximum(operands[0], operands[1]), operands[2])
+        return NotImplemented
+
+
+class Table:
+    """Numbers that a formula reads by a computed index. An index beyond either end reads that end."""
+
+    def __init__(self, values: Value) -> None:
+        self.values = np.array(values, dtype=float)
+
+    def __hash__(self) -> int:
+        return hash(self.values.tobytes())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and np.array_equal(self.values, other.values)
+
+    def __getitem__(self, index: Value) -> Value:
+        if np.all(self.values == self.values[0]):
+            return float(self.values[0])
+        if isinstance(index, Expression):
+            return node("take", index, tag=self)
+        return self.values.take(np.asarray(index).astype(int), mode="clip")
+
+
+_known: WeakValueDictionary[tuple, Expression] = WeakValueDictionary()
+
+
+def node(operation: str, *arguments: Value, tag: Hashable = None) -> Expression:
+    key = (operation, tag, *((id(a),) if isinstance(a, Expression) else a for a in arguments))
+    return _known.setdefault(key, Expression(operation, arguments, tag))
+
+
+def symbol(name: Hashable) -> Expression:
+    return node("symbol", tag=name)
+
+
+def walk(roots: Iterable[Value]) -> list[Expression]:
+    """Every expression that the roots need, each after its arguments."""
+    done: dict[Expression, None] = {}
+    stack = [root for root in roots if isinstance(root, Expression)][::-1]
+    while stack:
+        waiting = [a for a in stack[-1].arguments if isinstance(a, Expression) and a not in done]
+        if waiting:
+            stack.extend(waiting[::-1])
+        else:
+            done[stack.pop()] = None
+    return list(done)
+
+
+def symbols(roots: Iterable[Value]) -> list[Expression]:
+    return [found for found in walk(roots) if found.operation == "symbol"]
+
+
+def substitute(roots: Iterable[Value], replacements: Mapping[Expression, Value]) -> list[Value]:
+    """The roots, with some of their subexpressions replaced by others."""
+    roots = list(roots)
+    new = dict(replacements)
+    for old in walk(roots):
+        if old not in new:
+            new[old] = node(old.operation, *(new.get(a, a) for a in old.arguments), tag=old.tag)
+    return [new.get(root, root) for root in roots]
+
+
+def is_number(value: Value, number: float) -> bool:
+    return not isinstance(value, Expression) and value == number
+
+
+def _plain(value: Value) -> Value:
+    return value if isinstance(value, Expression) else float(value)
+
+
+def _add(a: Value, b: Value) -> Value:
+    return b if is_number(a, 0) else a if is_number(b, 0) else node("add", a, b)
+
+
+def _subtract(a: Value, b: Value) -> Value:
+    return a if is_number(b, 0) else -b if is_number(a, 0) else node("subtract", a, b)
+
+
+def _multiply(a: Value, b: Value) -> Value:
+    if is_number(a, 0) or is_number(b, 0):
+        return 0.0
+    return b if is_number(a, 1) else a if is_number(b, 1) else node("multiply", a, b)
+
+
+def _divide(a: Value, b: Value) -> Value:
+    # Through the reciprocal, so that all quotients by b, and their derivatives, share one division.
+    return a * (node("reciprocal", b) if isinstance(b, Expression) else 1 / b)
+
+
+def _power(base: Value, exponent: Value) -> Value:
+    if not isinstance(exponent, Expression):
+        if exponent < 0:
+            return 1 / _power(base, -exponent)
+        if (2 * exponent).is_integer() and exponent <= 8:
+            whole = reduce(_multiply, [base] * int(exponent), 1.0)
+            return whole if exponent.is_integer() else whole * np.sqrt(base)
+    return np.exp(exponent * np.log(np.maximum(base, TINY)))
+
+
+def _select(condition: Value, yes: Value, no: Value) -> Value:
+    if not isinstance(condition, Expression):
+        return yes if condition else no
+    if yes is no or (not isinstance(no, Expression) and is_number(yes, no)):
+        return yes
+    return node("select", condition, yes, no)
+
+
+def _logical(operation: str, neutral: bool) -> Callable[[Value, Value], Value]:
+    def combine(a: Value, b: Value) -> Value:
+        if not isinstance(a, Expression):
+            a, b = b, a
+        if isinstance(b, Expression):
+            return node(operation, a, b)
+        return a if bool(b) == neutral else not neutral
+
+    return combine
+
+
+def _primitive(operation: str) -> Callable[..., Value]:
+    return lambda *arguments: node(operation, *arguments)
+
+
+UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
+    np.add: _add,
+    np.subtract: _subtract,
+    np.multiply: _multiply,
+    np.divide: _divide,
+    np.power: _power,
+    np.square: lambda a: a * a,
+    np.hypot: lambda a, b: np.sqrt(a * a + b * b),
+    np.absolute: lambda a: np.maximum(a, -a),
+    np.maximum: lambda a, b: _select(a > b, a, b),
+    np.minimum: lambda a, b: _select(a < b, a, b),
+    np.radians: lambda a: a * (np.pi / 180),
+    np.degrees: lambda a: a * (180 / np.pi),
+    np.tan: lambda a: np.sin(a) / np.cos(a),
+    np.arccos: lambda a: np.pi / 2 - 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
+    np.greater: lambda a, b: node("less", b, a),
+    np.greater_equal: lambda a, b: node("less_equal", b, a),
+    np.bitwise_and: _logical("and", True),
+    np.bitwise_or: _logical("or", False),
+    **{
+        ufunc: _primitive(ufunc.__name__)
+        for ufunc in (
+            *(np.negative, np.sqrt, np.exp, np.log, np.sin, np.cos, np.arctan, np.floor),
+            *(np.less, np.less_equal, np.equal),
+        )
+    },
+}

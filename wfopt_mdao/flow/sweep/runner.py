@@ -1,0 +1,147 @@
+"""Run the sweep over a case's conditions, on several threads."""
+
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from wfopt_mdao.flow.equations import Equations
+from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.flow.formula.machine import LANES
+from wfopt_mdao.flow.sweep import kernel
+from wfopt_mdao.flow.sweep.program import VALUE, Program, Request
+from wfopt_mdao.flow.sweep.steps import sweep_steps
+from wfopt_mdao.plant.validation import Array
+
+_CHUNK_WORK = 500_000  # turbines² × vectors: about a millisecond
+_MOST_CHUNKS = 128
+_NEUTRAL = {"yaw": 0.0, "wec": 1.0}
+
+
+class Sweep:
+    """The sweep over the conditions of `equations`, or those of them that `chosen` lists."""
+
+    def __init__(self, equations: Equations, chosen: kernel.Indices | None = None) -> None:
+        self._equations = equations
+        self._conditions = np.array(list(equations.conditions.values()))
+        self._order, self._groups = _group(equations.conditions, chosen)
+        self._alike = {name: float(v[0]) for name, v in equations.turbines.items() if np.all(v == v[0])}
+        self._programs: dict[tuple, Program] = {}
+
+    def run(
+        self,
+        given: Mapping[str, Value],
+        *,
+        totals: tuple[str, ...] = (),
+        fields: tuple[str, ...] = (),
+        mode: int = VALUE,
+        chain: bool = True,
+    ) -> dict[str, Array]:
+        """Slots by name: `totals` (N), summed over the conditions, and `fields` (N, C).
+
+        Each slot given is one number, N, or (N, C). Derivatives are slots too: give `d x` to a tangent
+        and ask for `d speed`, or the other way round for an adjoint. See `sweep_steps` for `chain`.
+        """
+        given = {**self._equations.turbines, **given}
+        request = Request(frozenset(given), totals, fields, mode)
+        program = self._program(request, given, chain)
+        job = self._job(program, request, given)
+        n, groups = job.x.size, self._groups.size - 1
+        # The chunks depend on the problem alone and are summed in order, so threads change no result.
+        work = n * (n + 40) * max(groups, self._order.size // LANES)
+        chunks = int(np.clip(work // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
+        sums = np.empty((chunks, len(totals), n))
+        columns = np.zeros((len(fields), n, self._conditions.shape[1]))
+
+        def run_chunk(k: int) -> None:
+            kernel.sweep(job, k * groups // chunks, (k + 1) * groups // chunks, sums[k], columns)
+
+        _share_out(run_chunk, chunks)
+        return dict(zip((*totals, *fields), (*sums.sum(axis=0), *columns), strict=True))
+
+    def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
+        named = {*request.given, *request.totals, *request.fields}
+        neutral = {k: v for k, v in _NEUTRAL.items() if f"d {k}" not in named and np.all(given[k] == v)}
+        key = (request, chain, *neutral)
+        if key not in self._programs:
+            steps = sweep_steps(self._equations, self._alike | neutral, "speed" not in given, chain)
+            self._programs[key] = Program(steps, request, self._equations.conditions)
+        return self._programs[key]
+
+    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> kernel.Job:
+        def slots(names: list[str] | tuple[str, ...]) -> kernel.Indices:
+            return np.array([program.slots[name] for name in names], dtype=np.int64)
+
+        shape = (self._equations.turbines["kind"].size, self._conditions.shape[1])
+        used = sorted(given.keys() & program.slots.keys(), key=lambda name: (name.startswith("d "), name))
+        inputs = [name for name in used if np.ndim(given[name]) == 2]
+        constants = [name for name in used if name not in inputs]
+        seeds = [name for name in inputs if name.startswith("d ")]
+        return kernel.Job(
+            functions=program.addresses,
+            mode=request.mode,
+            slot_count=len(program.slots),
+            x=_stack([given["x"]], shape[:1])[0],
+            y=_stack([given["y"]], shape[:1])[0],
+            conditions=self._conditions,
+            order=self._order,
+            groups=self._groups,
+            constant_slots=slots(constants),
+            constants=_stack([given[name] for name in constants], shape[:1]),
+            input_slots=slots(inputs),
+            inputs=_stack([given[name] for name in inputs], shape),
+            seeds_from=len(inputs) - len(seeds),
+            total_slots=slots(request.totals),
+            field_slots=slots(request.fields),
+            watched_slots=slots(seeds + [name for name in program.slots if name.startswith("slope power")]),
+        )
+
+
+def is_compiled() -> bool:
+    """Whether the kernel is in memory, or in the cache on disk. If not, the first sweep takes some seconds."""
+    edited = Path(kernel.__file__).stat().st_mtime
+    cached = Path(kernel.sweep.stats.cache_path).glob("kernel.sweep-*.nbi")
+    return bool(kernel.sweep.signatures) or any(index.stat().st_mtime >= edited for index in cached)
+
+
+def _group(
+    conditions: Mapping[str, Array], chosen: kernel.Indices | None
+) -> tuple[kernel.Indices, kernel.Indices]:
+    """Conditions by direction and then speed, and where each group that the kernel can hold starts."""
+    chosen = np.arange(conditions["sine"].size) if chosen is None else chosen
+    angle = np.arctan2(conditions["sine"], conditions["cosine"])
+    order = chosen[np.lexsort((conditions["wind_speed"][chosen], angle[chosen]))]
+    place = np.arange(order.size) - np.searchsorted(angle[order], angle[order])  # within its direction
+    starts = np.flatnonzero(place % (kernel.DEPTH * LANES) == 0)
+    return order.astype(np.int64), np.append(starts, order.size).astype(np.int64)
+
+
+def _stack(arrays: list[Value], shape: tuple[int, ...]) -> Array:
+    stacked = np.empty((len(arrays), *shape))
+    for row, array in zip(stacked, arrays, strict=True):
+        row[...] = array
+    return stacked
+
+
+def _share_out(task: Callable[[int], None], count: int) -> None:
+    """Run tasks 0 to count - 1 on up to NUMBA_NUM_THREADS threads, each taking the next as it comes free."""
+    waiting = iter(range(count))
+
+    def work() -> None:
+        for k in waiting:
+            task(k)
+
+    others = [_pool(os.getpid()).submit(work) for _ in range(min(numba.config.NUMBA_NUM_THREADS, count) - 1)]
+    work()
+    for other in others:
+        other.result()
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process: threads do not survive a fork."""
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="wfopt-sweep")

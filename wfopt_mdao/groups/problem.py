@@ -1,0 +1,66 @@
+"""A case as an OpenMDAO problem."""
+
+import numpy as np
+import openmdao.api as om
+import shapely
+from numpy.typing import ArrayLike
+
+from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
+from wfopt_mdao.components.spacing_constraint import SpacingConstraint
+from wfopt_mdao.geometry.boundary import Boundary
+from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.groups.farm import FarmGroup
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.settings import ASSEMBLIES
+from wfopt_mdao.plant.validation import Array, one_of
+
+
+def build_problem(
+    case: Case,
+    flow: str = "implicit",
+    *,
+    boundary: Boundary | None = None,
+    pairs: ArrayLike | None = None,
+    yaw_schedule: bool = False,
+    power_turbines: bool = False,
+    setup: bool = True,
+) -> om.Problem:
+    """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
+
+    The boundary is the exact one, and spacing is that of all pairs, unless others are given. To add design
+    variables, responses or a driver, call `setup()` again afterwards, or pass `setup=False`.
+    """
+    problem = om.Problem(reports=False)
+    model, n = problem.model, case.count
+    farm = FarmGroup(
+        case=case,
+        flow=one_of("flow", flow, ASSEMBLIES),
+        yaw_schedule=yaw_schedule,
+        power_turbines=power_turbines,
+    )
+    model.add_subsystem("farm", farm, promotes=["*"])
+    spacing = SpacingConstraint(n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs)
+    model.add_subsystem("spacing", spacing, promotes=["*"])
+    if boundary is None and case.site is not None:
+        boundary = ExactBoundary(case.site)
+    if boundary is not None:
+        model.add_subsystem("boundary", BoundaryConstraint(n_turbines=n, boundary=boundary), promotes=["*"])
+    x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case)
+    model.set_input_defaults("x_turbines", np.array(x), units="m")
+    model.set_input_defaults("y_turbines", np.array(y), units="m")
+    if setup:
+        problem.setup()
+    return problem
+
+
+def _grid(case: Case) -> tuple[Array, Array]:
+    """For a case with only a count: the widest square grid that has as many points on the site."""
+    side = 5 * case.turbine.diameter * np.sqrt(case.count)
+    area = case.site.area if case.site else shapely.box(0, 0, side, side)
+    (west, south, east, north), step = area.bounds, np.sqrt(area.area / case.count)
+    while True:
+        x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
+        inside = shapely.contains_xy(area, x, y)
+        if inside.sum() >= case.count:
+            return x[inside][: case.count], y[inside][: case.count]
+        step *= 0.97
