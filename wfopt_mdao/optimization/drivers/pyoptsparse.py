@@ -18,6 +18,8 @@ class SparseDriver(om.pyOptSparseDriver):
     Set the option `output_dir` to keep the optimizer's own log.
     """
 
+    opt_settings: dict[str, Any]
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"optimizer": "IPOPT", "print_results": False, **options})
         self.message = ""

@@ -1,0 +1,66 @@
+"""Legal spots for turbines, and a start for a case that gives only their count."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.plant.validation import Array
+
+_MOST_GRID_POINTS = 400_000
+_LATTICES = 40
+
+
+def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
+    """Up to about `count` points inside the site, as many on its border, and one in every parcel."""
+    area = rules.site.area
+    west, south, east, north = rules.site.bounds
+    step = np.sqrt(max(area.area / count, (east - west) * (north - south) / _MOST_GRID_POINTS))
+    grid = np.stack(np.meshgrid(np.arange(west, east, step), np.arange(south, north, step)), axis=-1)
+    grid = grid.reshape(-1, 2) + rng.uniform(0, step, (grid.size // 2, 2))
+    inside = grid[rules.boundary.contains(*grid.T.copy())]
+
+    parcels = shapely.get_parts(area)
+    outlines = shapely.get_exterior_ring(parcels)
+    border = shapely.get_coordinates(shapely.segmentize(outlines, shapely.length(outlines).sum() / count))
+    border = rng.permutation(border)[: 2 * count]
+    return np.vstack([inside, border, shapely.get_coordinates(shapely.point_on_surface(parcels))])
+
+
+def clearance(spots: Array, points: Array) -> Array:
+    """The distance from each spot to the nearest of `points`."""
+    return KDTree(points).query(spots)[0] if len(points) else np.full(len(spots), np.inf)
+
+
+def spread(spots: Array, room: Array, count: int) -> Array:
+    """`count` spots, each in turn the one farthest from all others. `room` is their clearance at first."""
+    chosen = np.empty((count, 2))
+    for index in range(count):
+        chosen[index] = spots[np.argmax(room)]
+        room = np.minimum(room, np.hypot(*(spots - chosen[index]).T))
+    return chosen
+
+
+def seeded_start(rules: Rules, spots: Array, count: int, rng: np.random.Generator) -> Array:
+    """Turbines spread over the site; legal, unless no way to fit them was found."""
+    first = spots[rng.integers(len(spots))]
+    start = np.vstack([first, spread(spots, clearance(spots, first[None]), count - 1)])
+    if rules.feasible(settled := rules.settle(start)):
+        return settled
+    # Spreading fills only about 60 % of what a hexagonal lattice holds.
+    packed = max((_hexagonal(rules, rng) for _ in range(_LATTICES)), key=len)
+    if len(packed) >= count:
+        return rng.permutation(packed)[:count]
+    return start
+
+
+def _hexagonal(rules: Rules, rng: np.random.Generator) -> Array:
+    """The legal points of a closest packing, turned and shifted at random."""
+    corners = np.reshape(rules.site.bounds, (2, 2))
+    reach = int(np.hypot(*np.ptp(corners, axis=0)) / rules.spacing / np.sqrt(3)) + 2
+    reach = min(reach, int(np.sqrt(_MOST_GRID_POINTS) / 2))
+    angles = rng.uniform(0, np.pi / 3) + np.array([0, np.pi / 3])
+    basis = rules.spacing * np.column_stack([np.cos(angles), np.sin(angles)])
+    cells = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T + rng.random(2)
+    points = corners.mean(axis=0) + cells @ basis
+    return points[rules.boundary.contains(*points.T.copy())]

@@ -1,0 +1,195 @@
+"""One gradient stage, on an OpenMDAO problem that is set up once."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import perf_counter
+
+import numpy as np
+import openmdao.api as om
+from openmdao.utils.coloring import _compute_coloring
+from scipy.sparse import coo_matrix
+from scipy.spatial import KDTree
+
+from wfopt_mdao.geometry.boundary import Boundary
+from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
+from wfopt_mdao.groups.problem import build_problem
+from wfopt_mdao.optimization.drivers.choice import make_driver
+from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.settings import Stage
+from wfopt_mdao.plant.validation import Array, one_of
+
+CONSTRAINT_FORMS = ("near", "all", "ks")
+_POSITIONS = ("x_turbines", "y_turbines")
+_PAIRS_PER_TURBINE = 3  # as many as touch in a closest packing
+
+# Scaled, lengths are in rotor diameters and energy in this share of one unwaked turbine's. The curvature is
+# then near one, which is what a quasi-Newton method assumes at its first step.
+_ENERGY_UNIT = 1 / 100
+_PENALTY = 10.0  # scaled energy for each diameter of violation, in ranking iterates
+_PATIENCE = 20  # iterates
+_MOST_ITERATES = 300
+
+_IPOPT = {
+    # A stage starts near an optimum, with turbines on the border: a large barrier would push them away.
+    "mu_strategy": "monotone",
+    "mu_init": 1e-2,
+    "limited_memory_max_history": 10,
+}
+
+
+@dataclass
+class StageRun:
+    """The state of a stage, and then its outcome."""
+
+    points: Array  # the best iterate; it may break the constraints slightly
+    deadline: float
+    least_gain: float  # scaled
+    tick: Callable[[float], object]
+    merits: list[float] = field(default_factory=list)  # of the best iterate, after each iterate
+    evaluations: int = 0
+    converged: bool = False
+    message: str = ""
+    stale: Array | None = None  # the iterate at which a pair outside the list came too close
+
+
+class StageSolver:
+    """Runs stages from any start. `form` keeps `near` pairs or `all` apart, or takes two `ks` aggregates."""
+
+    def __init__(self, case: Case, rules: Rules, optimizer: str, turbine_aep: float, form: str = "near"):
+        self._rules, self._count, self._length = rules, case.count, case.turbine.diameter
+        self._form = one_of("form of constraints", form, CONSTRAINT_FORMS)
+        self._energy = _ENERGY_UNIT * turbine_aep or 1.0  # Wh
+        every = all_pairs(case.count)
+        self._pairs = every[: _PAIRS_PER_TURBINE * case.count].copy() if form == "near" else every
+
+        self.problem = problem = build_problem(
+            case, case.optimize.flow or "fused", boundary=rules.boundary, pairs=self._pairs, setup=False
+        )
+        model = problem.model
+        for name, centre in zip(_POSITIONS, np.reshape(rules.site.bounds, (2, 2)).mean(axis=0), strict=True):
+            model.add_design_var(name, ref0=centre, ref=centre + self._length)
+        model.add_objective("AEP_farm", scaler=-1 / self._energy)
+        model.add_constraint(
+            "boundary_ks" if form == "ks" else "boundary_distances", upper=0, ref=self._length
+        )
+        self._spaced = case.count > 1 and rules.spacing > 0
+        if self._spaced and form == "ks":
+            model.add_constraint("spacing_ks", upper=0, ref=self._length)
+        elif self._spaced:
+            model.add_constraint("turbine_spacing", lower=rules.spacing, ref=self._length)
+        problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
+        if optimizer == "ipopt":
+            problem.driver.opt_settings.update(_IPOPT)
+        if "singular_jac_behavior" in problem.driver.options:  # a turbine that meets no wake is no fault
+            problem.driver.options["singular_jac_behavior"] = "ignore"
+        with warnings.catch_warnings():
+            # OpenMDAO counts the constraints, not their colors, and would advise the forward mode.
+            warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)
+            problem.setup(mode="rev")
+            problem.final_setup()
+
+    def solve(
+        self,
+        points: Array,
+        stage: Stage,
+        boundary: Boundary,
+        tolerance: float,
+        deadline: float = math.inf,
+        tick: Callable[[float], object] = lambda share: None,
+    ) -> StageRun:
+        """Optimize until the gain over `_PATIENCE` iterates is under `tolerance` of the unwaked farm's AEP.
+
+        `deadline` is by `perf_counter`. `tick` is called at each iterate, with a guess at the share done.
+        """
+        problem, driver = self.problem, self.problem.driver
+        problem.model.boundary.options["boundary"] = boundary
+        problem.set_val("wec_factor", stage.wec)
+        problem.set_val("boundary_relaxation", stage.relax)
+        run = StageRun(points, deadline, tolerance * self._count / _ENERGY_UNIT, tick)
+        driver.options["tol"] = run.least_gain / _PATIENCE
+        driver.options["monitor"] = lambda: self._watch(run)
+        start: Array | None = points
+        while start is not None:
+            run.stale, run.message = None, ""
+            self._prepare(start)
+            outcome = problem.run_driver()
+            run.evaluations += outcome.model_evals
+            start = run.stale
+        if not run.message:  # the optimizer ended by itself, perhaps at a point that was not yet seen
+            self._rank(run)
+            run.converged, run.message = bool(outcome.success), driver.message
+        return run
+
+    def _prepare(self, points: Array) -> None:
+        for name, values in zip(_POSITIONS, points.T, strict=True):
+            self.problem.set_val(name, values)
+        if self._form == "near" and self._spaced:
+            self._pairs = closest_pairs(points, len(self._pairs))
+            self.problem.model.spacing.options["pairs"] = self._pairs
+        if self._form != "ks" and self._count > 1:
+            self._color()
+
+    def _color(self) -> None:
+        """Tell the driver the Jacobian's sparsity, so that a dozen reverse passes give all its rows."""
+        count = self._count
+        turbines = np.arange(count)
+        pairs = self._pairs if self._spaced else self._pairs[:0]
+        rows = np.concatenate([0 * turbines, 1 + turbines, 1 + count + np.repeat(np.arange(len(pairs)), 2)])
+        columns = np.concatenate([turbines, turbines, pairs.ravel()])
+        entries = np.tile(rows, 2), np.concatenate([columns, count + columns])
+        coloring = _compute_coloring(coo_matrix((np.ones(2 * rows.size, dtype=bool), entries)), "rev")
+        sizes = {"AEP_farm": 1, "boundary_distances": count, "turbine_spacing": len(pairs)}
+        coloring._row_vars = [name for name in sizes if sizes[name]]
+        coloring._row_var_sizes = [sizes[name] for name in coloring._row_vars]
+        coloring._col_vars, coloring._col_var_sizes = list(_POSITIONS), [count, count]
+        self.problem.driver.use_fixed_coloring(coloring)
+
+    def _rank(self, run: StageRun) -> Array:
+        """Keep the model's present point if it is the best so far. All pairs count."""
+        problem = self.problem
+        points = np.column_stack([problem.get_val(name) for name in _POSITIONS])
+        merit = -math.inf
+        if np.isfinite(points).all():
+            outside = np.maximum(problem.get_val("boundary_distances"), 0).sum()
+            broken = (outside + self._rules.crowded(points)[1].sum()) / self._length
+            merit = problem.get_val("AEP_farm")[0] / self._energy - _PENALTY * broken
+        best = run.merits[-1] if run.merits else -math.inf
+        if merit > best:
+            run.points, best = points, merit
+        run.merits.append(best)
+        return points
+
+    def _watch(self, run: StageRun) -> bool:
+        """Whether to stop. At a kink of the border no optimizer meets its own test, but it stops gaining."""
+        if run.message:
+            return True
+        points = self._rank(run)
+        done = len(run.merits)
+        run.tick(done / (done + 2 * _PATIENCE))
+        if perf_counter() >= run.deadline:
+            run.message = "Time limit reached"
+        elif done >= _MOST_ITERATES:
+            run.message = "Iteration limit reached"
+        elif done > 2 * _PATIENCE and run.merits[-1] - run.merits[-1 - _PATIENCE] < run.least_gain:
+            run.message = "No further gain"
+        elif self._form == "near" and self._spaced and self._is_stale(points):
+            run.message, run.stale = "Near pairs stale", points
+        return bool(run.message)
+
+    def _is_stale(self, points: Array) -> bool:
+        """Whether a pair outside the list is too close, and a new list would hold it."""
+        crowded = self._rules.crowded(points)[0]
+        key = np.array([self._count, 1])
+        return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
+
+
+def closest_pairs(points: Array, count: int) -> Pairs:
+    """The `count` closest pairs (count, 2), each with its lower index first."""
+    x, y = points.T
+    within = max(np.median(KDTree(points).query(points, 2)[0][:, 1]), 1.0)
+    while len(pairs := near_pairs(x, y, within)) < count:
+        within *= 1.5
+    return pairs[np.argsort(pair_distances(x, y, pairs)[0], kind="stable")[:count]]
