@@ -1,0 +1,73 @@
+import csv
+import json
+import math
+import sys
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+from matplotlib.image import imread
+
+from wfopt_mdao.cli.progress import progress_display
+from wfopt_mdao.optimization.progress import Progress
+
+
+def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, tmp_path):
+    write_case()
+    before = set(tmp_path.rglob("*"))
+    answer = wfopt("optimize case.yaml --out run --seed 3 --optimizer slsqp --workers 1 --time-limit 100")
+    assert answer.status == 0
+    written = {path.relative_to(tmp_path).as_posix() for path in set(tmp_path.rglob("*")) - before}
+    assert written == {"run", "run/layout.csv", "run/layout.png", "run/summary.json"}
+
+    rows = list(csv.DictReader(Path("run/layout.csv").read_text().splitlines()))
+    points = [(float(row["x"]), float(row["y"])) for row in rows]
+    assert [row["name"] for row in rows] == ["West", "Middle", "East"]
+    assert max(math.hypot(*point) for point in points) <= 500.001
+    assert min(math.dist(*pair) for pair in combinations(points, 2)) >= 259.999
+
+    summary = json.loads(Path("run/summary.json").read_text())
+    start = json.loads(wfopt("aep case.yaml --json").out)["aep_gwh"]
+    end = json.loads(wfopt("aep case.yaml --layout run/layout.csv --json").out)["aep_gwh"]
+    assert (summary["feasible"], summary["seed"], summary["optimizer"]) == (True, 3, "slsqp")
+    assert [summary["initial_aep_gwh"], summary["aep_gwh"]] == pytest.approx([start, end], rel=1e-12)
+    assert end > 1.2 * start
+    assert f"{1000 * summary['aep_gwh']:,.3f} MWh" in answer.out
+    assert "100%" in answer.err and "\r" not in answer.err
+    assert imread("run/layout.png").std() > 0
+
+
+def test_no_room_is_status_3_with_the_turbines_named(wfopt, write_case):
+    write_case(site="{circle: {center: [0, 0], radius: 100}}")
+    answer = wfopt("optimize case.yaml --out run --optimizer slsqp")
+    complaint = answer.err.partition("no feasible layout")[2]
+    assert answer.status == 3
+    assert any(name in complaint for name in ("West", "Middle", "East"))
+    assert json.loads(Path("run/summary.json").read_text())["feasible"] is False
+
+
+def test_an_unwritable_folder_is_found_before_the_run(refused, write_case, monkeypatch):
+    monkeypatch.setattr("wfopt_mdao.cli.optimize.optimize", lambda *_, **__: pytest.fail("the run began"))
+    write_case()
+    assert "wind.csv/run: cannot write there" in refused("optimize case.yaml --out wind.csv/run")
+
+
+def test_an_unknown_optimizer_leaves_no_folder(refused, write_case):
+    write_case()
+    assert "did you mean 'slsqp'" in refused("optimize case.yaml --out run --optimizer slsqq")
+    assert not Path("run").exists()
+
+
+def test_a_case_without_a_site_is_refused(refused, write_case):
+    write_case(site=None)
+    assert "case.yaml: site: " in refused("optimize case.yaml --out run")
+
+
+@pytest.mark.parametrize(("terminal", "lines"), [(False, 11), (True, 0)])
+def test_progress_is_a_bar_on_a_terminal_and_a_few_lines_elsewhere(capsys, monkeypatch, terminal, lines):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    with progress_display() as show:
+        for step in range(1001):
+            show(Progress(step / 1000, f"step {step}", 12.5))
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n"), "\r" in err) == ("", lines, terminal)

@@ -1,0 +1,49 @@
+"""How the command speaks: results on stdout, all else on stderr. Light to import."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    DONE = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    INTERRUPTED = 130  # 128 + the signal, as shells report it
+    BROKEN_PIPE = 141
+
+
+def tell(message: str) -> None:
+    """One line on stderr, whatever line breaks a file's name or contents put in it."""
+    print(" ".join(message.splitlines()), file=sys.stderr, flush=True)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        tell(f"note: {note}")
+
+
+def tell_if_compiling() -> None:
+    from wfopt_mdao.flow.sweep import is_compiled
+
+    if not is_compiled():
+        tell("Compiling the flow model for this machine. Later runs start at once.")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def energy_text(gwh: float) -> str:
+    return f"{1000 * gwh:,.3f} MWh"
+
+
+def loss_text(gwh: float, no_wake_gwh: float) -> str:
+    return f"{100 * (1 - gwh / no_wake_gwh) if no_wake_gwh else 0:z.2f} %"
+
+
+def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(indent + "  ".join(map(str.ljust, row, widths)).rstrip())

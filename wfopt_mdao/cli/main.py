@@ -1,0 +1,100 @@
+"""The arguments of `wfopt`. Each subcommand is a module, imported only when it runs, so help is instant."""
+
+import math
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from wfopt_mdao import __version__
+from wfopt_mdao.cli.console import Status, tell
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        options = _parser().parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+
+    from wfopt_mdao.plant.validation import InputError  # brings NumPy
+
+    try:
+        status = import_module(f"wfopt_mdao.cli.{options.command}").run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader left, as `head` does. Python flushes again on exit, which must not complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Status.BROKEN_PIPE
+    except InputError as error:
+        tell(f"wfopt: error: {error}")
+        return Status.BAD_INPUT
+    except KeyboardInterrupt:
+        tell("wfopt: interrupted")
+        return Status.INTERRUPTED
+    return status
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell(f"wfopt: error: {message} (see `{self.prog} --help`)")
+        self.exit(Status.BAD_INPUT)
+
+
+def _parser() -> ArgumentParser:
+    parser = _Parser(
+        prog="wfopt",
+        description="Design wind farms: compute their energy, and optimize their layout.",
+        epilog="Exit status: 0 done, 1 a check failed, 2 bad input, 3 no feasible layout found.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"wfopt {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, purpose: str, case: bool = True) -> ArgumentParser:
+        result = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if case:
+            result.add_argument(
+                "case", metavar="CASE", help="a case file, or a name that `wfopt cases` lists"
+            )
+        return result
+
+    add = command("aep", "compute the annual energy production of a layout").add_argument
+    add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
+    add("--json", action="store_true", help="print JSON, with each turbine's energy")
+
+    add = command("optimize", "find the layout that yields most").add_argument
+    add("--out", metavar="DIR", type=Path, required=True, help="for layout.csv, layout.png and summary.json")
+    add("--seed", metavar="N", type=_whole_number(0), default=0, help="of all random choices (default: 0)")
+    add("--time-limit", metavar="SECONDS", type=_seconds, help="end with the best layout found by then")
+    add("--optimizer", metavar="NAME", help="auto, slsqp, ipopt or snopt (default: the case's, or auto)")
+    add("--workers", metavar="N", type=_whole_number(1), help="cores to use (default: all)")
+
+    command("check", "compare analytic derivatives with finite differences")
+
+    add = command("cases", "list the bundled cases, or copy one to edit", case=False).add_argument
+    add("name", metavar="NAME", nargs="?", help="the case to copy")
+    add("folder", metavar="DIR", nargs="?", type=Path, help="where to put the copy")
+    return parser
+
+
+def _whole_number(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f"must be a whole number of at least {least}, not {text!r}")
+        return int(text)
+
+    return parse
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise ArgumentTypeError(f"must be a number of seconds above 0, not {text!r}")
+    return seconds
