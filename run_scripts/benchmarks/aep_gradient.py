@@ -1,0 +1,107 @@
+"""Time AEP with its gradient on Horns Rev 1: through OpenMDAO, and in PyWake at its best setting."""
+
+import math
+import sys
+from importlib.metadata import version
+from typing import Any
+
+import harness
+
+AGREEMENT = 1e-8  # of the gradient's largest entry; beyond it the two sides did not do the same work
+
+
+def moved(x: Any, y: Any, index: int) -> tuple[Any, Any]:
+    """The layout with each turbine moved by up to 5 m, the same on both sides, so that no cache serves it."""
+    steps = range(len(x))
+    return x + [5 * math.sin(index * (i + 1)) for i in steps], y + [5 * math.sin(index * i**2) for i in steps]
+
+
+def ours(flow: str, repeats: int) -> dict[str, Any]:
+    import wfopt_mdao
+
+    case = wfopt_mdao.load_case("horns-rev-1")
+    problem = wfopt_mdao.build_problem(case, flow=flow, setup=False)
+    problem.model.add_design_var("x_turbines")
+    problem.model.add_design_var("y_turbines")
+    problem.model.add_objective("AEP_farm")
+    problem.setup()
+
+    def evaluate(index: int) -> Any:
+        problem["x_turbines"], problem["y_turbines"] = moved(case.layout.x, case.layout.y, index)
+        problem.run_model()
+        return problem.compute_totals(return_format="array").ravel() / 1e9  # GWh/m
+
+    gradient = evaluate(-1).tolist()
+    return {"seconds": harness.median_seconds(evaluate, repeats), "gradient": gradient}
+
+
+def pywake(setting: dict[str, int], repeats: int) -> dict[str, Any]:
+    import numpy as np
+    from py_wake.deficit_models.gaussian import BastankhahGaussianDeficit
+    from py_wake.deficit_models.utils import ct2a_mom1d
+    from py_wake.examples.data.hornsrev1 import V80, Hornsrev1Site, wt_x, wt_y
+    from py_wake.superposition_models import SquaredSum
+    from py_wake.wind_farm_models import PropagateDownwind
+
+    deficit = BastankhahGaussianDeficit(ct2a=ct2a_mom1d, k=0.0324555)
+    model = PropagateDownwind(Hornsrev1Site(), V80(), deficit, superpositionModel=SquaredSum())
+    model.verbose = False
+    wind = {"wd": np.arange(360), "ws": np.arange(3, 26)}
+
+    def evaluate(index: int) -> Any:
+        x, y = moved(np.array(wt_x, float), np.array(wt_y, float), index)
+        return model.aep_gradients(wrt_arg=["x", "y"], x=x, y=y, **wind, **setting).ravel()  # GWh/m
+
+    gradient = evaluate(-1).tolist()  # also starts its pool of workers, which it keeps
+    seconds = harness.median_seconds(evaluate, repeats)
+    return {"seconds": seconds, "gradient": gradient, "version": version("py_wake")}
+
+
+def pywake_settings(cores: int) -> list[dict[str, int]]:
+    """Ways to split PyWake's work, the likeliest to win first."""
+    settings = [{"n_cpu": cores, "wd_chunks": cores * each} for each in (1, 2, 3, 4, 6)]
+    settings += [{"n_cpu": cores, "wd_chunks": 1, "ws_chunks": cores}, {"n_cpu": 1}]
+    return settings + ([{"n_cpu": 1, "wd_chunks": 4}] if cores > 1 else [])
+
+
+def describe(setting: dict[str, int]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in setting.items())
+
+
+def main() -> None:
+    options = harness.parser(__doc__).parse_args()
+    python = harness.peer_python(options.peer_python, "py_wake")
+    settings = pywake_settings(harness.cores())[: 1 if options.quick else None]
+
+    trials = []
+    for setting in settings:
+        trials.append(harness.run(python, pywake, setting=setting, repeats=1 if options.quick else 5))
+        print(f"PyWake, {describe(setting)}: {trials[-1]['seconds']:.2f} s", file=sys.stderr)
+    peer, setting = min(zip(trials, settings, strict=True), key=lambda pair: pair[0]["seconds"])
+
+    results = {f"PyWake {peer['version']} ({describe(setting)})": peer}
+    for flow in ("fused", "implicit"):
+        if not options.quick:
+            harness.run(sys.executable, ours, flow=flow, repeats=1)  # so that compiling counts in no peak
+        results[f"wfopt_mdao, {flow}"] = harness.run(
+            sys.executable, ours, flow=flow, repeats=3 if options.quick else 51
+        )
+
+    largest = max(map(abs, peer["gradient"]))
+    rows, agree = [], True
+    for name, result in results.items():
+        errors = [abs(a - b) / largest for a, b in zip(result["gradient"], peer["gradient"], strict=True)]
+        agree &= all(error <= AGREEMENT for error in errors)
+        speed = f"{1000 * result['seconds']:,.1f}", f"{peer['seconds'] / result['seconds']:.1f}"
+        rows.append(
+            [name, *speed, f"{result['peak_mb']:,.0f}", "" if result is peer else f"{max(errors):.0e}"]
+        )
+    print(f"Horns Rev 1: 80 turbines, 360 × 23 conditions. {harness.machine()}.\n")
+    harness.print_table(["", "Median (ms)", "Times faster", "Peak memory (MB)", "Gradient differs by"], rows)
+    if not agree:
+        sys.exit(f"The gradients differ by more than {AGREEMENT:g} of the largest entry")
+
+
+if __name__ == "__main__":
+    harness.serve(ours, pywake)
+    main()
