@@ -8,11 +8,13 @@ _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a thousand in
 _NUMERAL = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－％", "0123456789.,-%")
 OTHER = {".": ",", ",": "."}
 
 
 def bare(cell: str) -> str:
     """The cell without a trailing sign of percent or degrees, and without spaces among its digits."""
+    cell = cell.translate(_FULL_WIDTH)
     return _GROUPING.sub("", cell.replace("−", "-").rstrip("%°º").strip())
 
 

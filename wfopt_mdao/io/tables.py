@@ -18,7 +18,8 @@ from wfopt_mdao.plant.validation import Array, number
 Form = tuple[Column, ...]  # the columns that one kind of table must have
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 200  # how far down the header may stand
-_GAPS = {"", "nan", "na", "null", "none", "missing", "inf"}
+_GAPS = {"", "nan", "na", "null", "none", "missing", "inf", "div0", "value", "num", "ref"}
+_TOTALS = {"total", "totals", "sum", "mean", "average"}
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ def read_table(path: Path, forms: Sequence[Form], notes: list[str], optional: Fo
                 cells[column].append(row[index])
     if not numbers:
         raise FileError(path, f"line {start + 1}", "no rows follow the header")
+    for cell in filter(lambda cell: plain(cell) in _TOTALS, row):
+        raise FileError(path, f"line {line}", f"the last row is a summary ({cell!r}); remove it")
     for column in numeric:
         if units[column] not in column.units:
             cause = f"unknown unit {units[column]!r}" if units[column] else "the header gives no unit"
@@ -210,6 +213,7 @@ def _find_header(path: Path, lines: list[str], forms: Sequence[Form]) -> tuple[i
         )
     needed = " or ".join(f"({', '.join(column.name for column in form)})" for form in forms)
     cause = f"no column {missing[0].name!r}" if count else "no header found"
-    if near := get_close_matches(missing[0].name, headers, n=1):
+    unknown = [header for header in headers if all(c.unit_in(header) is None for f in forms for c in f)]
+    if near := get_close_matches(missing[0].name, unknown, n=1):
         cause += f" (is it {near[0]!r}?)"
     raise FileError(path, f"line {index + 1}", f"{cause}; the table needs the columns {needed}")

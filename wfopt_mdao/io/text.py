@@ -1,6 +1,7 @@
 """The one place where files are opened and decoded, and where errors learn their place."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,6 +58,7 @@ def read_text(path: Path, notes: list[str]) -> str:
     if "\0" in text:
         raise FileError(path, cause="is not text")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"(?m)^```\w*$", "", text)  # the fence around an example that was copied from a page
     if not text.strip():
         raise FileError(path, cause="is empty")
     return text

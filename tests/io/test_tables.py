@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+from wfopt_mdao.io.layouts import read_layout
+
+CLEAN = "name,x,y\nÅ1,423974.5,6151447\nB2,424042,6150891.25\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " , "),
+        CLEAN.replace("\n", ",,\n,,,,\n"),
+        "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
+        "Turbine x and y positions\n\n" + CLEAN + "# the end\n",
+        "# " + CLEAN,
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("4.5", "４．５"),
+        CLEAN.replace("name,x,y", "Turbine ID,Easting [m],NORTHING (m)"),
+        CLEAN.replace("name,x,y", "name,x,y\n,m,m"),
+        'name,x,y\nÅ1,"423,974.5","6,151,447"\nB2,"424,042","6,150,891.25"\n',
+        "name;x;y\nÅ1;423.974,5;6.151.447\nB2;424.042;6 150 891,25\n",
+        "y_km,x_km,name\n6151.447,423.9745,Å1\n6150.89125,424.042,B2\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(load, content):
+    layout = load({"layout.csv": content}).layout
+    np.testing.assert_allclose([layout.x, layout.y], [[423974.5, 424042], [6151447, 6150891.25]], rtol=1e-15)
+    assert layout.names == ("Å1", "B2")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("layout.csv", "", ": is empty"),
+        ("layout.csv", "x,y\n", ", line 1: no rows"),
+        ("layout.csv", "0,0\n500,0\n", ", line 1: no header"),
+        ("layout.csv", "x,z\n0,0\n", ", line 1: no column 'y'"),
+        ("layout.csv", "x,y\n0,0\n\n5oo,0\n", ", line 4, column x: '5oo' is not a number"),
+        ("layout.csv", "x,y\n0,0\n500,nan\n", ", line 3, column y: 'nan' is not a number"),
+        ("layout.csv", "x,y\n0,0\n500\n", ", line 3, column y: the cell is empty"),
+        ("layout.csv", "x,y\n0,5,500,5\n", ", line 2: 4 cells stand under 2 headers"),
+        ("layout.csv", "x;y\n0;0\n1.234;0\n", ", line 3, column x: '1.234' may be a decimal or thousands"),
+        ("layout.csv", "x;y\n0,5;0\n500.5;0\n", ", line 2, column x: '0,5' and '500.5'"),
+        ("layout.csv", "x,easting,y\n0,0,0\n", ", line 1: both 'x' and 'easting'"),
+        ("layout.csv", 'x,y,name\n0,0,"A\n500,0,B\n', ", line 2: a quote is never closed"),
+        ("layout.csv", "lon,lat\n4.1,52.6\n", ", line 1: longitude and latitude"),
+        ("layout.csv", "x,y\n4.1,52.6\n4.2,52.7\n", ": coordinates such as (4.1, 52.6) look like longitude"),
+        ("layout.csv", "x,y,name\n0,0,A\n500,0,B\n0,0,C\n", ": turbines A and C stand on one spot"),
+        ("layout.csv", "name,x,y\nA,0,9\nB,500,9\nTotal,500,18\n", ", line 4: the last row is a summary"),
+        ("layout.csv", b"PK\x03\x04", ": is a workbook"),
+        ("turbine.csv", "ws,power,ct\n4,1,1\n", ", line 1, column power: the header gives no unit"),
+        ("turbine.csv", "ws,power (hp),ct\n4,1,1\n", ", line 1, column power (hp): unknown unit 'hp'"),
+        ("turbine.csv", "ws,power_kw,ct\n4,0,1\n12,2e6,1\n", ", column power_kw: the power coefficient"),
+        ("turbine.csv", "ws,power_kw,ct\n4,0,1\n12,2,1\n", ", column power_kw: the power coefficient"),
+        ("wind.csv", "direction,speed,probability\n0,8,-1\n", ", line 2, column probability: the value must"),
+        ("wind.csv", "direction,speed,probabilty\n0,8,1\n", ", line 1: no column 'probability' (is it"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_place_and_cause(refusal, name, content, message):
+    assert name + message in refusal({name: content})
+
+
+def test_units_compass_points_and_percent_signs(load):
+    case = load(
+        {
+            "turbine.csv": "WS [m/s];Power (MW);Ct [-]\n25;2;0,05\n4;0,0666;0,8\n",
+            "wind.csv": "Wind direction,Speed (km/h),Frequency\nN,36,25%\nWSW,72,50 %\n",
+        }
+    )
+    assert case.turbine.power.tolist() == pytest.approx([66600, 2e6])
+    assert case.wind.direction.tolist() == [0, 247.5]
+    assert case.wind.speed.tolist() == pytest.approx([10, 20])
+    assert case.wind.probability.tolist() == [0.25, 0.5]
+
+
+def test_gaps_in_a_series_are_dropped_and_counted(load):
+    rows = "time,direction,speed,temp\n1,10,8,3\n2,,9,3\n3,20,NaN,3\n4,30,-999,3\n5,#N/A,7,3\n6,360,6,\n"
+    case = load({"wind.csv": rows})
+    assert case.wind.direction.tolist() == [10, 0]
+    assert case.wind.probability.tolist() == [0.5, 0.5]
+    assert any("dropped 4 of 6" in note for note in case.notes)
+    assert "wind.csv: columns not used: temp" in case.notes
+
+
+def test_our_own_output_reads_back_exactly(load, tmp_path):
+    path = tmp_path / "result.csv"
+    path.write_text('x,y,name,aep_gwh\n0.30000000000000004,1e-07,"B, 2",9.1\n1.234,600.0,#1,9.2\n')
+    layout = read_layout(path, load())
+    assert (layout.x.tolist(), layout.y.tolist()) == ([0.1 + 0.2, 1.234], [1e-7, 600])
+    assert layout.names == ("B, 2", "#1")
