@@ -48,7 +48,7 @@ def test_a_copy_overwrites_nothing(tmp_path):
     ("name", "figures"),
     [
         ("iea-3.35mw", (130, 110, 3.35e6, 4, 25)),
-        ("iea-10mw", (198, 119, 10e6, 4, 25)),
+        ("iea-10mw", (198, 119, 10_000_041.66, 4, 25)),  # the published table peaks just above rated
         ("iea-15mw", (240, 150, 15e6, 3, 25)),
         ("nrel-5mw", (126, 90, 5e6, 3, 25)),
     ],

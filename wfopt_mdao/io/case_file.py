@@ -97,7 +97,8 @@ def _wake(top: Section) -> WakeSettings:
         if get_close_matches(str(key).lower(), names, cutoff=0.75):
             with section.located(str(key)):
                 one_of("key", key, names)
-    wake = WakeSettings(**{key: str(section[key]) for key in section.given(*names)}, parameters=parameters)
+    chosen: dict[str, Any] = {key: str(section[key]) for key in section.given(*names)}
+    wake = WakeSettings(**chosen, parameters=parameters)
     with section.located():
         Physics(wake)
     return wake
@@ -107,16 +108,16 @@ def _optimize(top: Section) -> OptimizeSettings:
     section = top.section("optimize", ("variables", "objective", "stages", "search", "optimizer", "flow"))
     if "search" in section and section["search"] is not False:
         raise section.error("only `search: false` is supported", "search")
-    settings = {key: str(value) for key, value in section.given("objective", "optimizer", "flow").items()}
-    lists: dict[str, Any] = {}
+    words = section.given("objective", "optimizer", "flow")
+    settings: dict[str, Any] = {key: str(value) for key, value in words.items()}
     if "variables" in section:
         one = isinstance(section["variables"], str)
-        lists["variables"] = (section["variables"],) if one else tuple(section.items("variables"))
+        settings["variables"] = (section["variables"],) if one else tuple(section.items("variables"))
     if "stages" in section:
-        lists["stages"] = []
+        settings["stages"] = []
         for item in section.items("stages"):
             stage = section.child("stages", item, ("wec", "relax"))
             with stage.located():
-                lists["stages"].append(Stage(**stage.given("wec", "relax")))
+                settings["stages"].append(Stage(**stage.given("wec", "relax")))
     with section.located():
-        return OptimizeSettings(**lists | settings)
+        return OptimizeSettings(**settings)
