@@ -10,6 +10,7 @@ _HOMES = {
     "Case": "plant.case",
     "InputError": "plant.validation",
     "Layout": "plant.layout",
+    "Losses": "plant.losses",
     "Site": "plant.site",
     "Turbine": "plant.turbine",
     "WakeSettings": "plant.wake",

@@ -44,7 +44,9 @@ def test_flow_solve_away_from_its_solution():
     problem.model.farm.nonlinear_solver = om.NewtonSolver(
         solve_subsystems=False, maxiter=20, iprint=-1, rtol=0
     )
-    problem.final_setup()
+    problem.model.farm.linear_solver = om.LinearRunOnce()
+    problem.setup()
+    random_state(problem)
     problem.set_val("rotor_speeds", 0.7 * solution)
     problem.run_model()
     assert problem.model.farm.nonlinear_solver._iter_count > 1

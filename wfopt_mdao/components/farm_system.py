@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.pairs import Arrays
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -17,6 +18,8 @@ VARIABLES = {
     "yaw": ("yaw_turbines", "deg", "Yaw against the wind, counter-clockwise from above"),
     "wec": ("wec_factor", None, "How many times wider wakes are made; 1 is the model itself"),
     "speed": ("rotor_speeds", "m/s", "Waked wind speed at each rotor, in each condition"),
+    "turbulence": ("rotor_turbulence", None, "Waked turbulence intensity at each rotor, in each condition"),
+    "added": ("added_turbulence", None, "Intensity added by one wake alone, by source, target and condition"),
     "loss": ("wake_deficits", "m/s", "Speed lost in one wake alone, by source, target and condition"),
 }
 DESIGN = ("x", "y", "height", "yaw", "wec")
@@ -50,12 +53,13 @@ class FarmSystem:
     def _declare(self, key: str, add: Any) -> str:
         flow, case = self._flow, self.options["case"]
         name, units, description = VARIABLES[key]
+        everyone = len(case.fleet.names)  # the fixed turbines have states too
         if key in ("x", "y"):
             value = getattr(case.layout, key) if case.layout else np.zeros(case.count)
-        elif key == "speed":
-            value = np.tile(case.wind.speed, (case.count, 1))
+        elif key in flow.equations.states:
+            value = np.tile(flow.equations.conditions[f"wind_{key}"], (everyone, 1))
         elif key in flow.equations.effects:
-            value = np.zeros((case.count, case.count, len(case.wind)))
+            value = np.zeros((everyone, everyone, len(case.wind)))
         else:
             value = {"height": flow.heights, "yaw": flow.yaw, "wec": np.ones(1)}[key]
         if key == "yaw" and self.options["yaw_schedule"]:
@@ -63,11 +67,22 @@ class FarmSystem:
         add(name, val=np.array(value), units=units, desc=description)
         return name
 
-    def _design(self, inputs: Any) -> dict[str, Array]:
+    def _design(self, inputs: Any) -> Arrays:
         return self._flow.design(*(inputs[self._names[key]] for key in DESIGN))
 
+    def _multiply(self, function: Any, point: Arrays, changes: Arrays, results: Arrays, mode: str) -> None:
+        """Add the Jacobian's product to `results`, or in reverse mode its transpose's to `changes`."""
+        if not changes or not results:
+            return
+        if mode == "fwd":
+            found, targets = function.tangent(point, self._flow.with_fixed(changes, changes=True)), results
+        else:
+            found, targets = function.adjoint(point, results, tuple(changes)), changes
+        for key in targets:
+            add_into(targets, key, found[key])
 
-def present(names: dict[str, str], vector: Any) -> dict[str, Array]:
+
+def present(names: dict[str, str], vector: Any) -> Arrays:
     """Those of the variables that are in an OpenMDAO vector's scope, as views, by the equations' names."""
     return {key: vector[name] for key, name in names.items() if name in vector}
 
@@ -77,20 +92,7 @@ def column(values: Array) -> Array:
     return values.reshape(len(values), -1)
 
 
-def add_into(target: Array, change: Array) -> None:
-    """Add a gradient to a vector's entry. One number that stands for all turbines takes the sum."""
-    target += change.sum() if target.size == 1 else change.reshape(target.shape)
-
-
-def multiply(
-    function: Any, point: dict[str, Array], changes: dict[str, Array], results: dict[str, Array], mode: str
-) -> None:
-    """Add the Jacobian's product to `results`, or in reverse mode its transpose's to `changes`."""
-    if not changes or not results:
-        return
-    if mode == "fwd":
-        found, targets = function.tangent(point, changes), results
-    else:
-        found, targets = function.adjoint(point, results, tuple(changes)), changes
-    for key, target in targets.items():
-        add_into(target, found[key])
+def add_into(vector: Arrays, key: str, change: Array) -> None:
+    """Add a gradient to a vector's entry, leaving out the fixed turbines where that has none."""
+    target = vector[key]
+    target += change.sum() if key == "wec" else change[: len(target)].reshape(target.shape)

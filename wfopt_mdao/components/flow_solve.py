@@ -44,7 +44,8 @@ class FlowSolve(FarmSystem, om.ImplicitComponent):
         design, states = present(self._names, d_inputs), present(self._states, d_outputs)
         residuals = present(self._states, d_residuals)
         if mode == "fwd":
-            seeds = {f"d {key}": change for key, change in (design | states).items() if change.any()}
+            changes = self._flow.with_fixed(design, changes=True) | states
+            seeds = {f"d {key}": change for key, change in changes.items() if change.any()}
             point = self._point(inputs, outputs) | seeds
             found = self._flow.sweep.run(point, fields=self._slots("d solved"), mode=TANGENT, chain=False)
             for key, residual in residuals.items():
@@ -55,8 +56,8 @@ class FlowSolve(FarmSystem, om.ImplicitComponent):
         if states or not self._was_solved(design, residuals):
             seeds = {f"d solved {key}": residual for key, residual in residuals.items()}
             found = self._adjoint(self._point(inputs, outputs) | seeds, (*design, *states), chain=False)
-        for key, change in design.items():
-            add_into(change, -found[f"d {key}"])
+        for key in design:
+            add_into(design, key, -found[f"d {key}"])
         for key, change in states.items():
             change += residuals.get(key, 0.0) - found[f"d {key}"]
 

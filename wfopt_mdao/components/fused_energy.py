@@ -21,8 +21,8 @@ class FusedEnergy(FarmSystem, om.ExplicitComponent):
     def _energy(self, inputs: Any, gradient: bool) -> Energy:
         point = inputs.asarray().tobytes()
         if self._last is None or self._last[0] != point or (gradient and not self._last[1].gradient):
-            design = (inputs[self._names[key]] for key in DESIGN)
-            self._last = point, self._flow.energy(*design, gradient=DESIGN if gradient else False)
+            x, y, heights, yaw, wec = (inputs[self._names[key]] for key in DESIGN)
+            self._last = point, self._flow.energy(x, y, heights, yaw, wec, DESIGN if gradient else ())
         return self._last[1]
 
     def compute(self, inputs: Any, outputs: Any) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, multiply, present
+from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, present
 from wfopt_mdao.flow.pairs import PairWakes
 
 
@@ -27,4 +27,4 @@ class WakeDeficit(FarmSystem, om.ExplicitComponent):
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         changes, results = present(self._names | self._states, d_inputs), present(self._results, d_outputs)
-        multiply(self._wakes, self._point(inputs), changes, results, mode)
+        self._multiply(self._wakes, self._point(inputs), changes, results, mode)

@@ -4,7 +4,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import FarmSystem, multiply, present
+from wfopt_mdao.components.farm_system import FarmSystem, present
 from wfopt_mdao.flow.pairs import MergedWakes
 
 
@@ -17,10 +17,13 @@ class WakeSuperposition(FarmSystem, om.ExplicitComponent):
         self._add_states()
         self._merged = MergedWakes(self._flow.equations)
 
+    def _point(self, inputs: Any) -> dict:
+        return self._flow.with_fixed(present(self._names, inputs))
+
     def compute(self, inputs: Any, outputs: Any) -> None:
-        for key, values in self._merged(present(self._names, inputs)).items():
+        for key, values in self._merged(self._point(inputs)).items():
             outputs[self._states[key]] = values
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         changes, results = present(self._names, d_inputs), present(self._states, d_outputs)
-        multiply(self._merged, present(self._names, inputs), changes, results, mode)
+        self._multiply(self._merged, self._point(inputs), changes, results, mode)

@@ -1,45 +1,75 @@
 """The equations of one case's farm. The sweep and the `coupled` components are both made from these."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from wfopt_mdao.flow.curves import Curves
-from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.physics import Physics, Target
-from wfopt_mdao.flow.wake_model import Rotor
+from wfopt_mdao.flow.formula.expression import Value, is_number
+from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.flow.superposition import Superposition, TurbulenceSum
+from wfopt_mdao.flow.wake_model import Rotor, Target
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 HOURS_PER_YEAR = 8760.0
-YAW_POWER_EXPONENT = 1.88
 _LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
 
 Fields = Callable[[str], Value]  # a turbine's or a condition's quantities, by name
 
 
 def hours(case: Case) -> Array:
-    """For how long each condition holds in a year."""
-    return HOURS_PER_YEAR * case.wind.probability
+    """For how long each condition holds in a year, less the share of energy lost other than to wakes."""
+    return HOURS_PER_YEAR * case.losses.efficiency * case.wind.probability
+
+
+@dataclass(frozen=True)
+class Merge:
+    """One state of each turbine, merged by a rule from one effect of each wake."""
+
+    state: str
+    effect: str
+    by: Superposition | TurbulenceSum
+
+    def ambient(self, turbine: Fields, condition: Fields) -> Value:
+        return turbine("ambient") if self.state == "speed" else condition("wind_turbulence")
 
 
 class Equations:
     """Each method takes turbines and conditions as `Fields`.
 
-    A turbine has `x`, `y`, `height`, `yaw`, `wec`, the state `speed`, and those of `self.turbines`.
-    A condition has those of `self.conditions`.
+    A turbine has `x`, `y`, `height`, `yaw`, `wec`, the `states`, and the quantities of `self.turbines`,
+    which lists the case's own turbines and then its fixed ones. A condition has those of `self.conditions`.
     """
 
     def __init__(self, case: Case) -> None:
-        self.physics = Physics(case.wake)
-        self.states: tuple[str, ...] = ("speed",)
-        self.effects: tuple[str, ...] = ("loss",)  # the results of `wake`
+        self.physics = physics = Physics(case.wake)
+        self.merges = [Merge("speed", "loss", physics.superposition)]
+        if physics.turbulence:
+            self.merges.append(Merge("turbulence", "added", physics.turbulence_sum))
+        self.states = tuple(merge.state for merge in self.merges)
+        self.effects = tuple(merge.effect for merge in self.merges)
         self._wind = wind = case.wind
-        self._curves = Curves([case.turbine])
+        self._projected = case.wake.yaw_thrust == "projected"
+        fleet = case.fleet
+        types = list(dict.fromkeys(fleet.turbines))
+        self._curves = Curves(types)
         self.turbines: dict[str, Array] = {
-            "kind": np.zeros(case.count),
-            "diameter": np.full(case.count, case.turbine.diameter),
+            "number": np.arange(1.0, len(fleet.turbines) + 1),
+            "kind": np.array([types.index(turbine) for turbine in fleet.turbines], dtype=float),
+            "running": fleet.running.astype(float),
+            "diameter": fleet.diameters,
+            "cut_out": np.array([turbine.cut_out for turbine in fleet.turbines]),
+            "yaw_exponent": np.array([turbine.yaw_power_exponent for turbine in fleet.turbines]),
+            "density_factor": np.cbrt(
+                [
+                    (getattr(wind, "air_density", None) or t.air_density) / t.air_density
+                    for t in fleet.turbines
+                ]
+            ),
         }
+        self._alike = {name: float(v[0]) for name, v in self.turbines.items() if np.all(v == v[0])}
         angle = np.radians(wind.direction)
         self.conditions: dict[str, Array] = {
             "hours": hours(case),
@@ -48,6 +78,11 @@ class Equations:
             "wind_speed": wind.speed,
             "wind_turbulence": wind.turbulence_intensity,
         }
+
+    def fields(self, variable: Fields, **constants: Value) -> Fields:
+        """`variable`, except for the constants and for what all turbines share, which are compiled in."""
+        known = self._alike | constants
+        return lambda name: known[name] if name in known else variable(name)
 
     def ambient(self, turbine: Fields, condition: Fields) -> Value:
         """The speed at a hub without wakes, in m/s."""
@@ -62,12 +97,16 @@ class Equations:
         return {"down": -(x * sine + y * cosine), "across": x * cosine - y * sine, "ambient": ambient}
 
     def power(self, turbine: Fields) -> Value:
-        """In W. Yaw lowers the speed at which the curve is read, so rated power is still reached."""
-        facing = np.cos(np.radians(turbine("yaw"))) ** (YAW_POWER_EXPONENT / 3)
-        return self._curves.power(turbine("kind"), turbine("speed") * facing)
+        """In W. Yaw and thin air lower the speed at which the curve is read, so rated power is still reached."""
+        yaw = turbine("yaw")
+        facing = 1.0 if is_number(yaw, 0) else np.cos(np.radians(yaw)) ** (turbine("yaw_exponent") / 3)
+        speed = _scaled_speed(turbine, facing * turbine("density_factor"))
+        return turbine("running") * self._curves.power(turbine("kind"), speed)
 
     def thrust(self, turbine: Fields) -> Value:
-        ct = self._curves.thrust(turbine("kind"), turbine("speed")) * np.cos(np.radians(turbine("yaw")))
+        cosine = np.cos(np.radians(turbine("yaw")))
+        speed = _scaled_speed(turbine, cosine if self._projected else 1.0)
+        ct = self._curves.thrust(turbine("kind"), speed) * cosine ** (2 if self._projected else 1)
         return np.maximum(ct, _LEAST_CT)
 
     def rotor(self, turbine: Fields, condition: Fields) -> Rotor:
@@ -79,12 +118,25 @@ class Equations:
             ct=turbine("ct"),
             speed=turbine("speed"),
             ambient_speed=turbine("ambient"),
-            turbulence=condition("wind_turbulence"),
+            turbulence=turbine("turbulence") if self.physics.turbulence else condition("wind_turbulence"),
             ambient_turbulence=condition("wind_turbulence"),
         )
 
     def wake(self, source: Fields, target: Fields, condition: Fields) -> dict[str, Value]:
-        """What one turbine does to another: its `loss` of speed, in m/s."""
+        """What one turbine does to another, by the names of `effects`."""
         x, y, z = (target(name) - source(name) for name in ("down", "across", "height"))
         felt = Target(x, y, z, target("diameter"), target("ambient"))
-        return {"loss": self.physics.loss(self.rotor(source, condition), felt, source("wec"))}
+        effects = self.physics.effects(self.rotor(source, condition), felt, source("wec"))
+        return {name: source("running") * effect for name, effect in effects.items()}
+
+    def reach(self, turbine: Fields, condition: Fields) -> tuple[Value, Value]:
+        widest = float(self.turbines["diameter"].max())
+        return self.physics.reach(self.rotor(turbine, condition), turbine("wec"), widest)
+
+
+def _scaled_speed(turbine: Fields, factor: Value) -> Value:
+    """The speed at which to read a curve. A turbine still cuts out by the true speed."""
+    speed, cut_out = turbine("speed"), turbine("cut_out")
+    if is_number(factor, 1):
+        return speed
+    return np.where(speed > cut_out, speed, np.minimum(speed * factor, cut_out))

@@ -1,6 +1,6 @@
 """A farm's flow and energy as plain functions of its design."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +13,10 @@ from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
 @dataclass(frozen=True)
 class Energy:
-    aep: float  # Wh
+    aep: float  # Wh, of the case's own turbines
     turbine_aep: Array  # Wh
-    gradient: dict[str, Array] = field(default_factory=dict)  # of `aep`, in Wh per m or per degree
+    fixed_aep: Array  # Wh, of each fixed turbine
+    gradient: dict[str, Array]  # of `aep`, in Wh per m or per degree
 
 
 class FarmFlow:
@@ -27,8 +28,15 @@ class FarmFlow:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.equations = Equations(case)
-        self.heights = np.full(case.count, case.turbine.hub_height)
-        self.yaw = np.zeros(case.count)
+        fleet, n = case.fleet, case.count
+        self.heights, self.yaw = fleet.hub_heights[:n], fleet.yaw[:n]
+        self._fixed = {
+            "x": fleet.x[n:],
+            "y": fleet.y[n:],
+            "height": fleet.hub_heights[n:],
+            "yaw": fleet.yaw[n:],
+        }
+        self._own = (np.arange(fleet.x.size) < n).astype(float)
         self.sweep = Sweep(self.equations)
         possible = np.flatnonzero(case.wind.probability)
         self._weighted = self.sweep if possible.size == len(case.wind) else Sweep(self.equations, possible)
@@ -41,7 +49,7 @@ class FarmFlow:
         yaw: ArrayLike | None = None,
         wec: float = 1.0,
     ) -> dict[str, Array]:
-        """The design, checked, under the names that the equations use."""
+        """The design of all turbines, checked, under the names that the equations use."""
         n = self.case.count
         x, y = finite_vector("x", x, n), finite_vector("y", y, n)
         angles = self.yaw if yaw is None else np.asarray(yaw, dtype=float)
@@ -49,13 +57,27 @@ class FarmFlow:
             raise InputError(f"yaw has shape {angles.shape}, not ({n},) or ({n}, {len(self.case.wind)})")
         if not np.all(np.abs(angles) < 90):
             raise InputError("yaw must lie between -90 and 90 degrees")
-        return {
-            "x": x - x[0],  # keeps the digits of UTM coordinates; only differences matter
-            "y": y - y[0],
+        own = {
+            "x": x,
+            "y": y,
             "height": self.heights if heights is None else finite_vector("heights", heights, n),
             "yaw": angles if angles.ndim else np.full(n, angles),
-            "wec": finite_vector("wec", np.squeeze(wec), n),
+            "wec": finite_vector("wec", np.squeeze(wec), 1),
         }
+        design = self.with_fixed(own)
+        # Only differences matter, and this keeps the digits of UTM coordinates.
+        return design | {"x": design["x"] - x[0], "y": design["y"] - y[0]}
+
+    def with_fixed(self, own: dict[str, Array], changes: bool = False) -> dict[str, Array]:
+        """The own turbines' design followed by the fixed turbines'; or its `changes`, followed by zeros."""
+        whole = dict(own)
+        if "wec" in own:
+            whole["wec"] = np.full(self._own.size, own["wec"][0])
+        for name in own.keys() & self._fixed.keys() if self.case.fixed else ():
+            fixed = self._fixed[name] * (not changes)
+            fixed = np.broadcast_to(fixed, (*own[name].shape[1:], fixed.size)).T
+            whole[name] = np.concatenate([own[name], fixed])
+        return whole
 
     def energy(
         self,
@@ -66,31 +88,35 @@ class FarmFlow:
         wec: float = 1.0,
         gradient: bool | tuple[str, ...] = False,
     ) -> Energy:
-        """A year's energy, in one pass that keeps nothing for each condition.
+        """A year's net energy, in one pass that keeps nothing for each condition.
 
         `gradient` names any of `x`, `y`, `height`, `yaw` and `wec`; True means `x` and `y`.
         """
         design = self.design(x, y, heights, yaw, wec)
         wrt = ("x", "y") if gradient is True else gradient or ()
         found = self._weighted.run(
-            design | ({"d energy": np.ones(self.case.count)} if wrt else {}),
+            design | ({"d energy": self._own} if wrt else {}),
             totals=("energy", *(f"d {name}" for name in wrt if design[name].ndim == 1)),
             fields=tuple(f"d {name}" for name in wrt if design[name].ndim == 2),
             mode=ADJOINT if wrt else VALUE,
         )
-        slopes = {name: found[f"d {name}"] for name in wrt}
+        slopes = {name: found[f"d {name}"][: self.case.count] for name in wrt}
         if "wec" in slopes:
-            slopes["wec"] = slopes["wec"].sum(keepdims=True)
-        return Energy(float(found["energy"].sum()), found["energy"], slopes)
+            slopes["wec"] = found["d wec"].sum(keepdims=True)
+        return self._energy(found["energy"], slopes)
+
+    def _energy(self, each: Array, gradient: dict[str, Array]) -> Energy:
+        own, fixed = np.split(each, [self.case.count])
+        return Energy(float(own.sum()), own, fixed, gradient)
 
     def free_energy(
         self, x: ArrayLike, y: ArrayLike, heights: ArrayLike | None = None, yaw: ArrayLike | None = None
     ) -> Energy:
-        """The energy that the turbines would give if none felt a wake."""
+        """The gross energy: with no wakes and no other losses."""
         design = self.design(x, y, heights, yaw)
         # Turbines on one spot are abreast of each other in every wind.
         energy = self._weighted.run(design | {"x": 0.0, "y": 0.0}, totals=("energy",))["energy"]
-        return Energy(float(energy.sum()), energy)
+        return self._energy(energy / self.case.losses.efficiency, {})
 
     def power(
         self,
@@ -100,5 +126,7 @@ class FarmFlow:
         yaw: ArrayLike | None = None,
         wec: float = 1.0,
     ) -> Array:
-        """Each turbine's power in each condition, in W."""
-        return self.sweep.run(self.design(x, y, heights, yaw, wec), fields=("power",))["power"]
+        """Each own turbine's power in each condition, in W."""
+        return self.sweep.run(self.design(x, y, heights, yaw, wec), fields=("power",))["power"][
+            : self.case.count
+        ]

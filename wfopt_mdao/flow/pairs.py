@@ -10,27 +10,20 @@ from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.plant.validation import Array
 
 Arrays = dict[str, Array]
-_ROLES = ("source", "target")
 
 
 def _turbine(equations: Equations, role: str) -> Fields:
-    def given(name: str) -> object:
-        return symbol(f"{role} {name}")
-
-    derived = equations.place(given, symbol) | {"ct": equations.thrust(given)}
-    return lambda name: derived[name] if name in derived else given(name)
-
-
-def _as(role: str, turbines: Mapping[str, Array]) -> Arrays:
-    """Arrays of shape (N) or (N, C), placed on the axes (source, target, condition)."""
-    return {
-        f"{role} {name}": np.expand_dims(values.reshape(len(values), -1), 1 if role == "source" else 0)
-        for name, values in turbines.items()
-    }
+    given = equations.fields(lambda name: symbol(f"{role} {name}"))
+    return equations.fields(given, **equations.place(given, symbol), ct=equations.thrust(given))
 
 
 def _as_both(turbines: Mapping[str, Array]) -> Arrays:
-    return _as("source", turbines) | _as("target", turbines)
+    """Arrays of shape (N) or (N, C), placed on the axes (source, target, condition) in each role."""
+    return {
+        f"{role} {name}": np.expand_dims(values.reshape(len(values), -1), axis)
+        for role, axis in (("source", 1), ("target", 0))
+        for name, values in turbines.items()
+    }
 
 
 class PairWakes:
@@ -38,7 +31,8 @@ class PairWakes:
 
     def __init__(self, equations: Equations) -> None:
         self._fixed = equations.conditions | _as_both(equations.turbines)
-        self._formula = Elementwise(equations.wake(*(_turbine(equations, role) for role in _ROLES), symbol))
+        wake = equations.wake(_turbine(equations, "source"), _turbine(equations, "target"), symbol)
+        self._formula = Elementwise(wake)
 
     def __call__(self, turbines: Arrays) -> Arrays:
         return self._formula(self._fixed | _as_both(turbines))
@@ -47,7 +41,7 @@ class PairWakes:
         return self._formula.tangent(self._fixed | _as_both(turbines), _as_both(seeds))
 
     def adjoint(self, turbines: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
-        names = tuple(f"{role} {name}" for role in _ROLES for name in wrt)
+        names = tuple(f"{role} {name}" for role in ("source", "target") for name in wrt)
         gradient = self._formula.adjoint(self._fixed | _as_both(turbines), seeds, names)
         return {name: gradient[f"source {name}"][:, 0] + gradient[f"target {name}"][0] for name in wrt}
 
@@ -57,15 +51,23 @@ class MergedWakes:
 
     def __init__(self, equations: Equations) -> None:
         self._conditions = equations.conditions
-        ambient = equations.ambient(symbol, symbol)
-        merge = equations.physics.superposition
-        self._terms = Elementwise({"total": merge.term(symbol("loss"), ambient)})
-        self._states = Elementwise({"speed": merge.speed(symbol("total"), ambient)})
+        turbine = equations.fields(symbol, ambient=equations.ambient(symbol, symbol))
+        terms, states = {}, {}
+        for merge in equations.merges:
+            ambient, total = merge.ambient(turbine, symbol), f"total {merge.effect}"
+            terms[total] = merge.by.term(symbol(merge.effect), ambient) * symbol(f"counts {merge.effect}")
+            states[merge.state] = merge.by.state(symbol(total), ambient)
+        self._merges, self._terms, self._states = equations.merges, Elementwise(terms), Elementwise(states)
 
     def _points(self, given: Arrays) -> tuple[Arrays, Arrays]:
         """The inputs of the two formulas."""
         turbines = self._conditions | {"height": given["height"][:, None]}
         pairs = given | turbines
+        for merge in self._merges:
+            effect = given[merge.effect]
+            source = np.arange(len(effect))[:, None, None]
+            counts = source == effect.argmax(axis=0) if merge.by.rule == "max" else 1
+            pairs[f"counts {merge.effect}"] = np.asarray(counts, dtype=float)
         return pairs, turbines | _over_sources(self._terms(pairs))
 
     def __call__(self, given: Arrays) -> Arrays:
@@ -80,9 +82,8 @@ class MergedWakes:
         pairs, turbines = self._points(given)
         totals = self._states.adjoint(turbines, seeds, ("height", *self._terms.outputs))
         direct = {"height": totals.pop("height")}
-        return {
-            name: part + direct.get(name, 0) for name, part in self._terms.adjoint(pairs, totals, wrt).items()
-        }
+        gradient = self._terms.adjoint(pairs, totals, wrt)
+        return {name: part + direct.get(name, 0) for name, part in gradient.items()}
 
 
 def _over_sources(terms: Arrays) -> Arrays:

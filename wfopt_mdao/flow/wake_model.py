@@ -31,6 +31,17 @@ class Rotor:
     ambient_turbulence: Value
 
 
+@dataclass(frozen=True)
+class Target:
+    """The turbine or point that feels a wake, in metres from the hub that casts it."""
+
+    x: Value  # downwind
+    y: Value  # to the left, looking downwind
+    z: Value  # up
+    diameter: Value  # zero for a point
+    ambient_speed: Value  # m/s
+
+
 class WakeModel(ABC):
     """A frozen dataclass whose fields are the parameters that a case may set.
 
@@ -39,6 +50,9 @@ class WakeModel(ABC):
 
     name: ClassVar[str]
     known: ClassVar[dict[str, type["WakeModel"]]] = {}
+    # Defaults for the settings of these names, as the model's source or its usual implementation has them.
+    turbulence: ClassVar[str] = "none"
+    ambient_at: ClassVar[str] = "source"
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -48,8 +62,12 @@ class WakeModel(ABC):
     def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
         """The fraction of speed lost at (y, z) from the wake's axis."""
 
+    def deflection(self, rotor: Rotor, x: Value) -> Value:
+        """How far the wake's axis lies to the left of the hub."""
+        return 0.0
+
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
-        """(a, b) such that the deficit is nil beyond a + b x from the axis. It only saves time."""
+        """(a, b) such that the deficit is nil beyond a + b x to the side of the hub. It only saves time."""
         return 1e30, 0.0
 
 

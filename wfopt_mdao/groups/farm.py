@@ -52,7 +52,7 @@ class FarmGroup(FarmSystem, om.Group):
 
     def _cycle(self, shared: dict) -> om.Group:
         case, own = shared["case"], self.options["wake_deficit"]
-        if case.count**2 * len(case.wind) > _MOST_PAIR_VALUES:
+        if len(case.fleet.names) ** 2 * len(case.wind) > _MOST_PAIR_VALUES:
             raise InputError(
                 f"flow='coupled' keeps every pair in every condition, too many for {case.count} turbines "
                 f"and {len(case.wind)} conditions; use 'implicit' or 'fused'"
@@ -61,7 +61,7 @@ class FarmGroup(FarmSystem, om.Group):
         cycle.add_subsystem("deficit", WakeDeficit(**shared) if own is None else own, promotes=["*"])
         cycle.add_subsystem("superposition", WakeSuperposition(**shared), promotes=["*"])
         # Each pass settles at least one more turbine, so wakes that only go downwind end with no residual.
-        limits = {"maxiter": 2 * case.count + 50, "iprint": -1, "err_on_non_converge": True}
+        limits = {"maxiter": 2 * len(case.fleet.names) + 50, "iprint": -1, "err_on_non_converge": True}
         cycle.nonlinear_solver = om.NonlinearBlockGS(atol=1e-12, rtol=0.0, **limits)
         cycle.linear_solver = om.LinearBlockGS(atol=1e-300, rtol=1e-13, **limits)
         return cycle

@@ -1,8 +1,14 @@
 """A whole study: turbine, wind, site, layout, physics and what to optimize."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
+
+from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.turbine import Turbine
@@ -20,6 +26,8 @@ class Case:
     site: Site | None = None  # energy can be computed without one
     layout: Layout | None = None
     count: int = 0  # follows the layout where there is one
+    fixed: Mapping[str, Layout] = field(default_factory=dict)  # existing and neighbouring farms, by name
+    losses: Losses = field(default_factory=Losses)
     wake: WakeSettings = field(default_factory=WakeSettings)
     min_spacing: float = 2.0  # rotor diameters
     optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
@@ -33,8 +41,18 @@ class Case:
             self,
             count=len(self.layout) if self.layout else whole_number("count", self.count, least=1),
             min_spacing=number("min_spacing", self.min_spacing, least=0),
+            fixed=dict(self.fixed),
         )
+        fleet = self.fleet
+        if self.fixed:  # refuses two farms' turbines on one spot
+            placed = ~np.isnan(fleet.x)
+            Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet.of(self.turbine, self.layout or self.count, self.fixed.items())
 
     @property
     def min_spacing_m(self) -> float:
-        return self.min_spacing * self.turbine.diameter
+        """Between any two turbines: `min_spacing` diameters of the case's own largest rotor."""
+        return self.min_spacing * float(self.fleet.diameters[: self.count].max())

@@ -27,6 +27,8 @@ class Turbine:
     name: str = "turbine"
     interpolation: str = "linear"
     outside_table: str = "zero"
+    air_density: float = 1.225  # kg/m³, at which the table holds
+    yaw_power_exponent: float = 1.88  # below rated, power goes as cos(yaw) to this; FLORIS's default
 
     def __post_init__(self) -> None:
         speed = finite_vector("wind_speed", self.wind_speed)
@@ -34,6 +36,8 @@ class Turbine:
             self,
             diameter=number("diameter", self.diameter, above=0),
             hub_height=number("hub_height", self.hub_height, above=0),
+            air_density=number("air_density", self.air_density, least=0.5, most=2),
+            yaw_power_exponent=number("yaw_power_exponent", self.yaw_power_exponent, above=0),
             wind_speed=speed,
             power=finite_vector("power", self.power, speed.size),
             ct=finite_vector("ct", self.ct, speed.size),

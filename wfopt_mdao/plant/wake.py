@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from wfopt_mdao.plant.validation import assign
+from wfopt_mdao.plant.validation import assign, one_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +14,12 @@ class WakeSettings:
     model: str = "bastankhah2014"
     superposition: str = "ambient-rss"
     parameters: Mapping[str, Any] = field(default_factory=dict)  # of the wake model, such as k
+    turbulence: str | None = None  # added turbulence: a model, `none`, or None for the wake model's own
+    turbulence_parameters: Mapping[str, Any] = field(default_factory=dict)
+    ambient_at: str | None = None  # whose ambient speed scales a deficit: the `source`'s or the `target`'s
+    yaw_thrust: str = "cosine"  # CT(U) cos γ as in FLORIS, or `projected`: CT(U cos γ) cos² γ as in PyWake
 
     def __post_init__(self) -> None:
-        assign(self, parameters=dict(self.parameters))
+        assign(self, parameters=dict(self.parameters), turbulence_parameters=dict(self.turbulence_parameters))
+        one_of("ambient_at", self.ambient_at or "source", ("source", "target"))
+        one_of("yaw_thrust", self.yaw_thrust, ("cosine", "projected"))

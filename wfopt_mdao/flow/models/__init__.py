@@ -1,7 +1,1 @@
-"""Wake models, one to a file. A model is known by its name as soon as its class is defined."""
-
-from importlib import import_module
-from pkgutil import iter_modules
-
-for _module in iter_modules(__path__):
-    import_module(f"{__name__}.{_module.name}")
+"""Wake models, one to a file."""

@@ -81,10 +81,11 @@ def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Ar
     shared_base, shared_bytes = np.int64(shared.ctypes.data), shared.strides[0]
     everyone_at, targets_at = np.int64(everyone.ctypes.data), np.int64(targets.ctypes.data)
 
-    def run(function: int, rank: int, depth: int, listed: int, count: int) -> None:
+    def run(function: int, rank: int, depth: int, listed: Any, count: int) -> None:
         for k in range(depth):
             at, conditions = base + live[k] * vector_bytes, shared_base + live[k] * shared_bytes
-            _call((functions[function], at + everyone[rank] * record_bytes, at, conditions, listed, count))
+            own = at + everyone[rank] * record_bytes
+            _call((functions[function], own, at, conditions, listed, count))  # type: ignore[call-arg]
 
     for group in range(first_group, last_group):
         first, count = job.groups[group], job.groups[group + 1] - job.groups[group]

@@ -29,7 +29,6 @@ class Sweep:
         self._equations = equations
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = _group(equations.conditions, chosen)
-        self._alike = {name: float(v[0]) for name, v in equations.turbines.items() if np.all(v == v[0])}
         self._programs: dict[tuple, Program] = {}
 
     def run(
@@ -68,7 +67,7 @@ class Sweep:
         neutral = {k: v for k, v in _NEUTRAL.items() if f"d {k}" not in named and np.all(given[k] == v)}
         key = (request, chain, *neutral)
         if key not in self._programs:
-            steps = sweep_steps(self._equations, self._alike | neutral, "speed" not in given, chain)
+            steps = sweep_steps(self._equations, neutral, "speed" not in given, chain)
             self._programs[key] = Program(steps, request, self._equations.conditions)
         return self._programs[key]
 
@@ -102,9 +101,9 @@ class Sweep:
 
 
 def is_compiled() -> bool:
-    """Whether the kernel is in memory, or in the cache on disk. If not, the first sweep takes some seconds."""
+    """Whether the kernel is in memory or cached on disk. If not, the first sweep takes some seconds."""
     edited = Path(kernel.__file__).stat().st_mtime
-    cached = Path(kernel.sweep.stats.cache_path).glob("kernel.sweep-*.nbi")
+    cached = Path(str(kernel.sweep.stats.cache_path)).glob("kernel.sweep-*.nbi")
     return bool(kernel.sweep.signatures) or any(index.stat().st_mtime >= edited for index in cached)
 
 
@@ -127,6 +126,10 @@ def _stack(arrays: list[Value], shape: tuple[int, ...]) -> Array:
     return stacked
 
 
+def _threads() -> int:
+    return numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
 def _share_out(task: Callable[[int], None], count: int) -> None:
     """Run tasks 0 to count - 1 on up to NUMBA_NUM_THREADS threads, each taking the next as it comes free."""
     waiting = iter(range(count))
@@ -135,7 +138,7 @@ def _share_out(task: Callable[[int], None], count: int) -> None:
         for k in waiting:
             task(k)
 
-    others = [_pool(os.getpid()).submit(work) for _ in range(min(numba.config.NUMBA_NUM_THREADS, count) - 1)]
+    others = [_pool(os.getpid()).submit(work) for _ in range(min(_threads(), count) - 1)]
     work()
     for other in others:
         other.result()
@@ -144,4 +147,4 @@ def _share_out(task: Callable[[int], None], count: int) -> None:
 @cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One for each process: threads do not survive a fork."""
-    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="wfopt-sweep")
+    return ThreadPoolExecutor(_threads(), thread_name_prefix="wfopt-sweep")

@@ -7,8 +7,11 @@ assigns slots. It sees the record of the turbine whose turn it is (`own`), that 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
-from wfopt_mdao.flow.equations import Equations, Fields
+import numpy as np
+
+from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.derivative import tangent
 from wfopt_mdao.flow.formula.expression import Expression, Value, substitute, symbol, symbols, walk
 
@@ -39,20 +42,28 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     With `chain`, derivatives pass from the state that the wakes give (`solved speed`) into the state
     that the turbine acts on (`speed`): a linear solve, where without it there is a Jacobian product.
     """
-
-    def fields(bank: str) -> Fields:
-        return lambda name: constants[name] if name in constants else slot(bank, name)
-
-    own, target, shared = map(fields, ("own", "target", "shared"))
-    merge = equations.physics.superposition
+    own, target, shared = (
+        equations.fields(partial(slot, bank), **constants) for bank in ("own", "target", "shared")
+    )
     place = {target(name): value for name, value in equations.place(target, shared).items()}
-    arrive = {own("solved speed"): merge.speed(own("total"), own("ambient"))}
+    effects = equations.wake(own, target, shared)
+    merges = equations.merges
+    hoisted, terms = _hoist([m.by.term(effects[m.effect], m.ambient(target, shared)) for m in merges])
+    arrive, cast = {}, Step({}, {})
+    for merge, term in zip(merges, terms, strict=True):
+        name = f"total {merge.effect}"
+        arrive[own(f"solved {merge.state}")] = merge.by.state(own(name), merge.ambient(own, shared))
+        total, winner = target(name), target(f"greatest {merge.effect}")
+        if merge.by.rule == "max":
+            cast.values[total] = np.maximum(term, total)
+            cast.values[winner] = np.where(term > total, own("number"), winner)
+            cast.flows[total] = np.where(np.equal(winner, own("number")), term, 0.0)
+        else:
+            cast.values[total], cast.flows[total] = total + term, term
     link = {own(state): own(f"solved {state}") for state in equations.states}
     operate = _with_slopes({own("ct"): equations.thrust(own), own("power"): equations.power(own)})
-    at_rotor, growth = equations.physics.reach(equations.rotor(own, shared), own("wec"))
+    at_rotor, growth = equations.reach(own, shared)
     energy = shared("hours") * own("power")
-    wake = equations.wake(own, target, shared)
-    terms, (term,) = _hoist([merge.term(wake["loss"], target("ambient"))])
     depart = {own("reach"): at_rotor, own("reach growth"): growth, own("energy"): own("energy") + energy}
     return Steps(
         start=[Step(place, place)],
@@ -60,9 +71,9 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
             Step(arrive, arrive),
             Step(link if solve else {}, link if chain else {}),
             operate,
-            Step(depart | terms, {own("energy"): energy} | terms),
+            Step(depart | hoisted, {own("energy"): energy} | hoisted),
         ],
-        cast=[Step({target("total"): target("total") + term}, {target("total"): term})],
+        cast=[cast],
     )
 
 

@@ -1,0 +1,1 @@
+"""Models of wake-added turbulence, one to a file."""

@@ -1,0 +1,30 @@
+"""What a model of wake-added turbulence must answer. It is written as a wake model is."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.flow.wake_model import Rotor, Target, WakeModel
+
+
+@dataclass(frozen=True)
+class TurbulenceModel(ABC):
+    """A frozen dataclass whose fields are the parameters that a case may set."""
+
+    name: ClassVar[str]
+    known: ClassVar[dict[str, type["TurbulenceModel"]]] = {}
+
+    superposition: str = "max"  # one of TURBULENCE_SUMS
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            cls.known[cls.name] = cls
+
+    @abstractmethod
+    def added(self, rotor: Rotor, target: Target, wake: WakeModel, loss: Value) -> Value:
+        """The intensity added at a target downwind, which loses `loss` m/s in this wake alone."""
+
+    def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
+        """(a, b) such that nothing is added beyond a + b x to the side, or beyond the wake's own reach."""
+        return 0.0, 0.0
