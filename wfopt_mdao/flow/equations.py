@@ -97,7 +97,7 @@ class Equations:
         return {"down": -(x * sine + y * cosine), "across": x * cosine - y * sine, "ambient": ambient}
 
     def power(self, turbine: Fields) -> Value:
-        """In W. Yaw and thin air lower the speed at which the curve is read, so rated power is still reached."""
+        """In W. Yaw and thin air lower the speed at which the curve is read, so rated power is kept."""
         yaw = turbine("yaw")
         facing = 1.0 if is_number(yaw, 0) else np.cos(np.radians(yaw)) ** (turbine("yaw_exponent") / 3)
         speed = _scaled_speed(turbine, facing * turbine("density_factor"))

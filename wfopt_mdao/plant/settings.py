@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
-from wfopt_mdao.plant.validation import InputError, assign, number, one_of
+import numpy as np
+
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
+VARIABLES = ("position", "yaw", "hub_height")
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,26 @@ class OptimizeSettings:
     stages: tuple[Stage, ...] | None = None  # None: chosen for the site
     optimizer: str = "auto"
     flow: str | None = None  # None: the fastest assembly that serves
+    yaw_bounds: tuple[float, float] = (-30.0, 30.0)  # degrees
+    tip_clearance: float = 20.0  # m, the least between a blade's tip and the ground
+    max_hub_height: float | None = None  # m; needed where `hub_height` is a variable
 
     def __post_init__(self) -> None:
-        assign(self, variables=tuple(one_of("variable", name, ("position",)) for name in self.variables))
+        assign(self, variables=tuple(one_of("variable", name, VARIABLES) for name in self.variables))
         if not self.variables:
             raise InputError("variables must name at least one thing to optimize")
+        low, high = map(float, finite_vector("yaw_bounds", self.yaw_bounds, 2))
+        if np.ndim(self.yaw_bounds) == 0 or not -90 < low <= high < 90:
+            raise InputError(
+                f"yaw_bounds must be [least, greatest] within ±90 degrees, not {self.yaw_bounds}"
+            )
+        assign(
+            self, yaw_bounds=(low, high), tip_clearance=number("tip_clearance", self.tip_clearance, least=0)
+        )
+        if self.max_hub_height is not None:
+            assign(self, max_hub_height=number("max_hub_height", self.max_hub_height, above=0))
+        elif "hub_height" in self.variables:
+            raise InputError("optimizing hub_height needs max_hub_height, in m")
         one_of("objective", self.objective, ("aep",))
         if self.stages is not None:
             assign(self, stages=tuple(self.stages))
