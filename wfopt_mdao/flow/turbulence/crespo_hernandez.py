@@ -1,0 +1,65 @@
+"""Added turbulence by Crespo and Hernández (1996), J. Wind Eng. Ind. Aerodyn. 61, 71-85.
+
+The equation is Dunn 2023, eq. 5.7. The constants, and the region in which it acts, are those of FLORIS.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.flow.turbulence_model import TurbulenceModel
+from wfopt_mdao.flow.wake_model import Rotor, Target, WakeModel
+from wfopt_mdao.plant.validation import number
+
+
+@dataclass(frozen=True)
+class CrespoHernandez(TurbulenceModel):
+    """It acts only where the wake takes some speed, so it reaches no further than the wake does."""
+
+    name = "crespo-hernandez"
+
+    constant: float = 0.5
+    induction_exponent: float = 0.8
+    ambient_exponent: float = 0.1
+    distance_exponent: float = -0.32
+    ct_limit: float = 0.9999  # on the table's CT
+    # Three limits bound the region.
+    least_loss: float = 0.05  # m/s, in this wake alone
+    half_width: float = 2.0  # rotor diameters to the side of the hub
+    length: float = 15.0  # rotor diameters downwind
+    ramp: float = 0.1  # it fades from this fraction inside a limit to as far outside; 0 is a hard edge
+
+    def __post_init__(self) -> None:
+        number("constant", self.constant, least=0)
+        number("induction_exponent", self.induction_exponent, above=0, most=2)
+        number("ambient_exponent", self.ambient_exponent, least=-1, most=2)
+        number("distance_exponent", self.distance_exponent, least=-2, most=0)
+        number("ct_limit", self.ct_limit, above=0, most=0.9999)
+        number("least_loss", self.least_loss, above=0)
+        number("half_width", self.half_width, above=0)
+        number("length", self.length, above=0)
+        number("ramp", self.ramp, least=0, most=1)
+
+    def added(self, rotor: Rotor, target: Target, wake: WakeModel, loss: Value) -> Value:
+        cosine = np.cos(rotor.yaw)
+        ct = np.minimum(rotor.ct, self.ct_limit * cosine)
+        induction = 0.5 * ct / (1 + np.sqrt(1 - ct * cosine))  # (1 - √(1 - CT cos γ)) / (2 cos γ)
+        ambient = rotor.ambient_turbulence**self.ambient_exponent
+        strength = self.constant * induction**self.induction_exponent * ambient
+        decay = (target.x / rotor.diameter) ** self.distance_exponent
+        return strength * decay * self._share(rotor, target, loss)
+
+    def _share(self, rotor: Rotor, target: Target, loss: Value) -> Value:
+        """1 inside the region and 0 outside it."""
+        aside, half_width, length = (
+            np.abs(target.y),
+            self.half_width * rotor.diameter,
+            self.length * rotor.diameter,
+        )
+        if not self.ramp:
+            return np.where((loss > self.least_loss) & (aside < half_width) & (target.x <= length), 1.0, 0.0)
+        # How far inside the nearest limit, as a fraction of that limit.
+        margin = np.minimum(loss / self.least_loss - 1, 1 - np.maximum(aside / half_width, target.x / length))
+        part = np.clip(0.5 + margin / (2 * self.ramp), 0.0, 1.0)
+        return part**2 * (3 - 2 * part)
