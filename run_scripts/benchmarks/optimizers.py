@@ -21,7 +21,7 @@ from wfopt_mdao.optimization.spots import seeded_start
 from wfopt_mdao.optimization.stage import CONSTRAINT_FORMS
 from wfopt_mdao.plant.site import Disc
 
-MOST_TURBINES_FOR_ALL_PAIRS = 64  # beyond this a run takes minutes
+MOST_TURBINES_FOR_ALL_PAIRS = 32  # the step grows too costly beyond
 
 
 def measure(case: Case, optimizer: str, form: str) -> list[str]:
@@ -41,7 +41,7 @@ def measure(case: Case, optimizer: str, form: str) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a short run that only shows that it works")
-    parser.add_argument("--counts", type=int, nargs="+", default=[16, 64, 128, 256], help="of turbines")
+    parser.add_argument("--counts", type=int, nargs="+", default=[32, 128, 256], help="of turbines")
     parser.add_argument("--forms", nargs="+", choices=CONSTRAINT_FORMS, default=CONSTRAINT_FORMS)
     arguments = parser.parse_args()
     base = load_case("iea37-64")

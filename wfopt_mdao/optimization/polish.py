@@ -53,7 +53,9 @@ class Polisher:
         if self.rules.feasible(points):
             rank = (0.0, self.aep_gwh(points))
         else:
-            rank = (-self.rules.outside(points).sum() - self.rules.crowded(points)[1].sum(), 0.0)
+            # Squared, since a plain sum is least where turbines are heaped on a few spots.
+            broken = np.concatenate([self.rules.outside(points), self.rules.crowded(points)[1]])
+            rank = (-float(broken @ broken), 0.0)
         if rank > self._best_rank:
             self.best, self._best_rank = points, rank
             self.best_aep_gwh = rank[1] if rank[0] == 0 else None
@@ -111,6 +113,6 @@ class Polisher:
             if perf_counter() >= deadline:
                 break
             points, moved = self.mend(run(len(stages), points), deadline)
-            if not moved:
+            if not moved or not self.rules.feasible(points):  # done, or there is no room
                 break
         return points

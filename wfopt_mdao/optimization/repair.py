@@ -43,7 +43,7 @@ def repair(
         return mended, 0
     mended[stranded] = spread(spots, clearance(spots, mended[placed]), stranded.size)
     if score is not None:
-        for turbine in stranded:
+        for turbine in stranded.tolist():
             best = -math.inf
             trial = mended.copy()
             for spot in _options(rules, spots, mended, turbine, points[turbine], deadline):

@@ -12,7 +12,7 @@ from wfopt_mdao.plant.validation import InputError, one_of
 OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
 
 # SLSQP's dense step is cubic in the count of turbines. See run_scripts/benchmarks/optimizers.py.
-_MOST_TURBINES_FOR_SLSQP = 120
+_MOST_TURBINES_FOR_SLSQP = 300
 
 _HOW_TO_GET = {
     "ipopt": 'run `pip install ".[ipopt]"` in the wfopt_mdao source folder',
