@@ -11,7 +11,7 @@ AGREEMENT = 1e-8  # of the gradient's largest entry; beyond it the two sides did
 
 
 def moved(x: Any, y: Any, index: int) -> tuple[Any, Any]:
-    """The layout with each turbine moved by up to 5 m, the same on both sides, so that no cache serves it."""
+    """The layout moved by up to 5 m each way, so that no cache serves it. Index 0 leaves it as given."""
     steps = range(len(x))
     return x + [5 * math.sin(index * (i + 1)) for i in steps], y + [5 * math.sin(index * i**2) for i in steps]
 
@@ -31,7 +31,7 @@ def ours(flow: str, repeats: int) -> dict[str, Any]:
         problem.run_model()
         return problem.compute_totals(return_format="array").ravel() / 1e9  # GWh/m
 
-    gradient = evaluate(-1).tolist()
+    gradient = evaluate(0).tolist()
     return {"seconds": harness.median_seconds(evaluate, repeats), "gradient": gradient}
 
 
@@ -52,7 +52,7 @@ def pywake(setting: dict[str, int], repeats: int) -> dict[str, Any]:
         x, y = moved(np.array(wt_x, float), np.array(wt_y, float), index)
         return model.aep_gradients(wrt_arg=["x", "y"], x=x, y=y, **wind, **setting).ravel()  # GWh/m
 
-    gradient = evaluate(-1).tolist()  # also starts its pool of workers, which it keeps
+    gradient = evaluate(0).tolist()  # also starts its pool of workers, which it keeps
     seconds = harness.median_seconds(evaluate, repeats)
     return {"seconds": seconds, "gradient": gradient, "version": version("py_wake")}
 
