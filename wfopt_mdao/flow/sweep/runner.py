@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from functools import cache
 from pathlib import Path
 
@@ -30,6 +31,14 @@ class Sweep:
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = _group(equations.conditions, chosen)
         self._programs: dict[tuple, Program] = {}
+
+    def select(self, columns: kernel.Indices) -> "Sweep":
+        """A sweep whose C conditions are these, in this order and with any repeats. Programs are shared."""
+        other = copy(self)
+        other._conditions = np.ascontiguousarray(self._conditions[:, columns])
+        named = dict(zip(self._equations.conditions, other._conditions, strict=True))
+        other._order, other._groups = _group(named, None)
+        return other
 
     def run(
         self,
@@ -64,7 +73,9 @@ class Sweep:
 
     def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
         named = {*request.given, *request.totals, *request.fields}
-        neutral = {k: v for k, v in _NEUTRAL.items() if f"d {k}" not in named and np.all(given[k] == v)}
+        # A schedule that is all zeros is about to change, and not worth a program of its own.
+        steady = [k for k in _NEUTRAL if f"d {k}" not in named and np.ndim(given[k]) < 2]
+        neutral = {k: _NEUTRAL[k] for k in steady if np.all(given[k] == _NEUTRAL[k])}
         key = (request, chain, *neutral)
         if key not in self._programs:
             steps = sweep_steps(self._equations, neutral, "speed" not in given, chain)
