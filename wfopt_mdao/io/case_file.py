@@ -1,5 +1,6 @@
 """The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
 
+from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -90,26 +91,44 @@ def _layout(top: Section, notes: list[str]) -> tuple[Layout | None, int]:
 
 
 def _wake(top: Section) -> WakeSettings:
+    """Each field of `WakeSettings` is a key. Any other key is a parameter of the wake model."""
     section = top.section("wake")
-    names = ("model", "superposition")
-    parameters = section.given(*(key for key in section.values if key not in names))
-    for key in parameters:
-        if get_close_matches(str(key).lower(), names, cutoff=0.75):
-            with section.located(str(key)):
-                one_of("key", key, names)
-    chosen: dict[str, Any] = {key: str(section[key]) for key in section.given(*names)}
-    wake = WakeSettings(**chosen, parameters=parameters)
-    with section.located():
-        Physics(wake)
+    known = [field.name for field in fields(WakeSettings)]
+    settings: dict[str, Any] = {"parameters": {}}
+    for key, value in section.given(*section.values).items():
+        if key not in known:
+            settings["parameters"][str(key)] = value
+        elif key.endswith("parameters"):
+            settings.setdefault(key, {}).update(section.section(key).values)
+        elif isinstance(value, dict) and f"{key}_parameters" in known:  # {model: NAME, parameters...}
+            model = section.section(key)
+            parameters = model.given(*model.values)
+            settings[key] = parameters.pop("model", None)
+            settings.setdefault(f"{key}_parameters", {}).update(parameters)
+        elif isinstance(value, dict | list):
+            raise section.error("expected a single value", key)
+        else:
+            settings[key] = "none" if value is False and f"{key}_parameters" in known else value
+    try:
+        with section.located():
+            Physics(wake := WakeSettings(**settings))
+    except InputError as error:
+        for key in settings["parameters"]:  # an unknown parameter may be a misspelt key
+            if f"parameter {key!r}" in str(error) and get_close_matches(key.lower(), known, cutoff=0.75):
+                with section.located(key):
+                    one_of("key", key, known)
+        raise
     return wake
 
 
 def _optimize(top: Section) -> OptimizeSettings:
-    section = top.section("optimize", ("variables", "objective", "stages", "search", "optimizer", "flow"))
+    keys = [field.name for field in fields(OptimizeSettings)]
+    section = top.section("optimize", (*keys, "search"))
     if "search" in section and section["search"] is not False:
         raise section.error("only `search: false` is supported", "search")
     words = section.given("objective", "optimizer", "flow")
-    settings: dict[str, Any] = {key: str(value) for key, value in words.items()}
+    settings = section.given(*keys) | {key: str(value) for key, value in words.items()}
+    settings.pop("search", None)
     if "variables" in section:
         one = isinstance(section["variables"], str)
         settings["variables"] = (section["variables"],) if one else tuple(section.items("variables"))

@@ -12,7 +12,7 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import number
 from wfopt_mdao.plant.wind import WindResource
 
-_OPTIONS = ("turbulence_intensity", "directions", "speeds", "interpolation", "height", "shear")
+_OPTIONS = ("turbulence_intensity", "directions", "speeds", "interpolation", "height", "shear", "air_density")
 _SECTORS = (columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
 _BINS = (columns.DIRECTION, columns.SPEED, columns.PROBABILITY)
 _SERIES = (columns.TIME, columns.DIRECTION, columns.SPEED)

@@ -32,6 +32,7 @@ class WindResource:
     shear: float = 0.0  # the power law's exponent
     notes: tuple[str, ...] = ()
     is_series: bool = False
+    air_density: float | None = None  # kg/m³; None: that at which each turbine's table holds
     # Makes the 1° rose from the data as given. `dataclasses.replace` clears it, so it cannot go stale.
     _refine: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
 
@@ -49,6 +50,8 @@ class WindResource:
             shear=number("shear", self.shear, least=-1, most=1),
             notes=tuple(self.notes),
         )
+        if self.air_density is not None:
+            assign(self, air_density=number("air_density", self.air_density, least=0.5, most=2))
         if self.shear and self.height is None:
             raise InputError("a shear needs the height at which the speeds hold")
 
@@ -69,6 +72,7 @@ class WindResource:
         turbulence_intensity: ArrayLike = TURBULENCE,
         height: float | None = None,
         shear: float = 0.0,
+        air_density: float | None = None,
     ) -> "WindResource":
         """A Weibull distribution for each sector, on `directions` equal bins by `speeds`, direction-major.
 
@@ -104,6 +108,7 @@ class WindResource:
             height,
             shear,
             tuple(notes),
+            air_density=air_density,
         )
         return wind._refined_by(
             cls.from_sectors, sector, share, scale, shape, speeds=centres, turbulence_intensity=turbulence
@@ -122,6 +127,7 @@ class WindResource:
         turbulence_intensity: ArrayLike = TURBULENCE,
         height: float | None = None,
         shear: float = 0.0,
+        air_density: float | None = None,
     ) -> "WindResource":
         """A row for each bin, kept in its order unless `directions` or `speeds` ask for other bins.
 
@@ -130,7 +136,7 @@ class WindResource:
         one_of("interpolation", interpolation, rose.INTERPOLATIONS)
         given = _directions(direction)
         share, notes = _fractions(_within("probability", probability, given.size))
-        table = cls(given, speed, share, turbulence_intensity, height, shear)  # type: ignore[arg-type]
+        table = cls(given, speed, share, turbulence_intensity, height, shear, air_density=air_density)  # type: ignore[arg-type]
         north, again = (np.column_stack([table.speed, share])[given == angle] for angle in (0, 360))
         if again[:, 1].any() and np.array_equal(np.unique(north, axis=0), np.unique(again, axis=0)):
             raise InputError("the rows of direction 360 repeat those of 0; keep one of the two")
@@ -154,6 +160,7 @@ class WindResource:
         turbulence_intensity: ArrayLike = TURBULENCE,
         height: float | None = None,
         shear: float = 0.0,
+        air_density: float | None = None,
     ) -> "WindResource":
         """Measurements of equal weight. Rows with a gap or an impossible value are dropped, and counted.
 
@@ -171,9 +178,8 @@ class WindResource:
         if dropped := kept.size - kept.sum():
             notes.append(f"dropped {dropped} of {kept.size} wind rows for a missing or impossible value")
         angle, value, turbulence = rows[:, kept]
-        wind = cls(
-            angle, value, np.full(angle.size, 1 / angle.size), turbulence, height, shear, is_series=True
-        )
+        weight = np.full(angle.size, 1 / angle.size)
+        wind = cls(angle, value, weight, turbulence, height, shear, is_series=True, air_density=air_density)
         if directions is None and speeds is None:
             return replace(wind, notes=tuple(notes))
         if speeds is not None:
@@ -207,9 +213,13 @@ class WindResource:
         self, make: Callable[..., "WindResource"], *data: Array, **options: Any
     ) -> "WindResource":
         if np.unique(self.direction).size < FINE:
-            options |= {"directions": FINE, "height": self.height, "shear": self.shear}
-            assign(self, _refine=partial(make, *data, **options))
+            assign(self, _refine=partial(make, *data, directions=FINE, **options, **self._air))
         return self
+
+    @property
+    def _air(self) -> dict[str, Any]:
+        """What holds in every condition, and so survives any change of bins."""
+        return {"height": self.height, "shear": self.shear, "air_density": self.air_density}
 
     def _rebinned(self, count: int | None, centres: Array | None, interpolation: str) -> "WindResource":
         """The conditions gathered on a grid. Turbulence is averaged by probability."""
@@ -234,7 +244,7 @@ class WindResource:
         turbulence = np.minimum(base + excess / np.where(mass > 0, mass, 1), self.turbulence_intensity.max())
         directions = directions if count is None else rose.equal_directions(count)
         conditions = _flat(directions, speeds if centres is None else centres, mass)
-        return WindResource(*conditions, turbulence.ravel(), self.height, self.shear)
+        return WindResource(*conditions, turbulence.ravel(), **self._air)
 
 
 def _flat(directions: Array, speeds: Array, mass: Array) -> tuple[Array, Array, Array]:
