@@ -28,7 +28,9 @@ class CrespoHernandez(TurbulenceModel):
     least_loss: float = 0.05  # m/s, in this wake alone
     half_width: float = 2.0  # rotor diameters to the side of the hub
     length: float = 15.0  # rotor diameters downwind
-    ramp: float = 0.1  # it fades from this fraction inside a limit to as far outside; 0 is a hard edge
+    # It fades from this far inside each limit to as far outside: in rotor diameters, or as a fraction of
+    # `least_loss`. At 0 the edges are hard, as in FLORIS, and power jumps at them.
+    ramp: float = 0.1
 
     def __post_init__(self) -> None:
         number("constant", self.constant, least=0)
@@ -39,7 +41,7 @@ class CrespoHernandez(TurbulenceModel):
         number("least_loss", self.least_loss, above=0)
         number("half_width", self.half_width, above=0)
         number("length", self.length, above=0)
-        number("ramp", self.ramp, least=0, most=1)
+        number("ramp", self.ramp, least=0, most=0.5)
 
     def added(self, rotor: Rotor, target: Target, wake: WakeModel, loss: Value) -> Value:
         cosine = np.cos(rotor.yaw)
@@ -52,14 +54,10 @@ class CrespoHernandez(TurbulenceModel):
 
     def _share(self, rotor: Rotor, target: Target, loss: Value) -> Value:
         """1 inside the region and 0 outside it."""
-        aside, half_width, length = (
-            np.abs(target.y),
-            self.half_width * rotor.diameter,
-            self.length * rotor.diameter,
-        )
+        to_side = self.half_width * rotor.diameter - np.abs(target.y)
+        to_end = self.length * rotor.diameter - target.x
         if not self.ramp:
-            return np.where((loss > self.least_loss) & (aside < half_width) & (target.x <= length), 1.0, 0.0)
-        # How far inside the nearest limit, as a fraction of that limit.
-        margin = np.minimum(loss / self.least_loss - 1, 1 - np.maximum(aside / half_width, target.x / length))
+            return np.where((loss > self.least_loss) & (to_side > 0) & (to_end >= 0), 1.0, 0.0)
+        margin = np.minimum(loss / self.least_loss - 1, np.minimum(to_side, to_end) / rotor.diameter)
         part = np.clip(0.5 + margin / (2 * self.ramp), 0.0, 1.0)
         return part**2 * (3 - 2 * part)
