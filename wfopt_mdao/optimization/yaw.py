@@ -15,15 +15,20 @@ from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.yaw_ascent import ascend
 from wfopt_mdao.optimization.yaw_problem import NEGLIGIBLE, Indices, YawProblem
-from wfopt_mdao.optimization.yaw_refine import across_range, nearby, refine, tidy
+from wfopt_mdao.optimization.yaw_refine import across_range, mirrored_or_across_range, nearby, refine, tidy
 from wfopt_mdao.plant.validation import Array
 
 Search = Callable[[YawProblem, Indices, Array], Array]
 
 _SEARCHES: tuple[Search, ...] = (
     partial(refine, candidates=across_range),
+    ascend,
+    # Now that its neighbours have settled, a turbine may do better on the other side.
+    partial(refine, candidates=mirrored_or_across_range),
     partial(refine, candidates=nearby(1 / 24, 1 / 8)),
     ascend,
+    # Gradients stall at the kinks of a power table, where one turbine at a time still gains.
+    partial(refine, candidates=nearby(1 / 240, 1 / 60)),
 )
 _BLOCK_ANGLES = 1 << 16  # turbines × conditions, and
 _BLOCK_PAIRS = 1 << 20  # turbines² × directions, in one block: these bound the memory

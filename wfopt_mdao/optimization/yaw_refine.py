@@ -27,6 +27,10 @@ def across_range(problem: YawProblem, angles: Array) -> list[Array]:
     return [np.broadcast_to(row, angles.shape) for row in grid]
 
 
+def mirrored_or_across_range(problem: YawProblem, angles: Array) -> list[Array]:
+    return [*across_range(problem, angles), -angles]
+
+
 def nearby(*shares: float) -> Candidates:
     """Steps to either side, as shares of each turbine's range."""
 
@@ -67,7 +71,7 @@ def _plan(problem: YawProblem, directions: Array) -> tuple[Array, Indices]:
     """How strongly each turbine affects each (directions, N, N), and the step that it takes, or -1."""
     n, fleet = problem.count, problem.flow.case.fleet
     running, diameter = fleet.running[:n], fleet.diameters[:n, None]
-    turbines = {name: value[:n] for name, value in problem.design.items()}
+    turbines = {name: v[:n] for name, v in (problem.flow.equations.turbines | problem.design).items()}
     angle = np.radians(directions)[:, None]
     wind = {"sine": np.sin(angle), "cosine": np.cos(angle), "wind_speed": 1.0}
     place = problem.flow.equations.place(turbines.__getitem__, wind.__getitem__)
