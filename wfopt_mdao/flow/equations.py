@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfopt_mdao.flow.curves import Curves
+from wfopt_mdao.flow.disc import quadrature
 from wfopt_mdao.flow.formula.expression import Value, is_number
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.superposition import Superposition, TurbulenceSum
@@ -14,6 +15,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 HOURS_PER_YEAR = 8760.0
+_LOWEST = 1e-6  # m; the power law has no slope at the ground, and no value below it
 _LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
 
 Fields = Callable[[str], Value]  # a turbine's or a condition's quantities, by name
@@ -85,10 +87,15 @@ class Equations:
         return lambda name: known[name] if name in known else variable(name)
 
     def ambient(self, turbine: Fields, condition: Fields) -> Value:
-        """The speed at a hub without wakes, in m/s."""
+        """The speed at a rotor without wakes, in m/s."""
         if not self._wind.shear:
             return condition("wind_speed")
-        return condition("wind_speed") * (turbine("height") / self._wind.height) ** self._wind.shear
+
+        def profile(_: Value, height: Value) -> Value:
+            return (np.maximum(height, _LOWEST) / self._wind.height) ** self._wind.shear
+
+        rule, radius = self.physics.ambient_average, turbine("diameter") / 2
+        return condition("wind_speed") * quadrature(rule, profile, 0.0, turbine("height"), radius)
 
     def place(self, turbine: Fields, condition: Fields) -> dict[str, Value]:
         """A turbine's position along and across the wind, and its ambient speed."""

@@ -10,6 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
 from wfopt_mdao.flow.formula.expression import Value
 
 # A Gaussian wake is left out beyond this many widths from its axis, where it is 5e-12 of its peak.
@@ -40,6 +41,9 @@ class Target:
     z: Value  # up
     diameter: Value  # zero for a point
     ambient_speed: Value  # m/s
+    # `Physics` fills these in for a turbulence model.
+    axis: Value = 0.0  # how far the deflected wake's axis lies to the left here
+    exposure: Value = 1.0  # the deficit that it feels over the deficit on the axis, from 0 to 1
 
 
 class WakeModel(ABC):
@@ -53,6 +57,9 @@ class WakeModel(ABC):
     # Defaults for the settings of these names, as the model's source or its usual implementation has them.
     turbulence: ClassVar[str] = "none"
     ambient_at: ClassVar[str] = "source"
+    rotor_average: ClassVar[str] = "center"
+    top_hat: ClassVar[bool] = False  # the deficit jumps at the wake's edge
+    ground_mirror: bool = False  # the wake of the rotor's image in the ground is added, in squares
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -62,6 +69,15 @@ class WakeModel(ABC):
     def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
         """The fraction of speed lost at (y, z) from the wake's axis."""
 
+    def overlap(self, rotor: Rotor, x: Value, y: Value, z: Value, radius: Value) -> Value:
+        """The mean deficit over a disc around (y, z): by 21 points, unless the shape has a closed form."""
+        return quadrature("disc-21", lambda y, z: self.deficit(rotor, x, y, z), y, z, radius)
+
+    @property
+    def steers(self) -> bool:
+        """Whether the model has a deflection of its own."""
+        return type(self).deflection is not WakeModel.deflection
+
     def deflection(self, rotor: Rotor, x: Value) -> Value:
         """How far the wake's axis lies to the left of the hub."""
         return 0.0
@@ -69,6 +85,51 @@ class WakeModel(ABC):
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
         """(a, b) such that the deficit is nil beyond a + b x to the side of the hub. It only saves time."""
         return 1e30, 0.0
+
+
+class GaussianWake(WakeModel):
+    """A round Gaussian wake, whose peak balances the rotor's thrust."""
+
+    @abstractmethod
+    def width(self, rotor: Rotor, x: Value) -> Value:
+        """σ, in m."""
+
+    def peak(self, rotor: Rotor, variance: Value) -> Value:
+        return momentum_deficit(rotor.ct * (rotor.diameter**2 / 8) / variance)
+
+    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
+        variance = self.width(rotor, x) ** 2
+        return self.peak(rotor, variance) * gaussian((y**2 + z**2) / variance)
+
+    def overlap(self, rotor: Rotor, x: Value, y: Value, z: Value, radius: Value) -> Value:
+        variance = self.width(rotor, x) ** 2
+        return self.peak(rotor, variance) * gaussian_mean(variance, y**2 + z**2, radius)
+
+
+class TopHatWake(WakeModel):
+    """A round wake with one deficit from edge to edge."""
+
+    top_hat = True
+
+    @abstractmethod
+    def radius(self, rotor: Rotor, x: Value) -> Value:
+        """In m."""
+
+    @abstractmethod
+    def depth(self, rotor: Rotor, area: Value) -> Value:
+        """The deficit where the rotor's area is this share of the wake's."""
+
+    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
+        square = self.radius(rotor, x) ** 2
+        return np.where(y**2 + z**2 < square, self.depth(rotor, rotor.diameter**2 / 4 / square), 0.0)
+
+    def overlap(self, rotor: Rotor, x: Value, y: Value, z: Value, radius: Value) -> Value:
+        return self.deficit(rotor, x, 0.0, 0.0) * covered(self.radius(rotor, x), np.hypot(y, z), radius)
+
+
+def tangent_line(x: Value, value: Value, slope: Value) -> tuple[Value, Value]:
+    """(a, b) of the tangent a + b x. It is a `reach` for a wake whose edge spreads ever more slowly."""
+    return value - slope * x, slope
 
 
 def gaussian(squared_widths: Value) -> Value:

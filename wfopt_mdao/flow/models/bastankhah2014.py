@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, Rotor, WakeModel, expansion, gaussian, momentum_deficit
+from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor, expansion
 from wfopt_mdao.plant.validation import number
 
 
 @dataclass(frozen=True)
-class Bastankhah2014(WakeModel):
+class Bastankhah2014(GaussianWake):
     name = "bastankhah2014"
 
     k: float = 0.0324555  # growth of σ with distance
@@ -24,11 +24,6 @@ class Bastankhah2014(WakeModel):
 
     def width(self, rotor: Rotor, x: Value) -> Value:
         return self.k * x + self.ceps * rotor.diameter * np.sqrt(expansion(rotor.ct, self.ct_limit))
-
-    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
-        variance = self.width(rotor, x) ** 2
-        peak = momentum_deficit(rotor.ct * (rotor.diameter**2 / 8) / variance)
-        return peak * gaussian((y**2 + z**2) / variance)
 
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
         return GAUSSIAN_REACH * self.width(rotor, 0.0), GAUSSIAN_REACH * self.k

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, Rotor, WakeModel, gaussian
+from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor
 from wfopt_mdao.plant.validation import number
 
 CT = 8 / 9  # at every speed, whatever the turbine's table says
 
 
 @dataclass(frozen=True)
-class IEA37(WakeModel):
+class IEA37(GaussianWake):
     name = "iea37"
 
     k: float = 0.0324555  # growth of σ with distance
@@ -23,10 +23,8 @@ class IEA37(WakeModel):
     def width(self, rotor: Rotor, x: Value) -> Value:
         return self.k * x + rotor.diameter / np.sqrt(8)
 
-    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
-        variance = self.width(rotor, x) ** 2
-        peak = 1 - np.sqrt(1 - CT * rotor.diameter**2 / 8 / variance)
-        return peak * gaussian((y**2 + z**2) / variance)
+    def peak(self, rotor: Rotor, variance: Value) -> Value:
+        return 1 - np.sqrt(1 - CT * rotor.diameter**2 / 8 / variance)
 
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
         return GAUSSIAN_REACH * self.width(rotor, 0.0), GAUSSIAN_REACH * self.k
