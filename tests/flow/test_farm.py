@@ -97,7 +97,7 @@ def test_threads_change_no_digit(monkeypatch):
     x, y = np.random.default_rng(0).uniform(0, 6000, (2, 60))
     flow, found = FarmFlow(farm_case(x, y, np.arange(360.0)[:, None], np.arange(4.0, 26))), []
     for threads in (1, 2):
-        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
         energy = flow.energy(x, y, gradient=True)
         found.append(np.r_[energy.turbine_aep, energy.gradient["x"], energy.gradient["y"]])
     np.testing.assert_array_equal(*found)

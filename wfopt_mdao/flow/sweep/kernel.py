@@ -7,12 +7,11 @@ and fill the lanes of up to `DEPTH` vectors, whose independent work the processo
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 from numpy.typing import NDArray
 
 from wfopt_mdao.flow.formula.machine import LANES
+from wfopt_mdao.flow.formula.records import aligned_zeros, call
 from wfopt_mdao.flow.sweep.program import ADJOINT, TANGENT
 from wfopt_mdao.plant.validation import Array
 
@@ -43,28 +42,11 @@ class Job(NamedTuple):
     watched_slots: Indices  # a vector in which these are all zero has no adjoint
 
 
-@intrinsic
-def _call(_context: Any, _arguments: Any) -> Any:
-    """_call((function, own, records, shared, targets, count)), all but the last being addresses."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        function, *values = (builder.extract_value(arguments[0], k) for k in range(6))
-        pointer = ir.IntType(8).as_pointer()
-        kind = ir.FunctionType(ir.VoidType(), [pointer] * 4 + [ir.IntType(64)])
-        operands = [builder.inttoptr(value, pointer) for value in values[:4]] + values[4:]
-        builder.call(builder.inttoptr(function, kind.as_pointer()), operands)
-
-    return types.void(types.UniTuple(types.int64, 6)), generate
-
-
 @njit(cache=True, nogil=True, error_model="numpy")
 def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Array) -> None:
     """Run some groups. Fills `totals` (slots, N), and those groups' columns of `fields` (slots, N, C)."""
     n, functions = job.x.size, job.functions
-    size = DEPTH * n * job.slot_count * LANES
-    memory = np.zeros(size + LANES)
-    skip = (-np.int64(memory.ctypes.data) % 64) // 8  # a vector on one cache line
-    records = memory[skip : skip + size].reshape((DEPTH, n, job.slot_count, LANES))
+    records = aligned_zeros(DEPTH * n * job.slot_count * LANES).reshape((DEPTH, n, job.slot_count, LANES))
     shared = np.zeros((DEPTH, job.conditions.shape[0], LANES))
     everyone = np.empty(n, np.int32)
     targets = np.empty(n * (n - 1) // 2 + 1, np.int32)  # only the part in use is ever touched
@@ -85,7 +67,7 @@ def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Ar
         for k in range(depth):
             at, conditions = base + live[k] * vector_bytes, shared_base + live[k] * shared_bytes
             own = at + everyone[rank] * record_bytes
-            _call((functions[function], own, at, conditions, listed, count))  # type: ignore[call-arg]
+            call((functions[function], own, at, conditions, listed, count))
 
     for group in range(first_group, last_group):
         first, count = job.groups[group], job.groups[group + 1] - job.groups[group]

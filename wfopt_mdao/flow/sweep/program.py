@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from wfopt_mdao.flow.formula.derivative import adjoint, tangent, varying
-from wfopt_mdao.flow.formula.expression import Expression, Value, symbols
-from wfopt_mdao.flow.formula.machine import LANES, REAL, Function
-from wfopt_mdao.flow.sweep.steps import Assignments, Step, Steps, slot
+from wfopt_mdao.flow.formula.expression import Expression, symbols
+from wfopt_mdao.flow.formula.records import Assignments, compile_assignments, slot
+from wfopt_mdao.flow.sweep.steps import Step, Steps
 
 VALUE, TANGENT, ADJOINT = 0, 1, 2
 KERNEL_SLOTS = ("reach", "reach growth")  # the first of every record
@@ -40,7 +39,7 @@ class Program:
         stale = sorted(names - assigned - request.given - {*request.totals})
         code[0].insert(0, {slot("target", name): 0.0 for name in stale})
         self._functions = [
-            _compile(tuple(tuple(part.items()) for part in phase), k % 3 != 1, tuple(self.slots), shared)
+            compile_assignments(phase, tuple(self.slots), shared, each_target=k % 3 != 1)
             for k, phase in enumerate(code)
         ]
         self.addresses = np.array([function.address for function in self._functions], dtype=np.int64)
@@ -104,42 +103,3 @@ def _prune(code: list[list[Assignments]], wanted: set[str]) -> tuple[list[list[A
     needed = _closure(wanted, links)
     kept = [[{o: v for o, v in part.items() if _name(o) in needed} for part in phase] for phase in code]
     return kept, needed
-
-
-@lru_cache(maxsize=256)  # equal formulas are one object, so equal cases share their code
-def _compile(
-    parts: tuple[tuple[tuple[Expression, Value], ...], ...],
-    each_target: bool,
-    slots: tuple[str, ...],
-    shared: tuple[str, ...],
-) -> Function:
-    code = Function("ptr %own, ptr %records, ptr %shared, ptr %targets, i64 %count")
-    banks = {"own": "%own", "shared": "%shared"}
-
-    def address(place: Expression) -> str:
-        bank, name = place.tag
-        offset = (shared if bank == "shared" else slots).index(name) * LANES
-        return code.let(f"getelementptr double, ptr {banks[bank]}, i64 {offset}")
-
-    def assign() -> None:
-        for part in parts:
-            values = code.compute(
-                [value for _, value in part],
-                lambda s: code.let(f"load {REAL}, ptr {address(s)}, align 8"),
-                {},
-            )
-            for (output, _), value in zip(part, values, strict=True):
-                code.do(f"store {REAL} {value}, ptr {address(output)}, align 8")
-
-    def assign_target(at: str) -> None:
-        index = code.let(f"load i32, ptr {code.let(f'getelementptr i32, ptr %targets, i64 {at}')}")
-        banks["target"] = code.let(
-            f"getelementptr [{len(slots) * LANES} x double], ptr %records, i32 {index}"
-        )
-        assign()
-
-    if each_target:
-        code.loop("%count", 1, assign_target)
-    else:
-        assign()
-    return code.compile()

@@ -137,19 +137,15 @@ def _stack(arrays: list[Value], shape: tuple[int, ...]) -> Array:
     return stacked
 
 
-def _threads() -> int:
-    return numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-
-
 def _share_out(task: Callable[[int], None], count: int) -> None:
-    """Run tasks 0 to count - 1 on up to NUMBA_NUM_THREADS threads, each taking the next as it comes free."""
+    """Run tasks 0 to count - 1 on Numba's count of threads, each taking the next as it comes free."""
     waiting = iter(range(count))
 
     def work() -> None:
         for k in waiting:
             task(k)
 
-    others = [_pool(os.getpid()).submit(work) for _ in range(min(_threads(), count) - 1)]
+    others = [_pool(os.getpid()).submit(work) for _ in range(min(numba.get_num_threads(), count) - 1)]
     work()
     for other in others:
         other.result()
@@ -158,4 +154,4 @@ def _share_out(task: Callable[[int], None], count: int) -> None:
 @cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One for each process: threads do not survive a fork."""
-    return ThreadPoolExecutor(_threads(), thread_name_prefix="wfopt-sweep")
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="wfopt-sweep")

@@ -1,8 +1,7 @@
 """The farm's equations, cut into the steps of the sweep.
 
-Each turbine has a record of named slots, and a slot holds one value for each of `LANES` conditions. A step
-assigns slots. It sees the record of the turbine whose turn it is (`own`), that of one turbine in its wake
-(`target`), and the conditions (`shared`).
+A step assigns slots of records (see `formula.records`). `own` is the turbine whose turn it is, `target` is
+one in its wake, and the lanes are conditions.
 """
 
 from collections.abc import Mapping
@@ -13,9 +12,9 @@ import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.derivative import tangent
-from wfopt_mdao.flow.formula.expression import Expression, Value, substitute, symbol, symbols, walk
+from wfopt_mdao.flow.formula.expression import Expression, Value, substitute, symbols, walk
+from wfopt_mdao.flow.formula.records import Assignments, slot
 
-Assignments = dict[Expression, Value]
 _CONDITIONS = ("less", "less_equal", "equal", "and", "or")
 
 
@@ -30,10 +29,6 @@ class Steps:
     start: list[Step]  # for every turbine, as `target`
     turn: list[Step]  # for `own`, when all wakes have reached it
     cast: list[Step]  # from `own` to each `target`
-
-
-def slot(bank: str, name: str) -> Expression:
-    return symbol((bank, name))
 
 
 def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: bool, chain: bool) -> Steps:
