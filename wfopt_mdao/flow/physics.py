@@ -120,7 +120,7 @@ def _fade_in(rotor: Rotor, x: Value, wec: Value) -> Value:
 
     The stretch shrinks to nothing as `wec` goes to 1.
     """
-    if is_number(wec, 1):
+    if not isinstance(wec, np.ndarray) and is_number(wec, 1):
         return 1.0
     part = np.minimum(x / np.maximum(2 * rotor.diameter * (1 - 1 / wec), ABREAST / 2), 1.0)
     return part**2 * (3 - 2 * part)
