@@ -63,3 +63,34 @@ def test_notes_go_to_stderr_and_leave_the_json_clean(wfopt, write_case):
 def test_only_a_first_run_says_that_it_compiles(wfopt, monkeypatch, warm):
     monkeypatch.setattr("wfopt_mdao.flow.sweep.is_compiled", lambda: warm)
     assert ("Compiling" in wfopt("aep iea37-16").err) != warm
+
+
+def test_the_chain_and_a_neighbours_loss(wfopt, write_case):
+    write_case()
+    plain = json.loads(wfopt("aep case.yaml --json").out)
+    Path("east.csv").write_text("x,y\n1200,0\n")
+    write_case(fixed="{Eastern: {file: east.csv}}", losses="{availability: 0.04}")
+    found, text = json.loads(wfopt("aep case.yaml --json").out), wfopt("aep case.yaml").out
+    assert found["aep_gwh"] == pytest.approx(0.96 * plain["aep_gwh"])  # the neighbour is always downwind
+    assert found["aep_gross_gwh"] - sum(found["losses_gwh"].values()) == pytest.approx(found["aep_gwh"])
+    theirs = found["fixed"]["Eastern"]
+    assert theirs["aep_without_ours_gwh"] == pytest.approx(plain["aep_no_wake_gwh"] / 3)
+    assert theirs["loss_gwh"] == pytest.approx(theirs["aep_without_ours_gwh"] - theirs["aep_gwh"])
+    assert theirs["loss_gwh"] > 1
+    words = [line.split() for line in text.splitlines()]
+    assert ["Availability", f"{-40 * plain['aep_gwh']:,.3f}", "MWh", "4.00", "%"] in words
+    assert ["Wake", "loss", f"{100 * (1 - plain['aep_gwh'] / plain['aep_no_wake_gwh']):.2f}", "%"] in words
+    assert words[-1][0] == "Eastern"
+
+
+def test_a_yaw_table_scores_as_the_same_angles_in_the_layout(wfopt, write_case):
+    write_case(wake="{model: bastankhah2016}")
+    Path("yaw.csv").write_text("direction,speed,East,Middle,West\n45,0,0,9,20\n270,9,0,9,20\n200,8,0,9,20\n")
+    Path("yawed.csv").write_text("x,y,yaw\n-400,0,20\n0,10,9\n400,0,0\n")
+    plain, table, column = (
+        json.loads(wfopt(f"aep case.yaml --json {option}").out)
+        for option in ("", "--yaw yaw.csv", "--layout yawed.csv")
+    )
+    assert table["turbine_aep_gwh"] == pytest.approx(column["turbine_aep_gwh"], rel=1e-12)
+    assert table["aep_gross_gwh"] == plain["aep_gross_gwh"]
+    assert table["losses_gwh"]["yaw"] > 0 == plain["losses_gwh"]["yaw"]

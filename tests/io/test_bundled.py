@@ -60,3 +60,10 @@ def test_bundled_turbines(load, name, figures):
         figures
     )
     assert not any("Betz" in note for note in case.notes)
+
+
+def test_the_lillgrund_studies_have_dunns_sizes():
+    yaw, heights = load_case("lillgrund-yaw"), load_case("lillgrund-heights")
+    assert (yaw.count * len(yaw.wind), yaw.optimize.yaw_bounds) == (3456, (-30, 30))
+    assert (heights.optimize.tip_clearance, heights.optimize.max_hub_height) == (20, 150)
+    assert 12.4 in yaw.wind.speed

@@ -3,55 +3,120 @@
 import json
 from argparse import Namespace
 from dataclasses import replace
+from typing import Any
 
 from wfopt_mdao.cli import console
-from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
+from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.layouts import read_layout
+from wfopt_mdao.io.yaw_table import read_yaw_table
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
 
 FORMAT_VERSION = 1  # of the JSON
-HOURS = 8760
+_LABELS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
 
 
 def run(options: Namespace) -> console.Status:
+    case = placed_case(options)
+    yaw = None if options.yaw is None else read_yaw_table(options.yaw, case)
+    console.tell_notes(case.notes)
+    console.tell_if_compiling()
+    energy = energy_breakdown(case, yaw)
+    if options.json:
+        print(json.dumps(_record(energy), allow_nan=False))
+    else:
+        _print_summary(case, energy)
+        _print_chain(energy)
+        _print_fixed(energy)
+    return console.Status.DONE
+
+
+def placed_case(options: Namespace) -> Case:
+    """The case with its own layout or that of `--layout`, whose notes it gains."""
     case = load_case(options.case)
-    layout = case.layout if options.layout is None else read_layout(options.layout, case)
+    notes = list(case.notes)
+    layout = case.layout if options.layout is None else read_layout(options.layout, case, notes)
     if layout is None:
         raise InputError(
             f"{options.case}: layout: gives only a count of turbines, and energy needs a layout; "
             "name one with --layout FILE, or find one with `wfopt optimize`"
         )
-    console.tell_notes(case.notes)
     if len(layout) != case.count:
         found = console.counted(len(layout), "turbine")
-        console.tell_notes([f"{options.layout} has {found}, where the case has {case.count}"])
-    case = replace(case, layout=layout)
-    console.tell_if_compiling()
+        notes.append(f"{options.layout} has {found}, where the case has {case.count}")
+    return replace(case, layout=layout, notes=tuple(notes))
 
-    flow = FarmFlow(case)
-    energy = flow.energy(layout.x, layout.y)
-    gwh, no_wake_gwh = energy.aep / 1e9, flow.free_energy(layout.x, layout.y).aep / 1e9
-    if options.json:
-        record = {
-            "format_version": FORMAT_VERSION,
-            "aep_gwh": gwh,
-            "aep_no_wake_gwh": no_wake_gwh,
-            "turbine_aep_gwh": (energy.turbine_aep / 1e9).tolist(),
+
+def _record(energy: Breakdown) -> dict[str, Any]:
+    fixed = {
+        name: {
+            "aep_gwh": farm.aep / 1e9,
+            "aep_without_ours_gwh": farm.aep_without_ours / 1e9,
+            "loss_gwh": farm.loss / 1e9,
         }
-        print(json.dumps(record, allow_nan=False))
-        return console.Status.DONE
+        for name, farm in energy.fixed.items()
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "aep_gwh": energy.net / 1e9,
+        "aep_no_wake_gwh": energy.no_wake / 1e9,
+        "aep_gross_gwh": energy.gross / 1e9,
+        "losses_gwh": {name: loss / 1e9 for name, loss in energy.losses.items()},
+        "fixed": fixed,
+        "turbine_aep_gwh": (energy.turbine_aep / 1e9).tolist(),
+    }
 
-    capacity = case.count * case.turbine.rated_power  # W
+
+def _print_summary(case: Case, energy: Breakdown) -> None:
+    capacity = sum(turbine.rated_power for turbine in case.fleet.turbines[: case.count])  # W
+    off = case.count - case.fleet.running[: case.count].sum()
     print(
-        f"{case.name}: {console.counted(case.count, 'turbine')}, {capacity / 1e6:,.6g} MW, "
-        f"{console.counted(len(case.wind), 'wind condition')}"
+        f"{case.name}: {console.counted(case.count, 'turbine')}{f' ({off} switched off)' if off else ''}, "
+        f"{capacity / 1e6:,.6g} MW, {console.counted(len(case.wind), 'wind condition')}"
     )
     rows = [
-        ("AEP", console.energy_text(gwh)),
-        ("Without wakes", console.energy_text(no_wake_gwh)),
-        ("Wake loss", console.loss_text(gwh, no_wake_gwh)),
-        ("Capacity factor", f"{100 * energy.aep / (capacity * HOURS):.2f} %"),
+        ("AEP", _text(energy.net)),
+        ("Without wakes", _text(energy.no_wake)),
+        ("Wake loss", console.loss_text(energy.waked, energy.no_wake)),
+        ("Capacity factor", f"{100 * energy.net / (capacity * HOURS_PER_YEAR):.2f} %"),
     ]
     console.print_columns(rows, indent="  ")
-    return console.Status.DONE
+
+
+def _print_chain(energy: Breakdown) -> None:
+    """Only where there is more to say than the wake loss."""
+    steps = {name: loss for name, loss in energy.losses.items() if loss or name == "own_wakes"}
+    if len(steps) == 1:
+        return
+    left = energy.gross
+    rows = [("Gross", _text(left), "")]
+    for name, loss in steps.items():
+        rows.append(
+            (_LABELS.get(name, name.capitalize()), _text(-loss), console.loss_text(left - loss, left))
+        )
+        left -= loss
+    print("From gross to net (each share is of the energy then left):")
+    _print_figures([*rows, ("Net", _text(energy.net), "")])
+
+
+def _print_fixed(energy: Breakdown) -> None:
+    rows = [("", "Without ours", "With ours", "Loss", "")]
+    for name, farm in energy.fixed.items():
+        share = console.loss_text(farm.aep, farm.aep_without_ours)
+        rows.append((name, _text(farm.aep_without_ours), _text(farm.aep), _text(farm.loss), share))
+    if energy.fixed:
+        print("Fixed farms (after wakes, before other losses):")
+        _print_figures(rows)
+
+
+def _print_figures(rows: list[Any]) -> None:
+    """A label, then figures aligned to the right."""
+    labels, *columns = zip(*rows, strict=True)
+    aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    console.print_columns(list(zip(labels, *aligned, strict=True)), indent="  ")
+
+
+def _text(watt_hours: float) -> str:
+    return console.energy_text(watt_hours / 1e9 + 0.0)  # never minus zero

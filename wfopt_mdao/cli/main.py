@@ -64,7 +64,18 @@ def _parser() -> ArgumentParser:
 
     add = command("aep", "compute the annual energy production of a layout").add_argument
     add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
+    add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
     add("--json", action="store_true", help="print JSON, with each turbine's energy")
+
+    add = command("flow", "map the wind in one condition, or give it at listed points").add_argument
+    add("--direction", metavar="D", type=float, required=True, help="where the wind comes from, in degrees")
+    add("--speed", metavar="U", type=float, required=True, help="of the free wind, in m/s")
+    add("--out", metavar="PICTURE", type=Path, help="a PNG, SVG or PDF file for the map")
+    add("--points", metavar="FILE", type=Path, help="a table of x, y and optionally z; prints the wind there")
+    add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
+    add("--yaw", metavar="TABLE", type=Path, help="a yaw table, in which the condition is looked up")
+    add("--height", metavar="Z", type=float, help="in m (default: the mean hub height)")
+    add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")
 
     add = command("optimize", "find the layout that yields most").add_argument
     add("--out", metavar="DIR", type=Path, required=True, help="for layout.csv, layout.png and summary.json")

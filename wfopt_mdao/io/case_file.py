@@ -1,10 +1,12 @@
 """The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
 
-from dataclasses import fields
+import re
+from dataclasses import fields, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from wfopt_mdao.flow.physics import Physics
@@ -13,15 +15,30 @@ from wfopt_mdao.io.layouts import read_layout_table
 from wfopt_mdao.io.sections import Section, read_sections
 from wfopt_mdao.io.sites import read_site
 from wfopt_mdao.io.text import located
-from wfopt_mdao.io.turbines import read_turbine
+from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.winds import read_wind
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
-from wfopt_mdao.plant.validation import InputError, one_of, whole_number
+from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import InputError, number, one_of, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
 
-_KEYS = ("turbine", "wind", "site", "layout", "wake", "constraints", "optimize", "name")
+_KEYS = (
+    "turbine",
+    "wind",
+    "site",
+    "layout",
+    "turbines",
+    "fixed",
+    "losses",
+    "wake",
+    "constraints",
+    "optimize",
+    "name",
+)
+_FAR = 200e3  # m; no wake reaches so far
 
 
 def load_case(path_or_name: Path | str) -> Case:
@@ -33,16 +50,30 @@ def load_case(path_or_name: Path | str) -> Case:
     notes: list[str] = []
     top = read_sections(path, _KEYS, notes)
     wake, optimize = _wake(top), _optimize(top)
-    turbine = read_turbine(top, notes)
-    wind = read_wind(top, turbine, notes)
+    types = read_types(top, notes)
+    turbine = read_turbine(top, types, notes)
+    layout, count = _layout(top, turbine, types, notes)
+    fixed = _fixed(top, turbine, types, notes)
+    others = [each for farm in fixed.values() for each in farm.turbines]
+    wind = read_wind(top, {turbine, *types.values(), *others}, notes)
     site = read_site(top, notes)
-    layout, count = _layout(top, notes)
+    for name, farm in fixed.items() if layout or site else ():
+        ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
+        if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > _FAR:
+            notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
     if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
     constraints = top.section("constraints", ("min_spacing",))
     with constraints.located():
+        spacing: dict[str, Any] = {
+            key: number(key, v, least=0) for key, v in constraints.given("min_spacing").items()
+        }
+    with top.located("fixed" if fixed else None):
         return Case(
             turbine=turbine,
+            turbines=types,
+            fixed=fixed,
+            losses=_losses(top),
             wind=wind,
             site=site,
             layout=layout,
@@ -51,7 +82,7 @@ def load_case(path_or_name: Path | str) -> Case:
             optimize=optimize,
             name=str(top.given("name").get("name", path.stem)),
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
-            **constraints.given("min_spacing"),
+            **spacing,
         )
 
 
@@ -76,9 +107,11 @@ def _find(path_or_name: Path | str) -> Path:
             raise InputError(f"no such file, and an {error}") from None
 
 
-def _layout(top: Section, notes: list[str]) -> tuple[Layout | None, int]:
+def _layout(
+    top: Section, turbine: Turbine, types: dict[str, Turbine], notes: list[str]
+) -> tuple[Layout | None, int]:
     section = top.child("layout", top["layout"], ("file", "count"))
-    layout = read_layout_table(section.file("file"), notes) if "file" in section else None
+    layout = read_layout_table(section.file("file"), turbine, types, notes) if "file" in section else None
     if "count" not in section:
         if layout is None:
             raise section.error("give a file or a count")
@@ -88,6 +121,31 @@ def _layout(top: Section, notes: list[str]) -> tuple[Layout | None, int]:
         if layout and len(layout) != count:
             raise InputError(f"count is {count}, but the file has {len(layout)} turbines")
     return layout, count
+
+
+def _fixed(top: Section, ours: Turbine, types: dict[str, Turbine], notes: list[str]) -> dict[str, Layout]:
+    section, farms = top.section("fixed").with_text_keys(), {}
+    if isinstance(section.values.get("file"), str):
+        raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
+    for name in section.values:
+        farm = section.section(name, ("file", "turbine"))
+        turbine = read_turbine(farm, types, notes) if "turbine" in farm else ours
+        known = {ours.name: ours, **types, turbine.name: turbine}
+        layout = read_layout_table(farm.file("file"), turbine, known, notes)
+        # Each keeps its type even if the case's turbine is later replaced.
+        farms[name] = replace(layout, turbines=layout.turbines or (turbine,) * len(layout))
+    return farms
+
+
+def _losses(top: Section) -> Losses:
+    keys = [field.name for field in fields(Losses)]
+    section = top.section("losses", keys)
+    losses = section.given(*keys)
+    for key, loss in losses.items():
+        if percent := re.fullmatch(r"(\d+\.?\d*) ?%", str(loss)):
+            losses[key] = float(percent[1]) / 100
+    with section.located():
+        return Losses(**losses)
 
 
 def _wake(top: Section) -> WakeSettings:
@@ -127,7 +185,7 @@ def _optimize(top: Section) -> OptimizeSettings:
     if "search" in section and section["search"] is not False:
         raise section.error("only `search: false` is supported", "search")
     words = section.given("objective", "optimizer", "flow")
-    settings = section.given(*keys) | {key: str(value) for key, value in words.items()}
+    settings: dict[str, Any] = section.given(*keys) | {key: str(value) for key, value in words.items()}
     settings.pop("search", None)
     if "variables" in section:
         one = isinstance(section["variables"], str)

@@ -52,7 +52,12 @@ _DIRECTIONS = "direction winddirection wd dir wdir winddir sectorcentre sectorce
 
 X = Column("x", "x easting eastings east utmx utmeasting xcoord xcoordinate xturbines", _LENGTH)
 Y = Column("y", "y northing northings north utmy utmnorthing ycoord ycoordinate yturbines", _LENGTH)
+Z = Column("z", "z height", _LENGTH)
 NAME = Column("name", "name turbinename label id turbineid turbine wtg wtgid")
+TYPE = Column("type", "type turbinetype wtgtype model turbinemodel")
+HUB_HEIGHT = Column("hub_height", "hubheight hubheights hh", _LENGTH, 0, 1000)
+YAW = Column("yaw", "yaw yawangle yawoffset yawmisalignment yawturbines", _ANGLE, -90, 90)
+RUNNING = Column("running", "running active enabled operating on")
 WIND_SPEED = Column("wind_speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
 POWER = Column("power_kw", "power p electricalpower", {"w": 1.0, "kw": 1e3, "mw": 1e6}, 0)
 CT = Column("ct", "ct thrustcoefficient thrustcoeff", _FRACTION, 0, 2)

@@ -1,33 +1,127 @@
-"""Tables of turbine positions."""
+"""Tables of turbines: where each stands, its type, its hub height, its yaw and whether it runs."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.columns import NAME, X, Y
+from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW, X, Y, plain
 from wfopt_mdao.io.coordinates import refuse_degrees
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables import Table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import one_of
+
+# With the words that spreadsheets write for true and false in the main languages of the field.
+_ON = "true 1 1.0 yes y on wahr vrai sand waar verdadero"
+_OFF = "false 0 0.0 no n off falsch faux falsk onwaar falso"
+_STATES = dict.fromkeys(_ON.split(), True) | dict.fromkeys(_OFF.split(), False)
 
 
-def read_layout(path: Path | str, case: Case) -> Layout:
-    """Another layout for `case`, of any count. It keeps the case's names if it has none and as many rows."""
-    names = case.layout.names if case.layout else ()
-    return read_layout_table(Path(path), [], names)
+def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) -> Layout:
+    """Another layout for `case`, of any count. What was assumed is added to `notes`.
+
+    What the table has no column for comes from the case's turbine of the same name, or else, where
+    the two share no name and have the same count, from the one in the same row.
+    """
+    path, notes = Path(path), [] if notes is None else notes
+    own = case.fleet.turbines[: case.count]
+    types = {turbine.name: turbine for turbine in own} | dict(case.turbines)
+    layout, named = _read(path, case.turbine, types, notes)
+    if (old := case.layout) is None:
+        return layout
+    if not named and len(layout) == len(old):
+        layout = replace(layout, names=old.names)
+    rows = {name: row for row, name in enumerate(old.names)} if named else {}
+    matches = [rows.get(name) for name in layout.names]
+    if by_order := len(layout) == len(old) and set(matches) == {None}:
+        matches = list(range(len(old)))
+    if kept := _inherited(layout, case, matches):
+        what = ", ".join(name.replace("turbines", "types").replace("_", " ") for name in kept)
+        if None in matches:
+            notes.append(
+                f"{path.name}: {matches.count(None)} of {len(layout)} turbines match none of the case's "
+                f"by name, so they take the defaults in place of its {what}"
+            )
+        elif by_order and named:
+            notes.append(f"{path.name}: no name is the case's, so its {what} are kept row by row")
+    with located(path):
+        return _checked(replace(layout, **kept), case.turbine)
 
 
-def read_layout_table(path: Path, notes: list[str], default_names: tuple[str, ...] = ()) -> Layout:
-    table = read_table(path, [(X, Y)], notes, optional=(NAME,))
+def read_layout_table(path: Path, default: Turbine, types: Mapping[str, Turbine], notes: list[str]) -> Layout:
+    """A layout whose column `type` names any of `types`. An empty cell stands for `default`."""
+    return _read(path, default, types, notes)[0]
+
+
+def _read(
+    path: Path, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
+) -> tuple[Layout, bool]:
+    """The layout, and whether the table names its turbines."""
+    table = read_table(path, [(X, Y)], notes, optional=(NAME, TYPE, HUB_HEIGHT, YAW, RUNNING))
     results = ("aep", "wake_loss")  # of our own output
     note_unused(path, [header for header in table.unused if not header.startswith(results)], notes)
-    values = table.numbers()
-    names = default_names if len(default_names) == len(table.lines) else ()
-    if any(table.cells.get(NAME, ())):
-        names = tuple(table.cells[NAME])
-        if "" in names:
-            raise FileError(path, f"line {table.lines[names.index('')]}, column name", "the cell is empty")
+    values = table.numbers(blank=(HUB_HEIGHT, YAW))
+    names = tuple(table.cells[NAME]) if any(table.cells.get(NAME, ())) else ()
+    if "" in names:
+        raise FileError(path, table.place(NAME, names.index("")), "the cell is empty")
+    turbines, heights = _types(table, default, {default.name: default, **types}), values.get(HUB_HEIGHT)
+    if heights is not None:
+        heights = np.where(np.isnan(heights), [each.hub_height for each in turbines or (default,)], heights)
+    yaw, running = np.nan_to_num(values[YAW]) if YAW in values else None, _running(table)
     with located(path):
         refuse_degrees(np.column_stack([values[X], values[Y]]))
-        return Layout(values[X], values[Y], names)
+        layout = Layout(values[X], values[Y], names, turbines, heights, yaw, running)
+        return _checked(layout, default), bool(names)
+
+
+def _checked(layout: Layout, default: Turbine) -> Layout:
+    Fleet.of(default, layout, ())  # refuses a hub too low for its rotor
+    return layout
+
+
+def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
+    found = []
+    for row, cell in enumerate(table.cells.get(TYPE, ())):
+        alike = [name for name in types if name.casefold() == cell.casefold()]
+        with located(table.path, table.place(TYPE, row)):
+            name = alike[0] if len(alike) == 1 else cell
+            found.append(types[one_of("turbine type", name, types)] if cell else default)
+    return tuple(found)
+
+
+def _running(table: Table) -> np.ndarray | None:
+    if RUNNING not in table.cells:
+        return None
+    states = [_STATES.get(cell.lower().replace(",", ".")) for cell in table.cells[RUNNING]]
+    if None in states:
+        cell = table.cells[RUNNING][row := states.index(None)]
+        cause = (
+            f"{cell!r} is neither true nor false" if plain(cell) else "the cell is empty; give true or false"
+        )
+        raise FileError(table.path, table.place(RUNNING, row), cause)
+    return np.array(states)
+
+
+def _inherited(layout: Layout, case: Case, matches: list[int | None]) -> dict[str, Any]:
+    """The fields that the case's layout sets and `layout` does not, from the rows that `matches` lists."""
+    old, fleet = case.layout, case.fleet
+    assert old is not None
+    kept: dict[str, Any] = {}
+    turbines = layout.turbines or tuple(case.turbine if i is None else fleet.turbines[i] for i in matches)
+    if old.turbines and not layout.turbines:
+        kept["turbines"] = turbines
+    if old.hub_heights is not None and layout.hub_heights is None:
+        kept["hub_heights"] = [  # a tower belongs to its type
+            fleet.hub_heights[i] if i is not None and fleet.turbines[i] is turbine else turbine.hub_height
+            for i, turbine in zip(matches, turbines, strict=True)
+        ]
+    for name, default in (("yaw", 0.0), ("running", True)):
+        if getattr(old, name) is not None and getattr(layout, name) is None:
+            kept[name] = [default if i is None else getattr(old, name)[i] for i in matches]
+    return kept

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 _TAG = "tag:yaml.org,2002:"
 
 
-class _Mapping(dict[str, Any]):
+class _Mapping(dict[Any, Any]):
     lines: dict[str, int]  # of each key
 
 
@@ -89,6 +89,12 @@ class Section:
         if keys is not None:
             child.allow(keys)
         return child
+
+    def with_text_keys(self) -> "Section":
+        """For keys that are names of the user's choice, which YAML may take for numbers."""
+        values = _Mapping({str(key): value for key, value in self.values.items()})
+        values.lines = getattr(self.values, "lines", {})
+        return replace(self, values=values)
 
     def items(self, key: str) -> list[Any]:
         if not isinstance(self[key], list):

@@ -32,8 +32,11 @@ class Table:
     factors: dict[Column, float]  # to SI units
     unused: list[str]  # the headers of other columns
 
-    def numbers(self, gaps: bool = False) -> dict[Column, Array]:
-        """Each numeric column in SI units. With `gaps`, an empty cell is NaN and limits are not checked."""
+    def numbers(self, gaps: bool = False, blank: Form = ()) -> dict[Column, Array]:
+        """Each numeric column in SI units. In the columns of `blank`, an empty cell is NaN.
+
+        With `gaps`, so is any mark of a missing value in any column, and limits are not checked.
+        """
         values, mark = {}, None
         for column, factor in self.factors.items():
             try:
@@ -46,14 +49,19 @@ class Table:
                 parsed = None
             if parsed is None or not np.isfinite(parsed).all():
                 mark = mark or self._decimal_mark()
-                parsed = np.array([self._cell(column, row, mark, gaps) for row in range(len(self.lines))])
+                parsed = np.array(
+                    [
+                        self._cell(column, row, mark, gaps) if cell or column not in blank else np.nan
+                        for row, cell in enumerate(self.cells[column])
+                    ]
+                )
             values[column] = parsed = parsed * factor
             for row in () if gaps else np.flatnonzero((parsed < column.least) | (parsed > column.most)):
-                with located(self.path, self._place(column, row)):
+                with located(self.path, self.place(column, row)):
                     number("the value", parsed[row] / factor, least=column.least, most=column.most / factor)
         return values
 
-    def _place(self, column: Column, row: int) -> str:
+    def place(self, column: Column, row: int | np.integer) -> str:
         return f"line {self.lines[row]}, column {column.name}"
 
     def _cell(self, column: Column, row: int, mark: str, gaps: bool) -> float:
@@ -65,7 +73,7 @@ class Table:
             value *= column.units.get("%", np.nan) / factor
         if not np.isfinite(value) and not (gaps and plain(cell) in _GAPS):
             cause = f"{cell!r} is not a number" if cell else "the cell is empty"
-            raise FileError(self.path, self._place(column, row), cause)
+            raise FileError(self.path, self.place(column, row), cause)
         return value
 
     def _decimal_mark(self) -> str:
@@ -79,7 +87,7 @@ class Table:
                 doubtful = numerals.is_ambiguous(numeral)
                 mark, found = (numeral[-4], doubts) if doubtful else (numerals.decimal_mark(numeral), proofs)
                 if mark and mark not in found:
-                    found[mark] = self._place(column, cells.index(cell)), cell
+                    found[mark] = self.place(column, cells.index(cell)), cell
         if len(proofs) == 2:
             place, cell = proofs["."]
             cause = f"{proofs[','][1]!r} and {cell!r} ({place}) disagree on the decimal mark; use one"

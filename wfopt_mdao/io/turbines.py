@@ -1,5 +1,6 @@
 """Turbines: described in the case file, in a file of their own, or bundled."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,17 +14,40 @@ from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
-_SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table")
+_SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
 _KEYS = (*_SETTINGS, "table", "name")
-_AIR_DENSITY = 1.225  # kg/m³
 _BETZ = 16 / 27
 
 
-def read_turbine(case: Section, notes: list[str]) -> Turbine:
-    """The turbine that a case file's `turbine` key describes."""
-    if isinstance(case["turbine"], str):
-        return _from_file(case, "turbine", notes)
-    section = case.section("turbine", (*_KEYS, "file"))
+def read_types(case: Section, notes: list[str]) -> dict[str, Turbine]:
+    """The types of a case file's `turbines` section. Each has its key for a name."""
+    section = case.section("turbines").with_text_keys()
+    return {name: replace(_described(section, name, notes), name=name) for name in section.values}
+
+
+def read_turbine(owner: Section, types: Mapping[str, Turbine], notes: list[str]) -> Turbine:
+    """The turbine that a `turbine` key names among `types`, or describes."""
+    name = owner["turbine"]
+    if not isinstance(name, dict) and str(name) in types:
+        return types[str(name)]
+    if types and isinstance(name, str) and not _is_file(name):
+        with owner.located("turbine"):
+            one_of("turbine", name, [*types, *turbine_paths()])
+    turbine = _described(owner, "turbine", notes)
+    if turbine.name in types:
+        cause = f"a type under `turbines` is named {turbine.name!r} too; refer to it, or give this one a name"
+        raise owner.error(cause, "turbine")
+    return turbine
+
+
+def _is_file(name: str) -> bool:
+    return name not in turbine_paths() and Path(name).suffix[1:].isalpha()
+
+
+def _described(owner: Section, key: str, notes: list[str]) -> Turbine:
+    if isinstance(owner[key], str):
+        return _from_file(owner, key, notes)
+    section = owner.section(key, (*_KEYS, "file"))
     if "file" not in section:
         return _from_table(section, notes)
     if "table" in section:
@@ -36,7 +60,7 @@ def read_turbine(case: Section, notes: list[str]) -> Turbine:
 
 def _from_file(section: Section, key: str, notes: list[str]) -> Turbine:
     name, bundled = str(section[key]), turbine_paths()
-    if name in bundled or not Path(name).suffix[1:].isalpha():
+    if not _is_file(name):
         with section.located(key):
             path = bundled[one_of("bundled turbine", name, bundled)]
     elif (path := section.file(key)).suffix.lower() == ".csv":
@@ -57,7 +81,7 @@ def _from_table(section: Section, notes: list[str]) -> Turbine:
         settings = {"diameter": section["diameter"], "hub_height": section["hub_height"]}
         name = str(section.given("name").get("name", path.stem))
         turbine = replace(curves, name=name, **settings | section.given(*_SETTINGS))
-    in_wind = _AIR_DENSITY * np.pi / 8 * turbine.diameter**2 * speed**3
+    in_wind = turbine.air_density * np.pi / 8 * turbine.diameter**2 * speed**3
     cp = np.max(power[speed > 0] / in_wind[speed > 0])
     finding = f"the power coefficient peaks at {cp:.3g} for a rotor of {turbine.diameter:g} m"
     if not 0.01 < cp < 10:  # a wrong prefix errs by 1,000

@@ -22,6 +22,7 @@ class Case:
     """A study. It has a `layout`, or only a `count` of turbines. Vary one with `dataclasses.replace`."""
 
     turbine: Turbine
+    turbines: Mapping[str, Turbine] = field(default_factory=dict)  # further types that a table may name
     wind: WindResource
     site: Site | None = None  # energy can be computed without one
     layout: Layout | None = None
@@ -41,6 +42,7 @@ class Case:
             self,
             count=len(self.layout) if self.layout else whole_number("count", self.count, least=1),
             min_spacing=number("min_spacing", self.min_spacing, least=0),
+            turbines=dict(self.turbines),
             fixed=dict(self.fixed),
         )
         fleet = self.fleet

@@ -51,13 +51,17 @@ def is_coarser(count: int, directions: Array) -> bool:
     return bool(360 / count > np.diff(sector_edges(directions)).min() + TIE)
 
 
+def between(directions: Array, at: Array, interpolation: str) -> tuple[np.ndarray, Array]:
+    """For each of `at`, the index of a direction, and the weight of the next one clockwise."""
+    if interpolation == "nearest":
+        return nearest_sector(directions, at), np.zeros(at.size)
+    before = np.searchsorted(directions, at, side="right") - 1
+    return before, compass(at - directions[before]) / gaps(directions)[before]
+
+
 def interpolate(directions: Array, values: Array, count: int, interpolation: str) -> Array:
     """`values` (S, ...) at `count` equal directions, around the circle."""
-    at = equal_directions(count)
-    if interpolation == "nearest":
-        return values[nearest_sector(directions, at)]
-    before = np.searchsorted(directions, at, side="right") - 1
-    share = compass(at - directions[before]) / gaps(directions)[before]
+    before, share = between(directions, equal_directions(count), interpolation)
     share = share.reshape(-1, *[1] * (values.ndim - 1))
     return (1 - share) * values[before] + share * values[(before + 1) % directions.size]
 

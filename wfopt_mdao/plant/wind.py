@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.turbulence import TurbulenceTable, intensities
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of, whole_number
 
 FINE = 360  # directions of the 1° rose
@@ -45,7 +46,7 @@ class WindResource:
             direction=direction,
             speed=_within("speed", self.speed, size, TOP_SPEED),
             probability=_within("probability", self.probability, size),
-            turbulence_intensity=_turbulence(self.turbulence_intensity, size),
+            turbulence_intensity=intensities(self.turbulence_intensity, size),
             height=None if self.height is None else number("height", self.height, above=0),
             shear=number("shear", self.shear, least=-1, most=1),
             notes=tuple(self.notes),
@@ -87,7 +88,7 @@ class WindResource:
                 _within("frequency", frequency, given.size),
                 _within("weibull_a", weibull_a, given.size, TOP_SPEED),
                 _within("weibull_k", weibull_k, given.size),
-                _turbulence(turbulence_intensity, given.size),
+                intensities(turbulence_intensity, given.size),
             ]
         )
         sector, share, scale, shape, turbulence = _sectors(table, given).T
@@ -172,6 +173,8 @@ class WindResource:
         except (TypeError, ValueError):
             raise InputError("a series needs one direction and one speed, as numbers, in each row") from None
         kept = (np.abs(rows[0]) <= 360) & (rows[1] >= 0) & (rows[1] < TOP_SPEED) & ~np.isnan(rows[2])
+        if (possible := (rows[2] >= 0) & (rows[2] <= 1)).sum() > kept.sum() / 2:  # else it is in another unit
+            kept &= possible
         if not kept.any():
             raise InputError("the series has no row with both a direction and a speed")
         notes = []
@@ -204,10 +207,33 @@ class WindResource:
         """
         if self._refine is not None:
             return self._refine()
+        return self if self._is_fine() else self._rebinned(FINE, None, "linear")
+
+    def with_turbulence(self, table: TurbulenceTable) -> "WindResource":
+        """The same wind with the table's intensity in each condition, and in each of its 1° rose."""
+        wind = replace(self, turbulence_intensity=table.at(self.direction, self.speed))
+        if self._refine is not None or not self._is_fine():
+            assign(wind, _refine=partial(self._fine_with_turbulence, table))
+        return wind
+
+    def turbulence_near(self, direction: Array, speed: Array) -> Array:
+        """For each condition, the intensity at this wind's nearest direction, at its nearest speed there."""
+        given = np.unique(self.direction[self.probability > 0] if self.probability.any() else self.direction)
+        nearest = given[rose.nearest_sector(given, direction)]
+        found = np.empty(speed.size)
+        for angle in np.unique(nearest):
+            rows, here = np.flatnonzero(self.direction == angle), nearest == angle
+            found[here] = self.turbulence_intensity[
+                rows[np.abs(self.speed[rows] - speed[here, None]).argmin(1)]
+            ]
+        return found
+
+    def _is_fine(self) -> bool:
         given = np.unique(self.direction)
-        if self.is_series or given.size == 1 or rose.completed(given).size >= FINE:
-            return self
-        return self._rebinned(FINE, None, "linear")
+        return self.is_series or given.size == 1 or rose.completed(given).size >= FINE
+
+    def _fine_with_turbulence(self, table: TurbulenceTable) -> "WindResource":
+        return self.fine().with_turbulence(table)
 
     def _refined_by(
         self, make: Callable[..., "WindResource"], *data: Array, **options: Any
@@ -255,13 +281,6 @@ def _within(name: str, values: ArrayLike, size: int | None, most: float = np.inf
     vector = finite_vector(name, values, size)
     for value in vector[(vector < 0) | (vector > most)][:1]:
         number(name, value, least=0, most=most)
-    return vector
-
-
-def _turbulence(values: ArrayLike, size: int) -> Array:
-    vector = _within("turbulence_intensity", values, size)
-    if vector.max() > 1:
-        raise InputError(f"turbulence_intensity is a fraction, such as 0.06, not {vector.max():g}")
     return vector
 
 

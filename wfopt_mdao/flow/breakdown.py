@@ -1,0 +1,74 @@
+"""Where a farm's energy goes between gross and net, and what the farm takes from its neighbours."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array, InputError
+
+
+@dataclass(frozen=True)
+class FixedFarm:
+    """A fixed farm's energy in Wh, after wakes. The case's `losses` are not its own, and do not apply."""
+
+    aep: float
+    aep_without_ours: float  # in its own wakes and those of the other fixed farms
+
+    @property
+    def loss(self) -> float:
+        return self.aep_without_ours - self.aep
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """A year's energy of the case's own turbines, in Wh. `gross` less all `losses` is `net`."""
+
+    gross: float  # each running turbine alone, facing the wind
+    losses: dict[str, float]  # in turn: `yaw`, `own_wakes`, `fixed_wakes`, then the fields of `Losses`
+    net: float
+    turbine_aep: Array  # net
+    fixed: dict[str, FixedFarm]
+
+    @property
+    def no_wake(self) -> float:
+        """Each running turbine alone, at its yaw."""
+        return self.gross - self.losses["yaw"]
+
+    @property
+    def waked(self) -> float:
+        return self.no_wake - self.losses["own_wakes"] - self.losses["fixed_wakes"]
+
+
+def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
+    """Of the case's layout. `yaw`, by turbine or as a schedule (turbines, conditions), replaces its own.
+
+    Wakes do not add, so the order matters: own wakes count as if no fixed turbine stood.
+    """
+    if (layout := case.layout) is None:
+        raise InputError("energy needs a layout, and the case gives only a count of turbines")
+    flow, x, y, efficiency = FarmFlow(case), layout.x, layout.y, case.losses.efficiency
+    energy, gross = flow.energy(x, y, yaw=yaw), flow.free_energy(x, y, yaw=0.0).aep
+    yawed = np.any(flow.yaw if yaw is None else yaw)
+    alone = FarmFlow(replace(case, fixed={})).energy(x, y, yaw=yaw) if case.fixed else energy
+    left = {
+        "yaw": flow.free_energy(x, y, yaw=yaw).aep if yawed else gross,
+        "own_wakes": alone.aep / efficiency,
+        "fixed_wakes": energy.aep / efficiency,
+    }
+    losses = dict(zip(left, (-np.diff([gross, *left.values()]) + 0.0).tolist(), strict=True))
+    remaining = left["fixed_wakes"]
+    for name, share in asdict(case.losses).items():
+        losses[name] = share * remaining
+        remaining -= losses[name]
+
+    fixed = {}
+    if case.fixed:
+        stopped = replace(case, layout=replace(layout, running=np.zeros(case.count, dtype=bool)))
+        both = np.array([energy.fixed_aep, FarmFlow(stopped).energy(x, y).fixed_aep]) / efficiency
+        starts = np.cumsum([0, *map(len, case.fixed.values())])[:-1]
+        sums = np.add.reduceat(both, starts, axis=1).T.tolist()
+        fixed = {name: FixedFarm(*pair) for name, pair in zip(case.fixed, sums, strict=True)}
+    return Breakdown(gross, losses, energy.aep, energy.turbine_aep, fixed)
