@@ -1,6 +1,6 @@
 """Table 6.4 of Dunn 2023: yaw optimization on Lillgrund within five pairs of bounds, beside our figures.
 
-Dunn gives neither the wind speeds, nor the turbulence, nor the AEP without yaw. So the totals differ, and
+Dunn gives neither the wind speeds nor the AEP without yaw. So the totals differ, and
 the comparison is in what gradients add to serial refine, and in what narrower bounds cost.
 """
 

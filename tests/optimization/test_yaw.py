@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from tests.farms import farm_case
-from wfopt_mdao import Layout, WakeSettings, WindResource
+from wfopt_mdao import Layout, WakeSettings, WindResource, load_case
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.wake_model import WakeModel
 from wfopt_mdao.optimization import yaw
 from wfopt_mdao.optimization.yaw import optimize_yaw
 from wfopt_mdao.plant.validation import InputError
@@ -54,6 +55,21 @@ def test_three_turbines_reach_the_brute_force_optimum(direction, speed, bounds):
     found = solve(row(direction, speed), bounds)
     assert found.aep >= 8760 * power.max() * (1 - 1e-6)
     assert found.angles[:, 0] == pytest.approx(tried[:, power.argmax()], abs=1)
+
+
+def test_lillgrund_beats_the_serial_refine_of_floris():
+    """The figures are those of FLORIS 4.7, from run_scripts/benchmarks/yaw.py."""
+    case = load_case("lillgrund-yaw")
+    found = solve(replace(case, wake=replace(case.wake, turbulence_parameters={"ramp": 0})))
+    assert found.initial_aep == pytest.approx(507_891_625_702, rel=1e-8)
+    assert found.aep > 573_439_287_278
+
+
+@pytest.mark.parametrize("model", sorted(WakeModel.known))
+def test_every_model_ends_finite_and_no_worse(model):
+    case = replace(row([270, 268], [8, 12]), wake=WakeSettings(model=model))
+    found = solve(case, (-50, 50))
+    assert np.all(farm_power(case, found.angles) >= farm_power(case, 0 * found.angles))
 
 
 @pytest.mark.parametrize("bounds", [(-50, 50), (-89, 89), (0, 25), (-3, 0)])

@@ -56,9 +56,10 @@ def optimize_yaw(
     """Maximize the power of the case's own turbines in every condition that has a probability.
 
     `bounds` is one (lower, upper) pair in degrees, or one for each turbine. `start` is an angle for each
-    turbine or a schedule; the case's yaw unless given. No condition ends worse than with its start or with
-    no yaw, each moved within the bounds. Once `time.monotonic()` passes `deadline`, the best angles so far
-    are returned. `progress` is called with the fraction done.
+    turbine or a schedule; the case's yaw unless given. The search sets out from it in the conditions where
+    it beats no yaw, each moved within the bounds, and no condition ends worse than with no yaw. Once
+    `time.monotonic()` passes `deadline`, the best angles so far are returned. `progress` is called with the
+    fraction done.
     """
     design = flow.design(x, y, heights, start)
     n, count = flow.case.count, len(flow.case.wind)

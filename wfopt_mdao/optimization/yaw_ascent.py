@@ -1,4 +1,4 @@
-"""Projected L-BFGS (Nocedal and Wright 2006, ch. 7) for many conditions at once.
+"""Projected L-BFGS for many conditions at once.
 
 Each condition has its own memory and line search. One sweep gives all of them their next trial's power and
 gradient, and a condition leaves as soon as it has converged.

@@ -1,4 +1,4 @@
-"""Serial refine (Fleming et al. 2022): from upwind to downwind, each turbine takes its best candidate angle.
+"""Serial refine (Dunn 2023, ch. 6.4): from upwind to downwind, each turbine takes its best candidate angle.
 
 One sweep tries all candidates of a step in all conditions. Turbines whose wakes share no rotor take the
 same step, and each is credited with the changes in power at the rotors that it affects most.
