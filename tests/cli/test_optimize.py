@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
+from wfopt_mdao import load_case
 from wfopt_mdao.cli.progress import progress_display
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.io.layouts import read_layout
+from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.optimization.progress import Progress
 
 
@@ -71,3 +75,28 @@ def test_progress_is_a_bar_on_a_terminal_and_a_few_lines_elsewhere(capsys, monke
             show(Progress(step / 1000, f"step {step}", 12.5))
     out, err = capsys.readouterr()
     assert (out, err.count("\n"), "\r" in err) == ("", lines, terminal)
+
+
+def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_case):
+    settings = "{variables: [hub_height, yaw], max_hub_height: 130}"
+    write_case(site=None, wake="{model: bastankhah2016}", optimize=settings)
+    answer = wfopt("optimize case.yaml --out run")
+    assert answer.status == 0
+    case = load_case("case.yaml")
+    layout, angles = read_layout("run/layout.csv", case), read_yaw_table("run/yaw.csv", case)
+    summary = json.loads(Path("run/summary.json").read_text())
+    aep = FarmFlow(case).energy(layout.x, layout.y, layout.hub_heights, angles).aep / 1e9
+    assert summary["aep_gwh"] == pytest.approx(aep, rel=1e-12)
+    assert aep > summary["initial_aep_gwh"]
+    converged = sum(stage["converged"] for stage in summary["stages"])
+    assert converged < len(summary["stages"])
+    assert f"{converged} converged" in answer.out and "no more to gain" in answer.out
+
+    write_case()  # a later run without yaw leaves no table of the earlier layout
+    assert wfopt("optimize case.yaml --out run").status == 0
+    assert not Path("run/yaw.csv").exists()
+
+
+def test_impossible_heights_are_refused(refused, write_case):
+    write_case(optimize="{variables: [hub_height], max_hub_height: 70}")
+    assert "turbine West needs 85 m" in refused("optimize case.yaml --out run")

@@ -65,3 +65,15 @@ def test_a_heap_of_turbines_is_pushed_apart():
 def test_refuses_bad_pairs(pairs):
     with pytest.raises(InputError, match="pairs"):
         spacing(pairs=pairs)
+
+
+def test_pairs_with_fixed_turbines_come_last_and_have_slopes_by_the_free_ones():
+    problem = om.Problem(reports=False)
+    spacing = SpacingConstraint(n_turbines=2, min_spacing=10, fixed=[[0, 4], [0, -4]])
+    problem.model.add_subsystem("spacing", spacing, promotes=["*"])
+    problem.setup()
+    problem.set_val("x_turbines", [0, 3])
+    problem.run_model()
+    assert problem.get_val("turbine_spacing").tolist() == [3, 4, 4, 5, 5]
+    slopes = problem.compute_totals("turbine_spacing", "y_turbines", return_format="array")
+    assert slopes == pytest.approx(np.array([[0, 0], [-1, 0], [1, 0], [0, -0.8], [0, 0.8]]))

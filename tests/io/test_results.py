@@ -2,10 +2,13 @@ import csv
 import errno
 import json
 import os
+from dataclasses import replace
 
 import pytest
 
 from tests.results import made_up_result
+from wfopt_mdao import load_case
+from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.results import output_folder, write_result
 from wfopt_mdao.plant.validation import InputError
 
@@ -72,3 +75,26 @@ def test_a_folder_that_will_not_do_is_refused_at_once(tmp_path, out, cause):
     with pytest.raises(InputError, match=cause), output_folder(tmp_path / out):
         pytest.fail("the run began")
     assert contents(tmp_path / "mine") == {"layout.csv": b"x,y\n0,0\n"}
+
+
+def test_heights_types_yaw_and_switches_read_back(tmp_path):
+    case = load_case("iea37-16")
+    small = replace(case.turbine, diameter=100, name="small")
+    extras = {"hub_heights": [100 / 3 + 60, 70], "yaw": [-1 / 3, 0], "running": [False, True]}
+    layout = replace(made_up_result().layout, turbines=(case.turbine, small), **extras)
+    write_result(made_up_result(layout=layout), tmp_path)
+    notes = []
+    back = read_layout(tmp_path / "layout.csv", replace(case, turbines={"small": small}), notes)
+    assert (
+        (tmp_path / "layout.csv").read_bytes().startswith(b"x,y,name,hub_height,type,yaw,running,aep_gwh\n")
+    )
+    assert {name: getattr(back, name).tolist() for name in extras} == extras
+    assert (back.turbines, back.names, notes) == (layout.turbines, layout.names, [])
+
+
+def test_a_yaw_table_of_the_users_own_is_kept(tmp_path):
+    (tmp_path / "yaw.csv").write_text("mine")
+    write_result(made_up_result(), tmp_path)
+    with pytest.raises(InputError, match=r"yaw\.csv: is not the result"), output_folder(tmp_path, yaw=True):
+        pytest.fail("the run began")
+    assert (tmp_path / "yaw.csv").read_text() == "mine"

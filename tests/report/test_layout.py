@@ -13,7 +13,7 @@ import wfopt_mdao
 from tests.results import made_up_result
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Disc, Site
-from wfopt_mdao.report.layout import INK, LEGAL, plot_layout, result_figure
+from wfopt_mdao.report.layout import FIXED, INK, LEGAL, plot_layout, result_figure
 
 
 def colours_at(axes, points):
@@ -52,3 +52,17 @@ def test_the_title_keeps_any_name_and_tells_of_infeasibility():
 def test_importing_the_plots_leaves_pyplot_alone():
     code = "import sys, wfopt_mdao.report.layout; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_differing_heights_get_a_map_and_fixed_turbines_are_drawn():
+    old = Layout([424200], [6150700])
+    case = replace(wfopt_mdao.load_case("iea37-16"), site=None, fixed={"old": old})
+    layout = made_up_result().layout
+    level, stepped = (
+        result_figure(case, made_up_result(layout=replace(layout, hub_heights=heights)))
+        for heights in ([90, 90], [90, 140])
+    )
+    assert "Hub height (m)" not in [axes.get_ylabel() for axes in level.axes]
+    assert stepped.axes[-1].get_ylabel() == "Hub height (m)"
+    assert stepped.axes[1].collections[-1].get_array().tolist() == [90, 140]
+    assert colours_at(level.axes[0], [(424200, 6150700)]) == [FIXED]

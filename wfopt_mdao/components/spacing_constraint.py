@@ -15,6 +15,8 @@ from wfopt_mdao.plant.validation import Array, InputError
 class SpacingConstraint(om.ExplicitComponent):
     """Constrain `turbine_spacing >= min_spacing`, or `spacing_ks <= 0`.
 
+    `fixed` turbines are numbered after the free ones. By default their pairs with the free ones come last.
+
     After setup, `pairs` may be replaced by another list of the same length. That moves the non-zeros of the
     partials: a coloring must be found again, and an assembled Jacobian needs another `setup()`.
     """
@@ -23,10 +25,15 @@ class SpacingConstraint(om.ExplicitComponent):
         self.options.declare("n_turbines", types=Integral, lower=1, desc="Number of turbines")
         self.options.declare("min_spacing", types=Real, lower=0, desc="Least distance allowed, in m")
         self.options.declare("pairs", default=None, desc="Turbine indices (P, 2); every pair by default")
+        self.options.declare("fixed", default=None, desc="Positions (F, 2) of turbines that stay, in m")
         self.options.declare("rho", default=0.1, types=Real, desc="Sharpness of the KS aggregate, in 1/m")
 
     def setup(self) -> None:
         count = self.options["n_turbines"]
+        fixed = self.options["fixed"]
+        self._fixed = np.empty((0, 2)) if fixed is None else np.asarray(fixed, dtype=float)
+        if self._fixed.shape[1:] != (2,) or not np.isfinite(self._fixed).all():
+            raise InputError("fixed must be finite positions, in an array of shape (F, 2)")
         self._declared = self._read_pairs().copy()
         self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
         self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
@@ -41,7 +48,7 @@ class SpacingConstraint(om.ExplicitComponent):
                 self.declare_partials("turbine_spacing", name, val=pattern)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        distance = pair_distances(inputs["x_turbines"], inputs["y_turbines"], self._current_pairs())[0]
+        distance = self._distances(inputs, self._current_pairs())[0]
         outputs["turbine_spacing"] = distance
         # With no pairs nothing can break: any negative constant serves.
         outputs["spacing_ks"] = self._aggregate(distance)[0] if distance.size else -1.0
@@ -52,7 +59,7 @@ class SpacingConstraint(om.ExplicitComponent):
             return
         if not np.array_equal(pairs, self._declared) and self._is_assembled():
             raise InputError("pairs changed under an assembled Jacobian: call setup() again")
-        distance, *slopes = pair_distances(inputs["x_turbines"], inputs["y_turbines"], pairs)
+        distance, *slopes = self._distances(inputs, pairs)
         weights = self._aggregate(distance)[1]
         for name, slope in zip(("x_turbines", "y_turbines"), slopes, strict=True):
             jacobian = self._jacobian_of(pairs, slope)
@@ -61,22 +68,29 @@ class SpacingConstraint(om.ExplicitComponent):
                 jacobian.col, -weights[jacobian.row] * jacobian.data, jacobian.shape[1]
             )
 
+    def _distances(self, inputs: Any, pairs: Pairs) -> tuple[Array, Array, Array]:
+        x, y = self._fixed.T
+        return pair_distances(np.append(inputs["x_turbines"], x), np.append(inputs["y_turbines"], y), pairs)
+
     def _aggregate(self, distance: Array) -> tuple[float, Array]:
         return ks_max(self.options["min_spacing"] - distance, self.options["rho"])
 
     def _jacobian_of(self, pairs: Pairs, slope: Array) -> coo_matrix:
-        where = np.tile(np.arange(len(pairs)), 2), pairs.T.ravel()
-        return coo_matrix((np.concatenate([slope, -slope]), where), (len(pairs), self.options["n_turbines"]))
+        count, rows, columns = self.options["n_turbines"], np.tile(np.arange(len(pairs)), 2), pairs.T.ravel()
+        free = columns < count
+        return coo_matrix((np.append(slope, -slope)[free], (rows[free], columns[free])), (len(pairs), count))
 
     def _read_pairs(self) -> Pairs:
         count = self.options["n_turbines"]
         if self.options["pairs"] is None:
-            return all_pairs(count)
+            with_fixed = np.mgrid[:count, count : count + len(self._fixed)].reshape(2, -1).T
+            return np.vstack([all_pairs(count), with_fixed])
         pairs = np.asarray(self.options["pairs"])
         if pairs.size == 0:
             return all_pairs(0)
         if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu":
             raise InputError("pairs must be whole numbers, in an array of shape (P, 2)")
+        count += len(self._fixed)
         if pairs.min() < 0 or pairs.max() >= count or (pairs[:, 0] == pairs[:, 1]).any():
             raise InputError(f"each of pairs must name two different turbines from 0 to {count - 1}")
         return pairs.astype(np.intp, copy=False)

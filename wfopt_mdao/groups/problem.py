@@ -4,6 +4,7 @@ import numpy as np
 import openmdao.api as om
 import shapely
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.components.spacing_constraint import SpacingConstraint
@@ -27,8 +28,9 @@ def build_problem(
 ) -> om.Problem:
     """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
 
-    The boundary is the exact one, and spacing is that of all pairs, unless others are given. To add design
-    variables, responses or a driver, call `setup()` again afterwards, or pass `setup=False`.
+    The boundary is the exact one, and spacing is that of all pairs, those with a fixed turbine last, unless
+    others are given. To add design variables, responses or a driver, call `setup()` again afterwards,
+    or pass `setup=False`.
     """
     problem = om.Problem(reports=False)
     model, n = problem.model, case.count
@@ -39,13 +41,14 @@ def build_problem(
         power_turbines=power_turbines,
     )
     model.add_subsystem("farm", farm, promotes=["*"])
-    spacing = SpacingConstraint(n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs)
+    fixed = np.column_stack([case.fleet.x, case.fleet.y])[n:]
+    spacing = SpacingConstraint(n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs, fixed=fixed)
     model.add_subsystem("spacing", spacing, promotes=["*"])
     if boundary is None and case.site is not None:
         boundary = ExactBoundary(case.site)
     if boundary is not None:
         model.add_subsystem("boundary", BoundaryConstraint(n_turbines=n, boundary=boundary), promotes=["*"])
-    x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case)
+    x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case, fixed)
     model.set_input_defaults("x_turbines", np.array(x), units="m")
     model.set_input_defaults("y_turbines", np.array(y), units="m")
     if setup:
@@ -53,14 +56,16 @@ def build_problem(
     return problem
 
 
-def _grid(case: Case) -> tuple[Array, Array]:
-    """For a case with only a count: the widest square grid that has as many points on the site."""
+def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:
+    """For a case with only a count: the widest square grid that has as many free points on the site."""
     side = 5 * case.turbine.diameter * np.sqrt(case.count)
     area = case.site.area if case.site else shapely.box(0, 0, side, side)
     (west, south, east, north), step = area.bounds, np.sqrt(area.area / case.count)
     while True:
         x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
         inside = shapely.contains_xy(area, x, y)
+        if len(fixed) and step > case.min_spacing_m / 4:  # any finer, and there is no room to be found
+            inside &= KDTree(fixed).query(np.stack([x, y], axis=-1))[0] >= case.min_spacing_m
         if inside.sum() >= case.count:
             return x[inside][: case.count], y[inside][: case.count]
         step *= 0.97

@@ -9,15 +9,20 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from wfopt_mdao.io.yaw_table import format_yaw_table
 from wfopt_mdao.optimization.result import Result
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
 
-LAYOUT, PICTURE, SUMMARY = "layout.csv", "layout.png", "summary.json"
+LAYOUT, PICTURE, SUMMARY, YAW = "layout.csv", "layout.png", "summary.json", "yaw.csv"
 
 
 @contextmanager
-def output_folder(path: str | Path) -> Iterator[Path]:
-    """Make a folder, and prove before a long run that it takes the results. If unused, it is removed."""
+def output_folder(path: str | Path, yaw: bool = False) -> Iterator[Path]:
+    """Make a folder, and prove before a long run that it takes the results. If unused, it is removed.
+
+    `yaw` says that a yaw table is among them.
+    """
     folder = Path(path)
     made: list[Path] = []
     try:
@@ -27,12 +32,13 @@ def output_folder(path: str | Path) -> Iterator[Path]:
                 raise InputError(f"{folder}: is a file, where a folder for the results is needed")
             folder.mkdir(parents=True, exist_ok=True)
             TemporaryFile(dir=folder).close()
-        for name in (LAYOUT, PICTURE, SUMMARY):
+        for name in (LAYOUT, PICTURE, SUMMARY, *[YAW] * yaw):
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder, where a result is to be written")
-        if (folder / LAYOUT).exists() and not (folder / SUMMARY).exists():
+        foreign = {LAYOUT: not (folder / SUMMARY).exists(), YAW: yaw and not _wrote_yaw(folder)}
+        for name in (name for name in foreign if foreign[name] and (folder / name).exists()):
             raise InputError(
-                f"{folder / LAYOUT}: is not the result of an earlier run, and would be overwritten; "
+                f"{folder / name}: is not the result of an earlier run, and would be overwritten; "
                 "choose another folder"
             )
         yield folder
@@ -42,15 +48,46 @@ def output_folder(path: str | Path) -> Iterator[Path]:
                 each.rmdir()
 
 
-def write_result(result: Result, folder: str | Path) -> None:
-    """Write layout.csv and summary.json into a folder that exists."""
+def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
+    """Write layout.csv, summary.json and any yaw.csv, which needs the `case`, into a folder that exists."""
+    folder = Path(folder)
+    texts = {LAYOUT: _layout_table(result)}
+    if result.yaw is not None:
+        if case is None:
+            raise InputError("a result with a yaw schedule needs its case to be written")
+        texts[YAW] = format_yaw_table(case, result.yaw)
+    texts[SUMMARY] = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
+    stale = result.yaw is None and _wrote_yaw(folder)
+    write_files({folder / name: text.encode() for name, text in texts.items()})
+    if stale:  # it was made for the layout that has just been replaced
+        with _writing(folder / YAW):
+            (folder / YAW).unlink(missing_ok=True)
+
+
+def _layout_table(result: Result) -> str:
+    layout = result.layout
+    columns = {
+        "x": layout.x.tolist(),
+        "y": layout.y.tolist(),
+        "name": layout.names,
+        "hub_height": None if layout.hub_heights is None else layout.hub_heights.tolist(),
+        "type": [turbine.name for turbine in layout.turbines] or None,
+        "yaw": None if layout.yaw is None else layout.yaw.tolist(),
+        "running": None if layout.running is None else ["true" if on else "false" for on in layout.running],
+        "aep_gwh": result.turbine_aep_gwh.tolist(),
+    }
+    present = {name: values for name, values in columns.items() if values is not None}
     table = StringIO()
-    writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(["x", "y", "name", "aep_gwh"])
-    columns = result.x.tolist(), result.y.tolist(), result.layout.names, result.turbine_aep_gwh.tolist()
-    writer.writerows(zip(*columns, strict=True))
-    summary = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
-    write_files({Path(folder, LAYOUT): table.getvalue().encode(), Path(folder, SUMMARY): summary.encode()})
+    csv.writer(table, lineterminator="\n").writerows([present, *zip(*present.values(), strict=True)])
+    return table.getvalue()
+
+
+def _wrote_yaw(folder: Path) -> bool:
+    """Whether the folder's summary is that of a run which wrote a yaw table."""
+    try:
+        return "yaw" in json.loads((folder / SUMMARY).read_bytes())["variables"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

@@ -35,13 +35,13 @@ def repair(
         pairs, short = rules.crowded(mended[placed])
         if short.max(initial=0.0) <= TOLERANCE / 10:
             break
-        blame = np.bincount(pairs.ravel(), np.repeat(short, 2))
+        blame = np.bincount(pairs.ravel(), np.repeat(short, 2))[: placed.sum()]  # never a fixed turbine
         placed[np.flatnonzero(placed)[np.argmax(blame)]] = False
 
     stranded = np.flatnonzero(~placed)
     if not stranded.size:
         return mended, 0
-    mended[stranded] = spread(spots, clearance(spots, mended[placed]), stranded.size)
+    mended[stranded] = spread(spots, clearance(spots, rules.with_fixed(mended[placed])), stranded.size)
     if score is not None:
         for turbine in stranded.tolist():
             best = -math.inf
@@ -60,7 +60,7 @@ def _options(
     if perf_counter() >= deadline:
         return
     spots = np.vstack([spots, rules.pull_inside(origin[None])])
-    room = clearance(spots, np.delete(points, turbine, axis=0))
+    room = clearance(spots, rules.with_fixed(np.delete(points, turbine, axis=0)))
     spots, room = spots[room >= rules.spacing], room[room >= rules.spacing]
     if len(spots):
         closest = spots[np.argmin(clearance(spots, origin[None]))]

@@ -3,19 +3,28 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
+from wfopt_mdao.flow.breakdown import Breakdown
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 
 FORMAT_VERSION = 1
+GWH = 1e9  # Wh
+
+# Why a stage ended, where the optimizer did not end it. The first is a normal end.
+NO_GAIN, TIME_LIMIT, ITERATION_LIMIT = "No further gain", "Time limit reached", "Iteration limit reached"
 
 
 @dataclass(frozen=True, kw_only=True)
 class StageRecord:
-    """One run of the optimizer."""
+    """One run of the optimizer, of the flips of hub heights, or of the search for a yaw schedule."""
 
+    method: str = "gradients"  # or "flips", or "serial refine", which ends with gradients of its own
+    variables: tuple[str, ...] = ("position",)  # those that it moved
     wec: float
     relax: float  # m
-    boundary: str  # "exact" or "spline"
+    boundary: str  # "exact" or "spline"; "none" where no turbine moves
     aep_gwh: float  # at the stage's end, with true wakes whatever `wec` is
     evaluations: int  # of the flow
     seconds: float
@@ -25,9 +34,11 @@ class StageRecord:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The best layout found. Where none was feasible, `violations` says which turbines break what."""
+    """The best design found. Where none was feasible, `violations` says which turbines break what."""
 
-    layout: Layout
+    layout: Layout  # with every hub's height, and the types, yaw and switches that the case gave
+    yaw: Array | None = None  # degrees, (turbines, conditions): the schedule, where yaw was free
+    variables: tuple[str, ...] = ("position",)
     initial_x: Array
     initial_y: Array
     aep_gwh: float
@@ -35,6 +46,7 @@ class Result:
     aep_fine_gwh: float  # the same layout on a 1° rose
     aep_no_wake_gwh: float
     turbine_aep_gwh: Array
+    breakdown: Breakdown | None = None  # from gross to net, and the fixed farms' loss, in Wh
     feasible: bool  # within 1 mm of the exact geometry and spacing
     boundary_violation_m: float  # the greatest
     spacing_violation_m: float
@@ -54,6 +66,12 @@ class Result:
     def y(self) -> Array:
         return self.layout.y
 
+    @property
+    def hub_heights(self) -> Array:
+        """In m; NaN for a result made by hand from a layout that has none."""
+        heights = self.layout.hub_heights
+        return np.full(len(self.layout), np.nan) if heights is None else heights
+
     def summary(self) -> dict[str, Any]:
         """What summary.json holds, in plain Python types."""
         return {
@@ -62,6 +80,7 @@ class Result:
             "initial_aep_gwh": self.initial_aep_gwh,
             "aep_fine_gwh": self.aep_fine_gwh,
             "aep_no_wake_gwh": self.aep_no_wake_gwh,
+            **({} if self.breakdown is None else _chain(self.breakdown)),
             "feasible": self.feasible,
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,
@@ -69,6 +88,22 @@ class Result:
             "seconds": self.seconds,
             "seed": self.seed,
             "optimizer": self.optimizer,
-            "stages": [asdict(stage) for stage in self.stages],
+            "variables": list(self.variables),
+            "stages": [asdict(stage) | {"variables": list(stage.variables)} for stage in self.stages],
             "notes": list(self.notes),
         }
+
+
+def _chain(breakdown: Breakdown) -> dict[str, Any]:
+    return {
+        "aep_gross_gwh": breakdown.gross / GWH,
+        "losses_gwh": {name: loss / GWH for name, loss in breakdown.losses.items()},
+        "fixed": {
+            name: {
+                "aep_gwh": farm.aep / GWH,
+                "aep_without_ours_gwh": farm.aep_without_ours / GWH,
+                "loss_gwh": farm.loss / GWH,
+            }
+            for name, farm in breakdown.fixed.items()
+        },
+    }

@@ -14,23 +14,31 @@ _SETTLED = 1e-6  # m; what mending aims at, so that rounding in a file leaves a 
 _SETTLE_ROUNDS = 200
 
 
-class Rules:
-    """Where a case's turbines may stand. Points are (N, 2) arrays in m, here and in the modules above."""
+class SpacingRules:
+    """The rules of a case without a site. Points are (N, 2) arrays in m, here and in the modules above."""
 
     def __init__(self, case: Case) -> None:
-        if case.site is None:
-            raise InputError("the case has no site: give it one, so that the turbines have somewhere to go")
-        self.site = case.site
-        self.boundary = ExactBoundary(case.site)
         self.spacing = case.min_spacing_m
+        self.fixed = np.column_stack([case.fleet.x, case.fleet.y])[case.count :]
+        self._fixed_names = case.fleet.names[case.count :]
+
+    def with_fixed(self, points: Array) -> Array:
+        """`points`, followed by the fixed turbines."""
+        return np.vstack([points, self.fixed])
 
     def outside(self, points: Array) -> Array:
         """How far each point is outside, or zero."""
-        return np.maximum(self.boundary.evaluate(*points.T.copy())[0], 0.0)
+        return np.zeros(len(points))
 
     def crowded(self, points: Array) -> tuple[Pairs, Array]:
-        """The pairs (P, 2) that are too close, out of all pairs, and by how much."""
-        return spacing_violations(points[:, 0], points[:, 1], self.spacing)
+        """The pairs (P, 2) that are too close, as rows of `with_fixed(points)`, and by how much.
+
+        The first of a pair is always one of `points`: two fixed turbines may stand as they do.
+        """
+        everyone = self.with_fixed(points)
+        pairs, short = spacing_violations(everyone[:, 0], everyone[:, 1], self.spacing)
+        ours = pairs[:, 0] < len(points)
+        return pairs[ours], short[ours]
 
     def worst(self, points: Array) -> tuple[float, float]:
         """The greatest violations of the boundary and of the spacing."""
@@ -45,6 +53,7 @@ class Rules:
             for name, distance in zip(names, self.outside(points), strict=True)
             if distance > TOLERANCE
         ]
+        names = (*names, *self._fixed_names)
         crowded = [
             f"turbines {names[i]} and {names[j]} are {self.spacing - short:.3f} m apart, "
             f"under the least spacing of {self.spacing:g} m"
@@ -53,21 +62,37 @@ class Rules:
         ]
         return (*outside, *crowded)
 
+
+class Rules(SpacingRules):
+    """Where a case's turbines may stand: on its site, apart from each other and from the fixed ones."""
+
+    def __init__(self, case: Case) -> None:
+        if case.site is None:
+            raise InputError("the case has no site: give it one, so that the turbines have somewhere to go")
+        super().__init__(case)
+        self.site = case.site
+        self.boundary = ExactBoundary(case.site)
+
+    def outside(self, points: Array) -> Array:
+        return np.maximum(self.boundary.evaluate(*points.T.copy())[0], 0.0)
+
     def pull_inside(self, points: Array) -> Array:
         return np.column_stack(self.boundary.closest_legal(*points.T.copy()))
 
     def settle(self, points: Array) -> Array:
         """Pull points inside and push close pairs apart, in turn. Jammed pairs stay too close."""
-        points = self.pull_inside(points)
+        everyone = self.with_fixed(self.pull_inside(points))
+        points = everyone[: len(points)]  # a view
         for _ in range(_SETTLE_ROUNDS):
             pairs, short = self.crowded(points)
             if short.max(initial=0.0) <= _SETTLED:
                 break
-            apart = np.column_stack(pair_distances(points[:, 0], points[:, 1], pairs)[1:])
+            apart = np.column_stack(pair_distances(everyone[:, 0], everyone[:, 1], pairs)[1:])
+            both = pairs[:, 1] < len(points)  # the others have a fixed turbine, which does not give way
             # Half the shortfall each would take many rounds along a chain, or against the border.
-            push = (0.75 * short + _SETTLED)[:, None] * apart
+            push = (np.where(both, 0.75, 1.0) * short + _SETTLED)[:, None] * apart
             np.add.at(points, pairs[:, 0], push)
-            np.add.at(points, pairs[:, 1], -push)
-            moved = np.unique(pairs)
+            np.add.at(points, pairs[both, 1], -push[both])
+            moved = np.unique(pairs[pairs < len(points)])
             points[moved] = self.pull_inside(points[moved])
         return points

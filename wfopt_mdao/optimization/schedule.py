@@ -21,7 +21,7 @@ def stages_for(case: Case, site: Site) -> tuple[Stage, ...]:
     """The stages before the exact one: the case's own, or else chosen for the site."""
     if case.optimize.stages is not None:
         return case.optimize.stages
-    if case.count == 1:
+    if len(case.fleet.names) == 1:
         return ()
     # Relaxing lets turbines cross gaps and holes. A convex site has none.
     convex = site.area.area >= (1 - 1e-6) * site.area.convex_hull.area

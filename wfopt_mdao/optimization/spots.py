@@ -12,7 +12,10 @@ _LATTICES = 40
 
 
 def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
-    """Up to about `count` points inside the site, as many on its border, and one in every parcel."""
+    """Up to about `count` points inside the site, as many on its border, and one in every parcel.
+
+    They keep the spacing from the fixed turbines, unless none would be left.
+    """
     area = rules.site.area
     west, south, east, north = rules.site.bounds
     step = np.sqrt(max(area.area / count, (east - west) * (north - south) / _MOST_GRID_POINTS))
@@ -24,7 +27,9 @@ def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
     outlines = shapely.get_exterior_ring(parcels)
     border = shapely.get_coordinates(shapely.segmentize(outlines, shapely.length(outlines).sum() / count))
     border = rng.permutation(border)[: 2 * count]
-    return np.vstack([inside, border, shapely.get_coordinates(shapely.point_on_surface(parcels))])
+    spots = np.vstack([inside, border, shapely.get_coordinates(shapely.point_on_surface(parcels))])
+    free = clearance(spots, rules.fixed) >= rules.spacing
+    return spots[free] if free.any() else spots
 
 
 def clearance(spots: Array, points: Array) -> Array:
@@ -44,7 +49,7 @@ def spread(spots: Array, room: Array, count: int) -> Array:
 def seeded_start(rules: Rules, spots: Array, count: int, rng: np.random.Generator) -> Array:
     """Turbines spread over the site; legal, unless no way to fit them was found."""
     first = spots[rng.integers(len(spots))]
-    start = np.vstack([first, spread(spots, clearance(spots, first[None]), count - 1)])
+    start = np.vstack([first, spread(spots, clearance(spots, rules.with_fixed(first[None])), count - 1)])
     if rules.feasible(settled := rules.settle(start)):
         return settled
     # Spreading fills only about 60 % of what a hexagonal lattice holds.
@@ -63,4 +68,5 @@ def _hexagonal(rules: Rules, rng: np.random.Generator) -> Array:
     basis = rules.spacing * np.column_stack([np.cos(angles), np.sin(angles)])
     cells = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T + rng.random(2)
     points = corners.mean(axis=0) + cells @ basis
-    return points[rules.boundary.contains(*points.T.copy())]
+    points = points[rules.boundary.contains(*points.T.copy())]
+    return points[clearance(points, rules.fixed) >= rules.spacing]

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 import numpy as np
@@ -16,7 +16,9 @@ from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
 from wfopt_mdao.groups.problem import build_problem
 from wfopt_mdao.optimization.drivers.choice import make_driver
-from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.heights import HeightBounds
+from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
+from wfopt_mdao.optimization.rules import Rules, SpacingRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array, one_of
@@ -45,6 +47,7 @@ class StageRun:
     """The state of a stage, and then its outcome."""
 
     points: Array  # the best iterate; it may break the constraints slightly
+    heights: Array  # m, of the same iterate
     deadline: float
     least_gain: float  # scaled
     tick: Callable[[float], object]
@@ -56,26 +59,53 @@ class StageRun:
 
 
 class StageSolver:
-    """Runs stages from any start. `form` keeps `near` pairs or `all` apart, or takes two `ks` aggregates."""
+    """Runs stages from any start, on those of position and hub height that the case leaves free.
 
-    def __init__(self, case: Case, rules: Rules, optimizer: str, turbine_aep: float, form: str = "near"):
+    `form` keeps `near` pairs or `all` apart, or takes two `ks` aggregates. With `scheduled`, each stage holds
+    a yaw schedule.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        rules: SpacingRules,
+        optimizer: str,
+        turbine_aep: float,
+        form: str = "near",
+        scheduled: bool = False,
+    ):
         self._rules, self._count, self._length = rules, case.count, case.turbine.diameter
         self._form = one_of("form of constraints", form, CONSTRAINT_FORMS)
         self._energy = _ENERGY_UNIT * turbine_aep or 1.0  # Wh
-        every = all_pairs(case.count)
+        self._bounds = bounds = HeightBounds.of(case)
+        self._heights = bounds.clip(case.fleet.hub_heights[: case.count])
+        placed = rules if isinstance(rules, Rules) and "position" in case.optimize.variables else None
+        self._moves, free = placed is not None, bounds.free
+        self.variables = ("position",) * self._moves + ("hub_height",) * bool(free.size)
+        every = all_pairs(len(case.fleet.names) if placed else 0)
+        every = every[every[:, 0] < case.count]
         self._pairs = every[: _PAIRS_PER_TURBINE * case.count].copy() if form == "near" else every
+        self._spaced = len(every) > 0 and rules.spacing > 0
 
         self.problem = problem = build_problem(
-            case, case.optimize.flow or "fused", boundary=rules.boundary, pairs=self._pairs, setup=False
+            case if placed else replace(case, site=None),
+            case.optimize.flow or "fused",
+            boundary=placed.boundary if placed else None,
+            pairs=self._pairs,
+            yaw_schedule=scheduled,
+            setup=False,
         )
         model = problem.model
-        for name, centre in zip(_POSITIONS, np.reshape(rules.site.bounds, (2, 2)).mean(axis=0), strict=True):
-            model.add_design_var(name, ref0=centre, ref=centre + self._length)
         model.add_objective("AEP_farm", scaler=-1 / self._energy)
-        model.add_constraint(
-            "boundary_ks" if form == "ks" else "boundary_distances", upper=0, ref=self._length
-        )
-        self._spaced = case.count > 1 and rules.spacing > 0
+        if placed:
+            centres = np.reshape(placed.site.bounds, (2, 2)).mean(axis=0)
+            for name, centre in zip(_POSITIONS, centres, strict=True):
+                model.add_design_var(name, ref0=centre, ref=centre + self._length)
+            border = "boundary_ks" if form == "ks" else "boundary_distances"
+            model.add_constraint(border, upper=0, ref=self._length)
+        if free.size:  # equal bounds are left out: some optimizers stop at once on them
+            lower, upper = bounds.lower[free], bounds.upper[free]
+            model.add_design_var("hub_heights", lower, upper, indices=free, ref=self._length)
         if self._spaced and form == "ks":
             model.add_constraint("spacing_ks", upper=0, ref=self._length)
         elif self._spaced:
@@ -95,20 +125,28 @@ class StageSolver:
         self,
         points: Array,
         stage: Stage,
-        boundary: Boundary,
+        boundary: Boundary | None,
         tolerance: float,
         deadline: float = math.inf,
         tick: Callable[[float], object] = lambda share: None,
+        heights: Array | None = None,
+        schedule: Array | None = None,
     ) -> StageRun:
         """Optimize until the gain over `_PATIENCE` iterates is under `tolerance` of the unwaked farm's AEP.
 
         `deadline` is by `perf_counter`. `tick` is called at each iterate, with a guess at the share done.
+        `heights` are the case's unless given. `boundary` is None where no turbine moves.
         """
         problem, driver = self.problem, self.problem.driver
-        problem.model.boundary.options["boundary"] = boundary
+        if self._moves:
+            problem.model.boundary.options["boundary"] = boundary
+            problem.set_val("boundary_relaxation", stage.relax)
+        if schedule is not None:
+            problem.set_val("yaw_schedule", schedule)
+        heights = self._heights if heights is None else heights
+        problem.set_val("hub_heights", heights)
         problem.set_val("wec_factor", stage.wec)
-        problem.set_val("boundary_relaxation", stage.relax)
-        run = StageRun(points, deadline, tolerance * self._count / _ENERGY_UNIT, tick)
+        run = StageRun(points, heights, deadline, tolerance * self._count / _ENERGY_UNIT, tick)
         driver.options["tol"] = run.least_gain / _PATIENCE
         driver.options["monitor"] = lambda: self._watch(run)
         start: Array | None = points
@@ -126,10 +164,11 @@ class StageSolver:
     def _prepare(self, points: Array) -> None:
         for name, values in zip(_POSITIONS, points.T, strict=True):
             self.problem.set_val(name, values)
+        self.problem.set_val("hub_heights", self._bounds.clip(self.problem.get_val("hub_heights")))
         if self._form == "near" and self._spaced:
-            self._pairs = closest_pairs(points, len(self._pairs))
+            self._pairs = closest_pairs(self._rules.with_fixed(points), len(self._pairs), self._count)
             self.problem.model.spacing.options["pairs"] = self._pairs
-        if self._form != "ks" and self._count > 1:
+        if self._moves and self._form != "ks" and self._count > 1:
             self._color()
 
     def _color(self) -> None:
@@ -139,26 +178,29 @@ class StageSolver:
         pairs = self._pairs if self._spaced else self._pairs[:0]
         rows = np.concatenate([0 * turbines, 1 + turbines, 1 + count + np.repeat(np.arange(len(pairs)), 2)])
         columns = np.concatenate([turbines, turbines, pairs.ravel()])
-        entries = np.tile(rows, 2), np.concatenate([columns, count + columns])
-        coloring = _compute_coloring(coo_matrix((np.ones(2 * rows.size, dtype=bool), entries)), "rev")
+        rows, columns = rows[columns < count], columns[columns < count]  # a fixed turbine has no column
+        hubs = np.arange(self._bounds.free.size)  # only the objective depends on them
+        rows = np.concatenate([rows, rows, 0 * hubs])
+        columns = np.concatenate([columns, count + columns, 2 * count + hubs])
+        coloring = _compute_coloring(coo_matrix((np.ones(rows.size, dtype=bool), (rows, columns))), "rev")
         sizes = {"AEP_farm": 1, "boundary_distances": count, "turbine_spacing": len(pairs)}
         coloring._row_vars = [name for name in sizes if sizes[name]]
         coloring._row_var_sizes = [sizes[name] for name in coloring._row_vars]
-        coloring._col_vars, coloring._col_var_sizes = list(_POSITIONS), [count, count]
+        widths = dict.fromkeys(_POSITIONS, count) | ({"hub_heights": hubs.size} if hubs.size else {})
+        coloring._col_vars, coloring._col_var_sizes = list(widths), list(widths.values())
         self.problem.driver.use_fixed_coloring(coloring)
 
     def _rank(self, run: StageRun) -> Array:
         """Keep the model's present point if it is the best so far. All pairs count."""
         problem = self.problem
         points = np.column_stack([problem.get_val(name) for name in _POSITIONS])
-        merit = -math.inf
-        if np.isfinite(points).all():
+        merit = problem.get_val("AEP_farm")[0] / self._energy if np.isfinite(points).all() else -math.inf
+        if self._moves and math.isfinite(merit):
             outside = np.maximum(problem.get_val("boundary_distances"), 0).sum()
-            broken = (outside + self._rules.crowded(points)[1].sum()) / self._length
-            merit = problem.get_val("AEP_farm")[0] / self._energy - _PENALTY * broken
+            merit -= _PENALTY * (outside + self._rules.crowded(points)[1].sum()) / self._length
         best = run.merits[-1] if run.merits else -math.inf
         if merit > best:
-            run.points, best = points, merit
+            run.points, run.heights, best = points, self._bounds.clip(problem.get_val("hub_heights")), merit
         run.merits.append(best)
         return points
 
@@ -170,11 +212,11 @@ class StageSolver:
         done = len(run.merits)
         run.tick(done / (done + 2 * _PATIENCE))
         if perf_counter() >= run.deadline:
-            run.message = "Time limit reached"
+            run.message = TIME_LIMIT
         elif done >= _MOST_ITERATES:
-            run.message = "Iteration limit reached"
+            run.message = ITERATION_LIMIT
         elif done > 2 * _PATIENCE and run.merits[-1] - run.merits[-1 - _PATIENCE] < run.least_gain:
-            run.message = "No further gain"
+            run.message = NO_GAIN
         elif self._form == "near" and self._spaced and self._is_stale(points):
             run.message, run.stale = "Near pairs stale", points
         return bool(run.message)
@@ -182,14 +224,19 @@ class StageSolver:
     def _is_stale(self, points: Array) -> bool:
         """Whether a pair outside the list is too close, and a new list would hold it."""
         crowded = self._rules.crowded(points)[0]
-        key = np.array([self._count, 1])
+        key = np.array([self._count + len(self._rules.fixed), 1])
         return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
 
 
-def closest_pairs(points: Array, count: int) -> Pairs:
-    """The `count` closest pairs (count, 2), each with its lower index first."""
+def closest_pairs(points: Array, count: int, own: int | None = None) -> Pairs:
+    """The `count` closest pairs (count, 2), each with its lower index first, and that one below `own`."""
+    if not count:
+        return all_pairs(0)
     x, y = points.T
     within = max(np.median(KDTree(points).query(points, 2)[0][:, 1]), 1.0)
-    while len(pairs := near_pairs(x, y, within)) < count:
+    while True:
+        pairs = near_pairs(x, y, within)
+        if len(pairs := pairs[pairs[:, 0] < (own or len(points))]) >= count:
+            break
         within *= 1.5
     return pairs[np.argsort(pair_distances(x, y, pairs)[0], kind="stable")[:count]]

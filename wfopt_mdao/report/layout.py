@@ -1,6 +1,7 @@
 """The layout picture: a site, and the turbines on it."""
 
 import textwrap
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
@@ -17,7 +18,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 
-LEGAL, BORDER, INK = "#dcebf5", "#56748c", "#1c2833"
+LEGAL, BORDER, INK, FIXED = "#dcebf5", "#56748c", "#1c2833", "#b3b3b3"
 
 
 def plot_site(axes: Axes, site: Site) -> PathPatch:
@@ -43,8 +44,9 @@ def plot_layout(
     *,
     values: ArrayLike | None = None,
     initial: tuple[ArrayLike, ArrayLike] | None = None,
+    fixed: Iterable[Layout] = (),
 ) -> PathCollection:
-    """Draw turbines, coloured by `values`, over their site and their `initial` x and y.
+    """Draw turbines, coloured by `values`, over their site, their `initial` x and y, and `fixed` farms.
 
     Returns the turbines' markers, which `figure.colorbar` takes.
     """
@@ -53,6 +55,9 @@ def plot_layout(
     size = float(np.clip(5000 / len(layout), 8, 60))  # points²
     if initial is not None:
         axes.scatter(*initial, s=0.5 * size, marker="x", color="#c0603a", linewidths=0.8, label="Start")
+    if farms := [(farm.x, farm.y) for farm in fixed]:
+        x, y = np.hstack(farms)
+        axes.scatter(x, y, s=0.7 * size, marker="s", fc=FIXED, ec=INK, lw=0.4, label="Fixed turbine")
     colours = INK if values is None else np.asarray(values)
     markers = axes.scatter(layout.x, layout.y, s=size, c=colours, ec=INK, lw=0.6, label="Turbine", zorder=3)
     _as_map(axes)
@@ -60,17 +65,25 @@ def plot_layout(
 
 
 def result_figure(case: Case, result: Result) -> Figure:
-    """The picture that `wfopt optimize` saves. It belongs to no window, and needs no backend."""
-    figure = Figure(figsize=(9, 8), layout="constrained")
-    axes = figure.add_subplot()
-    start = result.initial_x, result.initial_y
-    markers = plot_layout(axes, result.layout, case.site, values=result.turbine_aep_gwh, initial=start)
-    scale = figure.colorbar(markers, ax=axes, label="AEP of each turbine (GWh)", shrink=0.7)
-    scale.ax.ticklabel_format(useOffset=False)
+    """The picture that `wfopt optimize` saves. It belongs to no window, and needs no backend.
+
+    Where hub heights differ, a second map shows them.
+    """
+    panels = [("AEP of each turbine (GWh)", result.turbine_aep_gwh, "viridis")]
+    if np.ptp(result.hub_heights) > 0.01:
+        panels.append(("Hub height (m)", result.hub_heights, "cividis"))
+    figure = Figure(figsize=(2 + 7 * len(panels), 8), layout="constrained")
+    maps = figure.subplots(ncols=len(panels), squeeze=False)[0]
+    start = (result.initial_x, result.initial_y) if "position" in result.variables else None
+    for axes, (label, values, colours) in zip(maps, panels, strict=True):
+        fixed = case.fixed.values()
+        markers = plot_layout(axes, result.layout, case.site, values=values, initial=start, fixed=fixed)
+        markers.set_cmap(colours)
+        figure.colorbar(markers, ax=axes, label=label, shrink=0.7).ax.ticklabel_format(useOffset=False)
     verdict = "" if result.feasible else ", NOT FEASIBLE"
     energy = f"{result.aep_gwh:,.2f} GWh, from {result.initial_aep_gwh:,.2f} at the start"
-    axes.set_title(f"{textwrap.fill(case.name, 70)}\n{energy}{verdict}", parse_math=False)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    maps[0].set_title(f"{textwrap.fill(case.name, 70)}\n{energy}{verdict}", parse_math=False)
+    figure.legend(*maps[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 

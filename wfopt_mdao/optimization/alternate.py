@@ -1,0 +1,109 @@
+"""What gradient stages cannot do, in turn with them: flips of hub heights, and a new yaw schedule."""
+
+import math
+from collections.abc import Callable
+from time import monotonic, perf_counter
+
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.heights import flip
+from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.stage import closest_pairs
+from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.yaw import optimize_yaw
+
+_LEAST_GAIN = 2e-5  # of AEP, for a round to be worth another
+_MOST_ROUNDS = 12
+_NEIGHBOURS = 3  # pairs for each turbine
+
+Report = Callable[[float, str], object]
+
+
+def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
+    """Improve the best design in rounds until one stops paying, and return notes.
+
+    A round is a gradient stage with the schedule held, then flips, then the schedule. So the last word is
+    the flips' and the schedule's, and the first round starts with them. `deadline` is by `perf_counter`.
+    """
+    variables = bench.case.optimize.variables
+    heights, yaw = bool(bench.height_bounds.free.size), "yaw" in variables
+    if not heights and not yaw:
+        return []
+    staged = heights or "position" in variables
+
+    def tell(share: float, label: str = "steering wakes") -> None:
+        report(1 - (1 - share / 2) / 2**done if staged else share, label)  # each round is half the rest
+
+    for done in range(_MOST_ROUNDS):
+        if perf_counter() >= deadline:
+            return []
+        before = bench.aep_gwh(bench.resume())
+        if done:
+            tell(0.0, f"round {done + 1}")
+            bench.refine(_halfway(deadline))
+        if heights:
+            tell(0.0, "flipping hub heights")
+            _flip_heights(bench, _halfway(deadline) if yaw else deadline)
+        if yaw:
+            _schedule_yaw(bench, deadline, tell)
+        if not staged or bench.aep_gwh(bench.resume()) - before <= _LEAST_GAIN * before:
+            return []
+    return [f"the variables took {_MOST_ROUNDS} turns each, the most allowed, and the last still gained"]
+
+
+def _halfway(deadline: float) -> float:
+    return (perf_counter() + deadline) / 2
+
+
+def _flip_heights(bench: Workbench, deadline: float) -> None:
+    began, points = perf_counter(), bench.resume()
+    count = len(points)
+    neighbours = closest_pairs(points, min(_NEIGHBOURS * count, count * (count - 1) // 2))
+    bench.heights, scored = flip(
+        lambda heights: bench.aep_gwh(points, heights),
+        bench.heights,
+        bench.height_bounds,
+        neighbours,
+        deadline,
+    )
+    _conclude(bench, "flips", "hub_height", scored, began, deadline)
+
+
+def _schedule_yaw(bench: Workbench, deadline: float, progress: Callable[[float], None]) -> None:
+    began, evaluations = perf_counter(), 0
+    x, y = bench.resume().T.copy()
+    # A top hat's overlap gives the gradients. Its own edges, which decide the score, then get a search too.
+    flows = [bench.flow] if bench.smooth_case is bench.case else [FarmFlow(bench.smooth_case), bench.flow]
+    for flow in flows:
+        left = (deadline if flow is bench.flow else _halfway(deadline)) - perf_counter()
+        found = optimize_yaw(
+            flow,
+            x,
+            y,
+            bench.heights,
+            bench.case.optimize.yaw_bounds,
+            start=bench.schedule,
+            deadline=monotonic() + left if math.isfinite(left) else None,
+            progress=progress,
+        )
+        bench.schedule, evaluations = found.angles, evaluations + found.evaluations
+    _conclude(bench, "serial refine", "yaw", evaluations, began, deadline)
+
+
+def _conclude(
+    bench: Workbench, method: str, variable: str, evaluations: int, began: float, deadline: float
+) -> None:
+    """Offer the best points with the new heights or schedule, and record the step."""
+    record = StageRecord(
+        method=method,
+        variables=(variable,),
+        wec=1.0,
+        relax=0.0,
+        boundary="none",
+        message=TIME_LIMIT if perf_counter() >= deadline else NO_GAIN,
+        aep_gwh=bench.aep_gwh(bench.best),
+        evaluations=evaluations,
+        seconds=perf_counter() - began,
+        converged=False,
+    )
+    bench.records.append(record)
+    bench.offer(bench.best)
