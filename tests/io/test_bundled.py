@@ -67,3 +67,11 @@ def test_the_lillgrund_studies_have_dunns_sizes():
     assert (yaw.count * len(yaw.wind), yaw.optimize.yaw_bounds) == (3456, (-30, 30))
     assert (heights.optimize.tip_clearance, heights.optimize.max_hub_height) == (20, 150)
     assert 12.4 in yaw.wind.speed
+
+
+def test_lillgrund_gives_pywakes_aep_with_its_nearest_sectors(tmp_path):
+    """PyWake 2.6.20: BastankhahGaussianDeficit(k=0.0324555, ct2a=ct2a_mom1d) with SquaredSum."""
+    path = copy_case("lillgrund", tmp_path)
+    text = path.read_text(encoding="utf-8").replace("wind: {", "wind: {interpolation: nearest, ")
+    path.write_text(text.replace("turbine: {", "turbine: {outside_table: hold, "), encoding="utf-8")
+    assert aep_mwh(load_case(path)) == pytest.approx(317062.43195656, rel=1e-9)

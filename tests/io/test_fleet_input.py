@@ -46,6 +46,13 @@ def test_another_layout_keeps_what_it_does_not_give(load, tmp_path, table, expec
     assert [note in each for each in notes] == [True] * bool(note)
 
 
+def test_names_match_however_their_accents_are_stored(load, tmp_path):
+    case = load({"layout.csv": "x,y,name,type\n0,0,Süd,Größe\n900,0,Nord,"}, turbines="{Größe: iea-10mw}")
+    for header, row in (("name", "Su\u0308d"), ("type", "Gro\u0308ße")):
+        (path := tmp_path / "other.csv").write_text(f"x,y,{header}\n0,0,{row}", encoding="utf-8")
+        assert read_layout(path, case).turbines[0].diameter == 198
+
+
 def test_fixed_farms_and_losses(load):
     files = {"old.csv": "x,y,type\n0,900,\n0,1900,big\n", "far.csv": "x,y\n500000,0\n", "wind.csv": SECTORS}
     case = load(

@@ -1,5 +1,6 @@
 """Tables of turbines: where each stands, its type, its hub height, its yaw and whether it runs."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -37,8 +38,8 @@ def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) ->
         return layout
     if not named and len(layout) == len(old):
         layout = replace(layout, names=old.names)
-    rows = {name: row for row, name in enumerate(old.names)} if named else {}
-    matches = [rows.get(name) for name in layout.names]
+    rows = {_composed(name): row for row, name in enumerate(old.names)} if named else {}
+    matches = [rows.get(_composed(name)) for name in layout.names]
     if by_order := len(layout) == len(old) and set(matches) == {None}:
         matches = list(range(len(old)))
     if kept := _inherited(layout, case, matches):
@@ -80,6 +81,11 @@ def _read(
         return _checked(layout, default), bool(names)
 
 
+def _composed(name: str) -> str:
+    """Systems differ in whether an accented letter is one character or two."""
+    return unicodedata.normalize("NFKC", name)
+
+
 def _checked(layout: Layout, default: Turbine) -> Layout:
     Fleet.of(default, layout, ())  # refuses a hub too low for its rotor
     return layout
@@ -88,7 +94,7 @@ def _checked(layout: Layout, default: Turbine) -> Layout:
 def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
     found = []
     for row, cell in enumerate(table.cells.get(TYPE, ())):
-        alike = [name for name in types if name.casefold() == cell.casefold()]
+        alike = [name for name in types if _composed(name).casefold() == _composed(cell).casefold()]
         with located(table.path, table.place(TYPE, row)):
             name = alike[0] if len(alike) == 1 else cell
             found.append(types[one_of("turbine type", name, types)] if cell else default)
