@@ -12,10 +12,12 @@ from wfopt_mdao import Layout, WindResource, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.geometry.exact import ExactBoundary
 from wfopt_mdao.io.bundled import case_path
+from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Site
 
 PUBLISHED_GAIN = {46: 6.39, 50: 6.33, 54: 6.82, 58: 6.12, 62: 6.06, 66: 6.78, 70: 5.33, 74: 7.51}  # %
 SPEEDS = np.linspace(4, 25, 6)  # he lists none; these include the 12.4 m/s of his figure 6.6
+STAGES = (Stage(4, 250), Stage(4, 25), Stage(4, 0), Stage(1, 0))  # his table 6.6
 RELAXATION = 250.0  # m; his starts lie up to this far outside
 
 
@@ -29,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="46 turbines only, for a few seconds")
     quick = parser.parse_args().quick
-    lease = load_case("synthetic-lease")  # lists the stages of his table 6.6
+    lease = load_case("synthetic-lease")
     assert lease.site is not None
     sectors = np.loadtxt(case_path(lease.name).with_name("wind.csv"), delimiter=",", skiprows=1).T
     wind = WindResource.from_sectors(*sectors, directions=12, speeds=SPEEDS)
@@ -37,7 +39,7 @@ def main() -> None:
     print("|" + "--:|" * 6)
     for count in [46] if quick else PUBLISHED_GAIN:
         start = random_layout(lease.site, count)
-        case = replace(lease, wind=wind, layout=start)
+        case = replace(lease, wind=wind, layout=start, optimize=OptimizeSettings(stages=STAGES))
         result = optimize(case, time_limit=3 if quick else None)
         if not result.feasible:
             raise SystemExit(f"no feasible layout of {count} turbines was found")
