@@ -67,7 +67,7 @@ def test_each_option_matches_finite_differences(option):
 
 
 def test_the_mean_ambient_speed_matches_finite_differences():
-    check_derivatives(WakeSettings(ambient_average="disc-7"), coupled=False)
+    check_derivatives(WakeSettings(ambient_average="disc-7"), coupled=True)
 
 
 def extreme_pairs(size=4000):

@@ -65,10 +65,7 @@ class Equations:
             "cut_out": np.array([turbine.cut_out for turbine in fleet.turbines]),
             "yaw_exponent": np.array([turbine.yaw_power_exponent for turbine in fleet.turbines]),
             "density_factor": np.cbrt(
-                [
-                    (getattr(wind, "air_density", None) or t.air_density) / t.air_density
-                    for t in fleet.turbines
-                ]
+                [(wind.air_density or t.air_density) / t.air_density for t in fleet.turbines]
             ),
         }
         self._alike = {name: float(v[0]) for name, v in self.turbines.items() if np.all(v == v[0])}

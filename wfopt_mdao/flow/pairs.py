@@ -50,7 +50,7 @@ class MergedWakes:
     """The turbines' states (N, C) from their `height` (N) and the results of `PairWakes`."""
 
     def __init__(self, equations: Equations) -> None:
-        self._conditions = equations.conditions
+        self._fixed = equations.conditions | {"diameter": equations.turbines["diameter"][:, None]}
         turbine = equations.fields(symbol, ambient=equations.ambient(symbol, symbol))
         terms, states = {}, {}
         for merge in equations.merges:
@@ -61,7 +61,7 @@ class MergedWakes:
 
     def _points(self, given: Arrays) -> tuple[Arrays, Arrays]:
         """The inputs of the two formulas."""
-        turbines = self._conditions | {"height": given["height"][:, None]}
+        turbines = self._fixed | {"height": given["height"][:, None]}
         pairs = given | turbines
         for merge in self._merges:
             effect = given[merge.effect]

@@ -19,14 +19,14 @@ class ExactBoundary:
 
     def __init__(self, site: Site) -> None:
         self.border = Border(site)
-        self._tree = build_tree(self.border.pieces)
+        self.tree = build_tree(self.border.pieces)
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """The distance in m, and its derivatives by x and by y, each shaped like x."""
         x, y = coordinates(x, y)
         east, north = x.ravel() - self.border.origin[0], y.ravel() - self.border.origin[1]
         out = np.empty((4, x.size))
-        if signed_distance(*self._tree, east, north, out):
+        if signed_distance(*self.tree, east, north, out):
             doubt = np.flatnonzero(out[3])
             legal = self.border.is_legal(np.column_stack([east[doubt], north[doubt]]))
             out[:3, doubt[legal != (out[0, doubt] < 0)]] *= -1

@@ -14,13 +14,15 @@ from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.layouts import read_layout_table
 from wfopt_mdao.io.sections import Section, read_sections
 from wfopt_mdao.io.sites import read_site
+from wfopt_mdao.io.terrain import read_terrain
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.winds import read_wind
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
-from wfopt_mdao.plant.settings import OptimizeSettings, Stage
+from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
+from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, number, one_of, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
@@ -29,6 +31,7 @@ _KEYS = (
     "turbine",
     "wind",
     "site",
+    "terrain",
     "layout",
     "turbines",
     "fixed",
@@ -56,18 +59,14 @@ def load_case(path_or_name: Path | str) -> Case:
     fixed = _fixed(top, turbine, types, notes)
     others = [each for farm in fixed.values() for each in farm.turbines]
     wind = read_wind(top, {turbine, *types.values(), *others}, notes)
-    site = read_site(top, notes)
+    terrain, site = read_terrain(top, read_site(top, notes), notes)
     for name, farm in fixed.items() if layout or site else ():
         ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
         if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > _FAR:
             notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
     if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
-    constraints = top.section("constraints", ("min_spacing",))
-    with constraints.located():
-        spacing: dict[str, Any] = {
-            key: number(key, v, least=0) for key, v in constraints.given("min_spacing").items()
-        }
+    spacing = _spacing(top)
     with top.located("fixed" if fixed else None):
         return Case(
             turbine=turbine,
@@ -76,6 +75,7 @@ def load_case(path_or_name: Path | str) -> Case:
             losses=_losses(top),
             wind=wind,
             site=site,
+            terrain=terrain,
             layout=layout,
             count=count,
             wake=wake,
@@ -84,6 +84,19 @@ def load_case(path_or_name: Path | str) -> Case:
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
             **spacing,
         )
+
+
+def _spacing(top: Section) -> dict[str, Any]:
+    constraints = top.section("constraints", ("min_spacing", "along"))
+    with constraints.located():
+        given = constraints.given("min_spacing")
+        spacing: dict[str, Any] = {key: number(key, value, least=0) for key, value in given.items()}
+    if "along" in constraints:
+        along = constraints.section("along", ("spacing", "direction"))
+        length, direction = along["spacing"], along["direction"]
+        with along.located():
+            spacing["spacing_ellipse"] = SpacingEllipse(length, direction)
+    return spacing
 
 
 def _find(path_or_name: Path | str) -> Path:
@@ -179,14 +192,22 @@ def _wake(top: Section) -> WakeSettings:
     return wake
 
 
+def _method(optimize: Section, name: str) -> Any:
+    """The settings of one way to place turbines: `true` for its defaults, `false`, or its keys."""
+    if isinstance(chosen := optimize[name], bool):
+        return chosen if name == "search" else METHODS[name]() if chosen else None
+    keys = [field.name for field in fields(METHODS[name])]
+    section = optimize.section(name, keys)
+    with section.located():
+        return METHODS[name](**section.given(*keys))
+
+
 def _optimize(top: Section) -> OptimizeSettings:
     keys = [field.name for field in fields(OptimizeSettings)]
-    section = top.section("optimize", (*keys, "search"))
-    if "search" in section and section["search"] is not False:
-        raise section.error("only `search: false` is supported", "search")
+    section = top.section("optimize", keys)
     words = section.given("objective", "optimizer", "flow")
     settings: dict[str, Any] = section.given(*keys) | {key: str(value) for key, value in words.items()}
-    settings.pop("search", None)
+    settings |= {name: _method(section, name) for name in METHODS if name in section}
     if "variables" in section:
         one = isinstance(section["variables"], str)
         settings["variables"] = (section["variables"],) if one else tuple(section.items("variables"))

@@ -1,54 +1,47 @@
 """The first pass over a design: positions where they are free, and with them any free hub heights."""
 
-from collections.abc import Callable
 from time import perf_counter
 
-import numpy as np
-
 from wfopt_mdao.geometry.spline_boundary import SplineBoundary
+from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.schedule import needs_spline, stages_for
-from wfopt_mdao.optimization.workbench import EXACT_TOLERANCE, STEERING_TOLERANCE, Workbench
+from wfopt_mdao.optimization.workbench import EXACT_TOLERANCE, STEERING_TOLERANCE
 from wfopt_mdao.plant.settings import Stage
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import Array
 
 _SECONDS_FOR_SPLINE = 20.0  # a fit takes seconds and cannot be cut short, so with less left it is skipped
 
 
-def optimize_layout(
-    polisher: Polisher,
-    initial: Array,
-    rng: np.random.Generator,
-    deadline: float,
-    report: Callable[[float, str], object],
-) -> list[str]:
-    """Leave the best layout found in `polisher.best`, and return notes. `deadline` is by `perf_counter`."""
-    case, site, notes = polisher.case, polisher.rules.site, []
-    start, _ = polisher.mend(initial)
-    if not len(polisher.best):
-        raise InputError(f"the site is far too small for {case.count} turbines")
-    stages = stages_for(case, site)
+def place_turbines(job: Job) -> None:
+    """The stages, once, from the given layout or the first start."""
+    polisher = job.start()
+    run_stages(job, polisher, polisher.best)
+
+
+def run_stages(job: Job, polisher: Polisher, start: Array, deadline: float | None = None) -> None:
+    """The case's stages, or those that suit its site, and then the exact one."""
+    site, deadline = polisher.rules.site, deadline or job.deadline
+    stages = stages_for(polisher.case, site)
     if stages and needs_spline(site):
         if deadline - perf_counter() < _SECONDS_FOR_SPLINE:
-            notes.append("there was no time to fit a smooth boundary, so the exact one steered")
+            job.notes.append("there was no time to fit a smooth boundary, so the exact one steered")
         else:
-            report(0.0, "fitting the boundary")
+            job.report(0.0, "fitting the boundary")
             polisher.steering = SplineBoundary.fit(site)
-    polisher.heights = polisher.height_bounds.nudged(polisher.heights, rng)
-    polisher.polish(start, stages, deadline, report)
-    return notes
+    polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
+    polisher.polish(start, stages, deadline, job.report)
 
 
-def optimize_heights(
-    bench: Workbench, rng: np.random.Generator, deadline: float, report: Callable[[float, str], object]
-) -> None:
+def optimize_heights(job: Job) -> None:
     """Gradient stages for the heights alone: any that the case lists, then the exact one."""
+    bench, deadline = job.start_in_place(), job.deadline
     points = bench.resume()
-    bench.heights = bench.height_bounds.nudged(bench.heights, rng)
+    bench.heights = bench.height_bounds.nudged(bench.heights, job.rng)
     stages = [(Stage(stage.wec), STEERING_TOLERANCE) for stage in bench.case.optimize.stages or ()]
     stages.append((Stage(), EXACT_TOLERANCE))
     for index, (stage, tolerance) in enumerate(stages):
         if (now := perf_counter()) < deadline:
-            report(index / len(stages), f"stage {index + 1} of {len(stages)}")
+            job.report(index / len(stages), f"stage {index + 1} of {len(stages)}")
             share = (deadline - now) / (len(stages) - index)
             bench.offer(bench.run_stage(points, stage, None, tolerance, now + share))

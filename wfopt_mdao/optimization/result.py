@@ -1,6 +1,6 @@
 """What an optimization returns."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ NO_GAIN, TIME_LIMIT, ITERATION_LIMIT = "No further gain", "Time limit reached", 
 class StageRecord:
     """One run of the optimizer, of the flips of hub heights, or of the search for a yaw schedule."""
 
-    method: str = "gradients"  # or "flips", or "serial refine", which ends with gradients of its own
+    method: str = "gradients"  # or "lbfgs", "flips", or "serial refine", which ends with gradients of its own
     variables: tuple[str, ...] = ("position",)  # those that it moved
     wec: float
     relax: float  # m
@@ -55,6 +55,8 @@ class Result:
     stages: tuple[StageRecord, ...]
     seed: int
     optimizer: str  # the one that ran, never "auto"
+    method: str = "stages"  # how the turbines were placed
+    details: dict[str, Any] = field(default_factory=dict)  # that method's own figures
     notes: tuple[str, ...] = ()
     format_version: int = FORMAT_VERSION
 
@@ -89,6 +91,8 @@ class Result:
             "seed": self.seed,
             "optimizer": self.optimizer,
             "variables": list(self.variables),
+            "method": self.method,
+            "details": self.details,
             "stages": [asdict(stage) | {"variables": list(stage.variables)} for stage in self.stages],
             "notes": list(self.notes),
         }

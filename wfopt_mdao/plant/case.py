@@ -11,8 +11,10 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.spacing import SpacingEllipse
+from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import InputError, assign, number, whole_number
+from wfopt_mdao.plant.validation import Array, InputError, assign, number, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
 
@@ -25,12 +27,14 @@ class Case:
     turbines: Mapping[str, Turbine] = field(default_factory=dict)  # further types that a table may name
     wind: WindResource
     site: Site | None = None  # energy can be computed without one
+    terrain: Terrain | None = None
     layout: Layout | None = None
     count: int = 0  # follows the layout where there is one
     fixed: Mapping[str, Layout] = field(default_factory=dict)  # existing and neighbouring farms, by name
     losses: Losses = field(default_factory=Losses)
     wake: WakeSettings = field(default_factory=WakeSettings)
     min_spacing: float = 2.0  # rotor diameters
+    spacing_ellipse: SpacingEllipse | None = None
     optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
     name: str = "case"
     notes: tuple[str, ...] = ()  # what was assumed or repaired on reading
@@ -45,6 +49,11 @@ class Case:
             turbines=dict(self.turbines),
             fixed=dict(self.fixed),
         )
+        if self.spacing_ellipse and not 0 < self.min_spacing <= self.spacing_ellipse.spacing:
+            raise InputError(
+                f"min_spacing is the short axis of the spacing's ellipse, so it must be above 0 and at most "
+                f"{self.spacing_ellipse.spacing:g}, not {self.min_spacing:g}"
+            )
         fleet = self.fleet
         if self.fixed:  # refuses two farms' turbines on one spot
             placed = ~np.isnan(fleet.x)
@@ -58,3 +67,8 @@ class Case:
     def min_spacing_m(self) -> float:
         """Between any two turbines: `min_spacing` diameters of the case's own largest rotor."""
         return self.min_spacing * float(self.fleet.diameters[: self.count].max())
+
+    @property
+    def spacing_metric(self) -> Array:
+        """(2, 2): in `points @ spacing_metric`, any two turbines must be `min_spacing_m` apart."""
+        return self.spacing_ellipse.metric(self.min_spacing) if self.spacing_ellipse else np.eye(2)

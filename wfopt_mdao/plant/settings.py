@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.plant.evolution import EvolutionSettings
+from wfopt_mdao.plant.regular import RegularSettings
+from wfopt_mdao.plant.topology import TopologySettings
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of, whole_number
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
 VARIABLES = ("position", "yaw", "hub_height")
@@ -22,6 +25,25 @@ class Stage:
 
 
 @dataclass(frozen=True)
+class SearchBudget:
+    """The search's effort as counts, which makes it repeatable. The given layout is a start besides these."""
+
+    starts: int = 64
+    moves: int = 0
+
+    def __post_init__(self) -> None:
+        assign(self, starts=whole_number("starts", self.starts), moves=whole_number("moves", self.moves))
+
+
+METHODS = {
+    "search": SearchBudget,
+    "regular": RegularSettings,
+    "topology": TopologySettings,
+    "evolution": EvolutionSettings,
+}
+
+
+@dataclass(frozen=True)
 class OptimizeSettings:
     variables: tuple[str, ...] = ("position",)
     objective: str = "aep"
@@ -31,6 +53,16 @@ class OptimizeSettings:
     yaw_bounds: tuple[float, float] = (-30.0, 30.0)  # degrees
     tip_clearance: float = 20.0  # m, the least between a blade's tip and the ground
     max_hub_height: float | None = None  # m; needed where `hub_height` is a variable
+    # How turbines are placed: at most one of these. By default a search, unless `stages` are listed.
+    search: bool | SearchBudget | None = None
+    regular: RegularSettings | None = None
+    topology: TopologySettings | None = None
+    evolution: EvolutionSettings | None = None
+
+    @property
+    def method(self) -> str:
+        default = "search" if self.search is None and self.stages is None else "stages"
+        return next((name for name in METHODS if getattr(self, name)), default)
 
     def __post_init__(self) -> None:
         assign(self, variables=tuple(one_of("variable", name, VARIABLES) for name in self.variables))
@@ -48,6 +80,10 @@ class OptimizeSettings:
             assign(self, max_hub_height=number("max_hub_height", self.max_hub_height, above=0))
         elif "hub_height" in self.variables:
             raise InputError("optimizing hub_height needs max_hub_height, in m")
+        if len(asked := [name for name in METHODS if getattr(self, name)]) > 1:
+            raise InputError(f"{' and '.join(asked)} are different ways to place turbines; choose one")
+        if asked and "position" not in self.variables:
+            raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
         one_of("objective", self.objective, ("aep",))
         if self.stages is not None:
             assign(self, stages=tuple(self.stages))

@@ -5,6 +5,7 @@ from typing import Any
 
 from openmdao.core.driver import Driver
 
+from wfopt_mdao.extras import how_to_install
 from wfopt_mdao.optimization.drivers.ipopt import IpoptDriver
 from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
 from wfopt_mdao.plant.validation import InputError, one_of
@@ -15,7 +16,7 @@ OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
 _MOST_TURBINES_FOR_SLSQP = 300
 
 _HOW_TO_GET = {
-    "ipopt": 'run `pip install ".[ipopt]"` in the wfopt_mdao source folder',
+    "ipopt": how_to_install("ipopt"),
     "snopt": "it needs a licence, and pyOptSparse (github.com/mdolab/pyoptsparse) built with its source",
 }
 

@@ -1,0 +1,63 @@
+"""One run of `optimize`: what every method is given, and where it leaves its work."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.optimization.polish import Polisher
+from wfopt_mdao.optimization.rules import Rules, SpacingRules
+from wfopt_mdao.optimization.spots import seeded_start
+from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array, InputError
+
+
+@dataclass(eq=False)
+class Job:
+    """A method takes a job, calls `start`, and offers its layouts to the workbench, which keeps the best."""
+
+    case: Case
+    seed: int
+    optimizer: str  # the one chosen; a method that runs another puts its name here
+    automatic: bool  # whether that choice was left to us
+    workers: int
+    deadline: float = math.inf  # of the method, by `perf_counter`
+    report: Callable[[float, str], object] = lambda share, label: None  # call it often, with the share done
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)  # for the summary, under the method's name
+    state: dict[str, Any] = field(default_factory=dict)  # plain data that a resumed run gets back
+
+    def __post_init__(self) -> None:
+        self.rng = np.random.default_rng(self.seed)
+        self.bench: Workbench | None = None
+        self.initial: Array = np.empty((0, 2))
+
+    def start(self, case: Case | None = None) -> Polisher:
+        """A new workbench for moving turbines, which has seen the given layout or a first start, mended.
+
+        A method that chooses the count of turbines passes the case with that count.
+        """
+        case = case or self.case
+        polisher = Polisher(case, Rules(case), self.optimizer, self.rng)
+        if case.layout is None:
+            points = seeded_start(polisher.rules, polisher.spots, case.count, self.rng)
+        else:
+            points = np.column_stack([case.layout.x, case.layout.y])
+        polisher.offer(points)
+        polisher.mend(points)
+        if not len(polisher.best):
+            raise InputError(f"the site is far too small for {case.count} turbines")
+        self.bench, self.initial = polisher, points
+        return polisher
+
+    def start_in_place(self) -> Workbench:
+        """A new workbench for turbines that stay where the case has them."""
+        case = self.case
+        bench = Workbench(case, SpacingRules(case) if case.site is None else Rules(case), self.optimizer)
+        points = np.column_stack([case.fleet.x, case.fleet.y])[: case.count]
+        bench.offer(points)
+        self.bench, self.initial = bench, points
+        return bench

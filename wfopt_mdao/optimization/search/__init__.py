@@ -1,0 +1,1 @@
+"""The default search: many starts, then removing and reinserting turbines, on the frozen-thrust flow."""

@@ -1,0 +1,181 @@
+"""The search's inner loops in Numba: polish a layout, fill in turbines, and anneal."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
+from wfopt_mdao.optimization.search.ascent import Ascent, Ground, advance, begin, copy, pull_inside, value_of
+from wfopt_mdao.optimization.search.pool import SAME
+from wfopt_mdao.plant.validation import Array
+
+_RESCORED = 12  # one spot in this many is scored again after each insertion
+_MOST_EVALUATIONS = 400
+_SHIFTS = 0.08  # of the moves
+
+
+class Bench(NamedTuple):
+    """What one thread works with."""
+
+    ground: Ground
+    memory: Scratch
+    run: Ascent
+    stop: NDArray[np.bool_]  # one flag, set from outside to cut any loop short
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def polish(flow: Frozen, bench: Bench, points: Array, tolerance: float, goal: float) -> float:
+    """Move `points` to the nearest optimum, unless it proves to be below `goal`. Returns their value."""
+    run = bench.run
+    begin(bench.ground, run, points)
+    going = True
+    while going:
+        value = energy(flow, bench.memory, run.trial, run.gradient)
+        going = advance(bench.ground, run, value, tolerance, _MOST_EVALUATIONS, goal) and not bench.stop[0]
+    copy(run.points, points, len(points))
+    return value_of(run)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def fill(
+    flow: Frozen, bench: Bench, points: Array, placed: int, spots: Array, noise: float, rng: Any
+) -> None:
+    """Put the turbines from `placed` on, each in turn, on the best free spot by a noisy score."""
+    ground = bench.ground
+    farm, live = np.empty((len(points) + len(ground.fixed), 2)), np.empty((len(spots), 2))
+    score, fresh = np.empty(len(spots)), np.empty(len(spots))
+    for own in range(placed, len(points)):
+        if bench.stop[0]:
+            return
+        copy(points, farm, own)
+        copy(ground.fixed, farm[own:], len(ground.fixed))
+        present = farm[: own + len(ground.fixed)]
+        # A new turbine lowers the other spots' scores, so only those that led can lead again. Now and
+        # then all are scored, before the stale ones pile up.
+        if (own - placed) % _RESCORED == 0:
+            copy(spots, live, len(spots))
+            count = len(spots)
+        else:
+            count = min(max(len(spots) // _RESCORED, 16), len(spots))
+            _lead(live, score, count)
+        gains(flow, bench.memory, present, own, live[:count], fresh)
+        best = 0
+        for k in range(count):
+            score[k] = fresh[k] + noise * rng.random() - _squeeze(ground, present, live[k, 0], live[k, 1])
+            best = k if score[k] > score[best] else best
+        points[own, 0], points[own, 1] = live[best, 0], live[best, 1]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def anneal(
+    flow: Frozen,
+    bench: Bench,
+    layouts: Array,
+    values: Array,
+    spots: Array,
+    tried: int,
+    moves: int,
+    temperature: float,
+    tolerance: float,
+    rng: Any,
+) -> tuple[int, int]:
+    """Remove a few turbines, put them back on the best of `tried` spots, polish, and accept as Metropolis.
+
+    `layouts` (2, N, 2) and `values` hold the chain's present layout and its best. Returns the moves made,
+    and how many of them led downhill.
+    """
+    n = layouts.shape[1]
+    trial, chosen, downhill = np.empty((n, 2)), np.empty((tried, 2)), 0
+    for move in range(moves):
+        copy(layouts[0], trial, n)
+        removed = min(1 + int(6 * rng.random() ** 1.5), n)
+        if rng.random() < _SHIFTS:
+            removed = _shift(bench.ground, trial, rng)
+        else:
+            _send_last(trial, removed, rng.random() < 0.5, rng)
+        first = int(rng.random() * len(spots))  # the spots are shuffled, so any run of them is a fair sample
+        for k in range(tried):
+            chosen[k, 0], chosen[k, 1] = (
+                spots[(first + k) % len(spots), 0],
+                spots[(first + k) % len(spots), 1],
+            )
+        fill(flow, bench, trial, n - removed, chosen, 10 * temperature * rng.random(), rng)
+        if bench.stop[0]:
+            return move, downhill
+        goal = values[0] + temperature * math.log(1 - rng.random())
+        value = polish(flow, bench, trial, tolerance, goal)
+        downhill += goal < value < values[0] - SAME
+        for kept in range(2):
+            if value > (values[1] if kept else goal):
+                values[kept] = value
+                copy(trial, layouts[kept], n)
+    return moves, downhill
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _shift(ground: Ground, points: Array, rng: Any) -> int:
+    """Slide the whole layout, and put at the end those that leave the site farthest. Returns their count.
+
+    It takes a lattice to another offset, which moving a few turbines at a time never does.
+    """
+    n, angle = len(points), 2 * math.pi * rng.random()
+    length = 4 * ground.length * rng.random()
+    for i in range(n):
+        points[i, 0] += length * math.cos(angle)
+        points[i, 1] += length * math.sin(angle)
+    pulled, lost = points.copy(), np.empty(n)
+    pull_inside(ground, pulled, np.zeros(n))
+    for i in range(n):
+        lost[i] = math.hypot(points[i, 0] - pulled[i, 0], points[i, 1] - pulled[i, 1])
+    count = min(int(8 * rng.random()), n)
+    _lead(pulled, lost, count)
+    for i in range(n):
+        points[i, 0], points[i, 1] = pulled[n - 1 - i, 0], pulled[n - 1 - i, 1]
+    return count
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _send_last(points: Array, count: int, together: bool, rng: Any) -> None:
+    """Put `count` turbines at the end: any at random, or some that stand `together`."""
+    n = len(points)
+    for end in range(n - 1, n - 1 - count, -1):
+        pick, least = int(rng.random() * (end + 1)), math.inf
+        for i in range(end + 1 if together and end < n - 1 else 0):
+            gap = math.hypot(points[i, 0] - points[n - 1, 0], points[i, 1] - points[n - 1, 1]) * (
+                1 + rng.random()
+            )
+            if gap < least:
+                pick, least = i, gap
+        _swap(points, pick, end)
+
+
+@leaf()
+def _lead(spots: Array, score: Array, count: int) -> None:
+    """Bring the `count` best spots to the front."""
+    for front in range(count):
+        best = front
+        for k in range(front + 1, len(score)):
+            best = k if score[k] > score[best] else best
+        _swap(spots, front, best)
+        score[front], score[best] = score[best], score[front]
+
+
+@leaf()
+def _swap(points: Array, i: int, j: int) -> None:
+    for k in range(2):
+        points[i, k], points[j, k] = points[j, k], points[i, k]
+
+
+@leaf()
+def _squeeze(ground: Ground, points: Array, x: float, y: float) -> float:
+    """The spacing penalty that a turbine on this spot would add."""
+    total = 0.0
+    for i in range(len(points)):
+        squared = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2
+        if squared < ground.spacing**2:
+            total += ground.stiffness / 2 * (ground.spacing - math.sqrt(squared)) ** 2
+    return total

@@ -1,0 +1,134 @@
+"""The default search, round by round.
+
+A round's tasks are seeded by its number and theirs, and their results are merged in order. With a budget
+given as a count, neither the clock nor the count of workers has any say in the rounds.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.optimization.crew import Crew
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.search.finish import finish, matched
+from wfopt_mdao.optimization.search.pool import Pool
+from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
+from wfopt_mdao.plant.settings import SearchBudget
+
+_STARTS_SHARE = 0.2  # of the search's time
+_ROUND = 1.0  # s
+_COUNTED_TASKS, _COUNTED_STARTS, _COUNTED_MOVES = 8, 8, 100  # in a round, and in each of its tasks
+_FINALISTS = 8
+_FINISH_EVALUATIONS, _FINISH_SHARE = 200, (0.03, 0.35)  # what the finish is left: least and most of the time
+
+
+def place_turbines(job: Job) -> None:
+    search = _Search(job)
+    search.start()
+    if search.pool.best:
+        search.anneal()
+    pool, failures = search.pool, search.crew.failures
+    if failures and not pool.best:
+        raise RuntimeError(f"every start of the search failed: {failures[0]}")
+    if failures:
+        job.notes.append(f"{len(failures)} of the search's tasks failed and were left out: {failures[0]}")
+    job.details = {
+        "starts": pool.starts,
+        "moves": pool.moves,
+        "best_start": pool.best[0].kind if pool.best else None,
+    }
+    finish(job, search.polisher, [found.points + search.origin for found in pool.best[:_FINALISTS]])
+
+
+class _Search:
+    def __init__(self, job: Job) -> None:
+        self.job, self.polisher = job, job.start()
+        budget = job.case.optimize.search
+        self.budget = budget if isinstance(budget, SearchBudget) else None
+        self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
+        self.crew = Crew(job.workers, partial(Searcher, job.case, job.seed))
+        self.origin = self.crew.context.origin
+        self._offered = -math.inf
+        self.began = perf_counter()
+        self.polisher.aep_gwh(job.initial)
+        evaluation, left = 2.5 * (perf_counter() - self.began), job.deadline - self.began  # with its gradient
+        least, most = (share * left for share in _FINISH_SHARE)
+        reserve = min(max(1 + _FINISH_EVALUATIONS * evaluation, least), most)
+        self.deadline = job.deadline if math.isinf(left) else job.deadline - reserve
+
+    def start(self) -> None:
+        pool, budget = self.pool, self.budget
+        until = self.deadline if budget else self.began + _STARTS_SHARE * (self.deadline - self.began)
+        while not pool.chains and perf_counter() < (until if pool.best else self.deadline):
+            if budget and pool.rounds >= max(-(-budget.starts // (_COUNTED_TASKS * _COUNTED_STARTS)), 1):
+                break
+            left = budget.starts - pool.rounds * _COUNTED_TASKS * _COUNTED_STARTS if budget else 0
+            leading = np.array([bool(pool.best) and pool.best[0].kind == kind for kind in KINDS])
+            odds = (1 + 5 * leading) / (1 + 5 * leading).sum()
+            given = self.job.initial if self.job.case.layout and not pool.rounds else None
+            quotas = self._quotas(min(left, _COUNTED_TASKS * _COUNTED_STARTS), until)
+            orders = [(quota, odds, None if k else given) for k, quota in enumerate(quotas)]
+            for batch in filter(None, self._round(Searcher.starts, orders)):
+                pool.add(batch[0])
+                pool.starts += batch[1]
+            self._keep()
+            if len(self.crew.failures) >= 3 * len(orders) and not pool.best:
+                break
+
+    def anneal(self) -> None:
+        pool, budget = self.pool, self.budget
+        while (now := perf_counter()) < self.deadline and not (budget and pool.moves >= budget.moves):
+            pool.renew(_COUNTED_TASKS if budget else self.crew.size, np.random.default_rng(self._seed(0)))
+            left = budget.moves - pool.moves if budget else 0
+            count = min(left, _COUNTED_TASKS * _COUNTED_MOVES)
+            quotas = self._quotas(count, self.deadline)
+            # However long a chain is, it has cooled when the budget ends.
+            step = count / left if budget else quotas[0].seconds / (self.deadline - now)
+            orders = [
+                (q, chain, chain.part + step * (1 - chain.part))
+                for q, chain in zip(quotas, pool.chains, strict=False)
+            ]
+            chains = self._round(Searcher.moves, orders)
+            for k, chain in enumerate(chains):
+                pool.chains[k] = chain or pool.chains[k]
+            pool.add(chain.best for chain in pool.chains)
+            self._keep()
+            if not any(chains):
+                break
+
+    def _seed(self, task: int) -> tuple[int, int, int]:
+        return self.job.seed, self.pool.rounds, task
+
+    def _quotas(self, count: int, until: float) -> list[Quota]:
+        """For one round: `count` shared among the tasks, or else a stretch of time for each worker."""
+        if self.budget:
+            tasks = range(min(_COUNTED_TASKS, max(count, 1)))
+            return [Quota(self._seed(k), count=len(range(k, count, _COUNTED_TASKS))) for k in tasks]
+        # Longer rounds for large farms, whose tasks end too far apart for short ones.
+        seconds = min(_ROUND * max(self.job.case.count / 100, 1) ** 2, max(until - perf_counter(), 1e-3))
+        return [Quota(self._seed(k), seconds=seconds) for k in range(self.crew.size)]
+
+    def _round(self, task: Callable, orders: list) -> list[Any]:
+        results = self.crew.map(task, orders, self.deadline, self._report)
+        self.pool.rounds += 1
+        return results
+
+    def _keep(self) -> None:
+        """Offer any new leader on the user's model, and leave the state for a checkpoint."""
+        pool = self.pool
+        if pool.best and pool.best[0].value > self._offered:
+            self._offered = pool.best[0].value
+            self.polisher.mend(matched(pool.best[0].points + self.origin, self.job.initial))
+        self.job.state["pool"] = pool.as_data()
+        self._report()
+
+    def _report(self) -> None:
+        pool, budget = self.pool, self.budget
+        share = (perf_counter() - self.began) / max(self.job.deadline - self.began, 1e-9)
+        if budget:
+            share = 0.95 * (pool.starts + pool.moves) / max(budget.starts + budget.moves, 1)
+        self.job.report(share, f"{pool.starts} starts, {pool.moves} moves")

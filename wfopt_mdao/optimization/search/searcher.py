@@ -1,0 +1,139 @@
+"""The search's two kinds of task: a batch of starts, and a stretch of one annealing chain."""
+
+import math
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from wfopt_mdao.flow.frozen.kernel import scratch
+from wfopt_mdao.flow.frozen.model import FrozenFlow
+from wfopt_mdao.optimization.crew import Flag
+from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.search.ascent import Ground, new_ascent
+from wfopt_mdao.optimization.search.lattices import chart, screen
+from wfopt_mdao.optimization.search.moves import Bench, anneal, fill, polish
+from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
+from wfopt_mdao.optimization.spots import legal_spots, seeded_start
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array
+
+KINDS = ("greedy", "lattice", "mixed")
+
+# Energies are in units of one unwaked turbine's.
+_STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken
+_ROUGH, _FINE = 2e-3, 3e-4  # the gain of five steps at which a polish ends
+_GREEDY_NOISE = 0.01
+_WEC = (3.0, 2.0, 1.5)
+_LATTICES = 150  # screened for each start
+_SPOTS_TRIED = 500  # in each move
+_BATCH = 10  # moves between changes of temperature
+# A chain first finds the temperature at which this share of its moves lead downhill, and then cools.
+_DOWNHILL, _WARM_PART, _COOLING, _FEEDBACK = 0.07, 0.35, 8.0, 0.1
+
+
+@dataclass(frozen=True)
+class Quota:
+    """A task ends after `count` starts or moves, or after `seconds`. `seed` is for its random numbers."""
+
+    seed: tuple[int, ...]
+    count: float = math.inf
+    seconds: float = math.inf
+
+
+def ground_of(rules: Rules, diameter: float) -> Ground:
+    """Rotors are kept a diameter apart whatever the spacing: abreast, they would gain by standing as one."""
+    fixed = rules.fixed - rules.boundary.border.origin
+    return Ground(
+        *rules.boundary.tree, fixed, diameter, max(rules.spacing, diameter), _STIFFNESS / diameter**2
+    )
+
+
+class Searcher:
+    """What all tasks share, and none changes. Its points are in m from `origin`."""
+
+    def __init__(self, case: Case, seed: int) -> None:
+        self._rules = rules = Rules(case)
+        self._count, self.origin = case.count, rules.boundary.border.origin
+        self.frozen = FrozenFlow(case)
+        self._flows = {wec: self.frozen.kernels(wec) for wec in (*_WEC, 1.0)}
+        self._ground = ground_of(rules, case.turbine.diameter)
+        rng = np.random.default_rng(seed)
+        self._spots = rng.permutation(legal_spots(rules, max(2000, 20 * case.count), rng)) - self.origin
+        site = rules.site
+        self._chart = chart(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
+
+    def _bench(self, stop: Flag) -> Bench:
+        everyone = self._count + len(self._ground.fixed)
+        return Bench(self._ground, scratch(everyone), new_ascent(self._ground, self._count), stop)
+
+    def starts(self, order: tuple[Quota, Array, Array | None], stop: Flag) -> tuple[list[Found], int]:
+        """The best starts of a batch, and their count. `order` has each kind's odds, and any given layout."""
+        quota, odds, given = order
+        bench, rng, until = (
+            self._bench(stop),
+            np.random.default_rng(quota.seed),
+            perf_counter() + quota.seconds,
+        )
+        found: list[Found] = []
+        widened: tuple[float, ...]
+        for widened in (_WEC, ()) if given is not None else ():
+            found.append(self._polished("given", bench, given - self.origin, widened))
+        count = 0
+        while count < quota.count and not stop[0] and (count == 0 or perf_counter() < until):
+            # Each kind gets an early turn, since a large farm has time for few starts.
+            kind = KINDS[sum(quota.seed[1:]) % len(KINDS) if count == 0 else rng.choice(len(KINDS), p=odds)]
+            points = np.empty((self._count, 2))
+            widened = _WEC[rng.integers(1, len(_WEC) + 1) :]
+            if kind == "greedy":
+                spots = rng.permutation(self._spots)[: max(2 * _SPOTS_TRIED, 4 * self._count)]
+                fill(self._flows[1.0], bench, points, 0, spots, _GREEDY_NOISE, rng)
+            elif (
+                kind == "lattice"
+                and screen(self._flows[1.0], bench, self._chart, points, _LATTICES, rng) > -math.inf
+            ):
+                widened = ()  # wide wakes would undo what the screening found
+            else:
+                points, widened = (
+                    seeded_start(self._rules, self._spots + self.origin, self._count, rng) - self.origin,
+                    _WEC,
+                )
+            if not stop[0]:
+                found = best_distinct([*found, self._polished(kind, bench, points, widened)])
+                count += 1
+        return found, count
+
+    def _polished(self, kind: str, bench: Bench, points: Array, widened: tuple[float, ...]) -> Found:
+        for wec in widened:
+            polish(self._flows[wec], bench, points, _ROUGH, -math.inf)
+        return Found(polish(self._flows[1.0], bench, points, _FINE, -math.inf), points, kind)
+
+    def moves(self, order: tuple[Quota, Chain, float], stop: Flag) -> Chain:
+        """The chain after some more moves. `order` also has the least part that it should reach by then."""
+        quota, chain, due = order
+        bench, rng, began = self._bench(stop), np.random.default_rng(quota.seed), perf_counter()
+        layouts = np.array([chain.present.points, chain.best.points])
+        values = np.array([chain.present.value, chain.best.value])
+        done, part, warm = 0, chain.part, chain.temperature
+        while (
+            part < 1
+            and not stop[0]
+            and (spent := max(done / quota.count, (perf_counter() - began) / quota.seconds)) < 1
+        ):
+            cooled = max(part - _WARM_PART, 0) / (1 - _WARM_PART)
+            batch = int(min(_BATCH, quota.count - done))
+            tried = min(max(_SPOTS_TRIED, 2 * self._count), len(self._spots))
+            temperature = warm / _COOLING**cooled
+            made, downhill = anneal(
+                self._flows[1.0], bench, layouts, values, self._spots, tried, batch, temperature, _FINE, rng
+            )
+            if not cooled:
+                warm = min(warm * math.exp(_FEEDBACK * (_DOWNHILL * made - downhill)), 1.0)
+            done += made
+            part = max(part + made / chain.length, chain.part + spent * (due - chain.part))
+        present, best = (
+            Found(float(v), points, chain.best.kind) for v, points in zip(values, layouts, strict=True)
+        )
+        return replace(
+            chain, present=present, best=best, temperature=warm, part=part, moves=chain.moves + done
+        )
