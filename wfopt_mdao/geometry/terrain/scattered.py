@@ -1,0 +1,137 @@
+"""Interpolation of scattered samples: IDW or an RBF on each leaf of a quadtree (Reddy 2021, section 3).
+
+The paper takes a point's value from its own leaf alone, which jumps at the leaf's edge. Here it is the mean
+over all leaves whose disc holds it, by weights that fade smoothly. Each leaf's fit passes through every
+sample in its disc, so the blend passes through every sample too.
+"""
+
+import numpy as np
+
+from wfopt_mdao.geometry.terrain.kernels import RBFS, bump, radial_sum
+from wfopt_mdao.geometry.terrain.quadtree import Indices, Quadtree
+from wfopt_mdao.plant.validation import Array
+
+_IN_DISC, _STENCIL = 30, 48  # samples in a leaf's disc at most, and in its fit
+_WIDTHS = 2.0 ** np.arange(-3, 1.6, 0.5)  # the candidates, in local spacings of the samples
+_JUDGES = 64  # leaves on which the candidates are compared
+_NUGGET = 1e-12  # on the diagonal, for samples that almost coincide
+_BATCH = 256  # leaves fitted at a time
+
+
+class QuadtreeInterpolant:
+    """Through distinct samples. A leaf is fitted when a point first needs it."""
+
+    def __init__(self, x: Array, y: Array, z: Array, method: str, power: float, width: float | None) -> None:
+        self._points, self._z, self._power, self._width = np.column_stack([x, y]), z, power, width
+        self._kernel = None if method == "idw" else RBFS[method]
+        self._tree = Quadtree(self._points, _IN_DISC)
+        cells, self._size = len(self._tree.sides), min(_STENCIL, z.size)
+        self._fitted = np.zeros(cells, dtype=bool)
+        self._stencils = np.zeros((cells, self._size), dtype=np.intp)
+        self._weights, self._planes = np.zeros((cells, self._size)), np.zeros((cells, 3))
+        self._widths = np.zeros(cells)
+        self._spacings = self._validated_spacings() if self._kernel and width is None else 1.0
+
+    def derivatives(self, x: Array, y: Array, order: int = 1) -> Array:
+        """Rows z, z_x and z_y, and for order 2 (of an RBF) also z_xx, z_xy and z_yy."""
+        tree, given = self._tree, np.column_stack([x, y])
+        points = np.clip(given, tree.low, tree.high)
+        point, leaf = tree.reaching(points)
+        new = np.unique(leaf[~self._fitted[leaf]])
+        for start in range(0, new.size, _BATCH):
+            self._fit(new[start : start + _BATCH])
+        at, stencil = points[point], self._stencils[leaf]
+        dx, dy = at[:, :1] - self._points[stencil, 0], at[:, 1:] - self._points[stencil, 1]
+        offset = at - tree.centres[leaf]
+        local = self._rbf(leaf, offset, dx, dy, order) if self._kernel else self._idw(stencil, dx, dy)
+        u, v = (offset / tree.sides[leaf, None]).T[:, :, None]
+        out = _blend(point, local, radial_sum(bump(u * u + v * v), 1.0, u, v, tree.sides[leaf], order))
+        free_x, free_y = (given == points).T
+        out[1:] *= np.array([free_x, free_y, free_x, free_x & free_y, free_y])[: len(out) - 1]
+        return out
+
+    def _idw(self, stencil: Indices, dx: Array, dy: Array) -> Array:
+        """Eq. 12."""
+        squared = dx * dx + dy * dy + 1e-30  # on a sample, its weight swamps the others
+        weights = (squared.min(axis=1, keepdims=True) / squared) ** (self._power / 2)
+        weights /= weights.sum(axis=1, keepdims=True)
+        # From the nearest sample, so that the largest weight multiplies no rounding error.
+        nearest = self._z[stencil[np.arange(len(stencil)), squared.argmin(axis=1)]]
+        rise = self._z[stencil] - nearest[:, None]
+        mean = (weights * rise).sum(axis=1)
+        pull = -self._power * weights * (rise - mean[:, None]) / squared
+        return np.array([nearest + mean, (pull * dx).sum(axis=1), (pull * dy).sum(axis=1)])
+
+    def _rbf(self, leaf: Indices, offset: Array, dx: Array, dy: Array, order: int) -> Array:
+        """Eq. 13, on top of the leaf's plane."""
+        assert self._kernel
+        width, plane = self._widths[leaf], self._planes[leaf]
+        u, v = dx / width[:, None], dy / width[:, None]
+        out = radial_sum(self._kernel(u * u + v * v), self._weights[leaf], u, v, width, order)
+        out[0] += plane[:, 0] + (plane[:, 1:] * offset).sum(axis=1)
+        out[1:3] += plane[:, 1:].T
+        return out
+
+    def _fit(self, leaves: Indices) -> None:
+        stencils = self._stencils[leaves] = self._nearest(leaves)
+        if self._kernel:
+            squared, spacing, tilt, rest = self._detrended(leaves, stencils)
+            widths = self._widths[leaves] = self._width or self._spacings * spacing
+            solution = np.linalg.solve(self._system(squared, widths), rest)[..., 0]
+            self._weights[leaves] = solution[:, :-1]
+            self._planes[leaves] = np.column_stack([solution[:, -1], tilt])
+        self._fitted[leaves] = True
+
+    def _nearest(self, leaves: Indices) -> Indices:
+        return self._tree.samples.query(self._tree.centres[leaves], self._size)[1]
+
+    def _detrended(self, leaves: Indices, stencils: Indices) -> tuple[Array, Array, Array, Array]:
+        """Of each stencil: squared distances, spacing, the tilt of its best plane, and the system's right side."""
+        points, z = self._points[stencils] - self._tree.centres[leaves, None], self._z[stencils, None]
+        centred = points - points.mean(axis=1, keepdims=True)
+        # Samples along one survey line say nothing of the tilt across it.
+        tilt = np.linalg.pinv(centred, rcond=0.02) @ (z - z.mean(axis=1, keepdims=True))
+        squared = sum((each[:, :, None] - each[:, None]) ** 2 for each in np.moveaxis(points, 2, 0))
+        spacing = np.sqrt(2 * np.pi * (centred**2).sum(axis=2).mean(axis=1) / self._size)  # as if in a disc
+        return np.asarray(squared), spacing, tilt[..., 0], np.pad(z - points @ tilt, [(0, 0), (0, 1), (0, 0)])
+
+    def _system(self, squared: Array, widths: Array | float) -> Array:
+        """The kernel's matrix, bordered for a constant term and for weights that sum to zero."""
+        assert self._kernel
+        matrix = np.ones((len(squared), self._size + 1, self._size + 1))
+        matrix[:, :-1, :-1] = self._kernel(squared / np.reshape(widths, (-1, 1, 1)) ** 2)[0]
+        matrix[:, :-1, :-1] += _NUGGET * np.eye(self._size)
+        matrix[:, -1, -1] = 0
+        return matrix
+
+    def _validated_spacings(self) -> float:
+        """The width, in local spacings, with the least leave-one-out error near the middle of some leaves."""
+        _, leaves = self._tree.reaching(self._points[:: max(1, len(self._points) // _JUDGES)])
+        leaves = np.unique(leaves)
+        leaves = leaves[:: max(1, leaves.size // _JUDGES)]
+        squared, spacing, _, rest = self._detrended(leaves, self._nearest(leaves))
+        errors = []
+        for spacings in _WIDTHS:
+            inverse = np.linalg.inv(self._system(squared, spacings * spacing))
+            # A sample's weight over its diagonal entry is the error of the fit that leaves it out.
+            missed = (inverse @ rest)[:, :-1, 0] / np.diagonal(inverse, axis1=1, axis2=2)[:, :-1]
+            errors.append(np.mean(missed[:, : _IN_DISC // 2] ** 2))
+        return float(_WIDTHS[np.argmin(errors)])
+
+
+def _blend(point: Indices, local: Array, weight: Array) -> Array:
+    """The weighted mean of the leaves' values at each point, with derivatives; both are (rows, pairs)."""
+
+    def total(values: Array) -> Array:
+        return np.bincount(point, values)
+
+    w = weight / total(weight[0])[point]
+    z = total(w[0] * local[0])
+    off = local[0] - z[point]
+    first = [total(w[0] * local[i] + w[i] * off) for i in (1, 2)]
+    rows = [z, *first]
+    if len(local) > 3:
+        tilt = {i: local[i] - first[i - 1][point] for i in (1, 2)}
+        for row, (i, j) in enumerate(((1, 1), (1, 2), (2, 2)), start=3):
+            rows.append(total(w[0] * local[row] + w[i] * tilt[j] + w[j] * tilt[i] + w[row] * off))
+    return np.array(rows)
