@@ -1,0 +1,1 @@
+"""Cables, foundations and cost: plain functions on arrays, each with its derivative."""
