@@ -1,16 +1,16 @@
 """The exact signed distance to a site's polygons and discs."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from wfopt_mdao.geometry.border import Border
-from wfopt_mdao.geometry.boundary import coordinates
+from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.nearest import build_tree, signed_distance
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array
 
 
-class ExactBoundary:
+class ExactBoundary(Region):
     """The distance to the border of the legal area, negative inside. It has kinks, but no error.
 
     The gradient is always a unit vector: on the border it is the outward normal, and on a vertex the
@@ -18,6 +18,7 @@ class ExactBoundary:
     """
 
     def __init__(self, site: Site) -> None:
+        self.area = site.area
         self.border = Border(site)
         self.tree = build_tree(self.border.pieces)
 
@@ -32,14 +33,3 @@ class ExactBoundary:
             out[:3, doubt[legal != (out[0, doubt] < 0)]] *= -1
         out = out.reshape(4, *x.shape)
         return out[0], out[1], out[2]
-
-    def contains(self, x: ArrayLike, y: ArrayLike, tolerance: float = 1e-6) -> NDArray[np.bool_]:
-        """Whether each point is legal, or within `tolerance` (m) of it."""
-        return self.evaluate(x, y)[0] <= tolerance
-
-    def closest_legal(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-        """Each point itself if it is legal, else the closest point of the border."""
-        x, y = coordinates(x, y)
-        distance, d_dx, d_dy = self.evaluate(x, y)
-        excess = np.maximum(distance, 0)
-        return x - excess * d_dx, y - excess * d_dy

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -40,11 +40,18 @@ class Site:
 
     `area` is that region as one Shapely geometry, for plots and sampling. Its discs are fine polygons
     that err toward the legal side.
+
+    A site from `geometry.limits.limited` is `unlimited` less what its `limits` rule out. Those are fields,
+    which its shapes only approach from the legal side: `geometry.limits.legal_region` is its exact judge.
     """
 
     include: Sequence[Shape]
     exclude: Sequence[Shape] = ()
     notes: tuple[str, ...] = ()  # what was repaired
+    crs: str | None = None  # the system of these coordinates, such as "EPSG:32631", where it is known
+    user_crs: str | None = None  # the system that the site was given in, and that results go back to
+    limits: tuple[Any, ...] = ()  # each a `FieldBoundary`
+    unlimited: "Site | None" = field(default=None, repr=False)
     area: Polygon | MultiPolygon = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -74,6 +81,14 @@ def merge(polygons: Iterable[Polygon | MultiPolygon]) -> Polygon | MultiPolygon:
     touching = np.isin(np.arange(parts.size), first[first != second])
     merged = [*parts[~touching], *shapely.get_parts(shapely.union_all(parts[touching]))]
     return merged[0] if len(merged) == 1 else MultiPolygon(merged)
+
+
+def polygonal(geometry: shapely.Geometry) -> Polygon | MultiPolygon:
+    """The result of an overlay, without the lines and points that are left where shapes only touch."""
+    if isinstance(geometry, Polygon | MultiPolygon):
+        return geometry
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return MultiPolygon([part for part in parts if isinstance(part, Polygon)])
 
 
 def _as_polygon(shape: Shape, enclose: bool) -> Polygon | MultiPolygon:
