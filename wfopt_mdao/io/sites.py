@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from wfopt_mdao.io.coordinates import PROJECT, refuse_degrees
+from wfopt_mdao.io.coordinates import refuse_degrees
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.site import Disc, Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
 
+PROJECT = "project them"
 _ROLES = ("include", "exclude")
 _GEOGRAPHIC = re.compile(r"(CRS:?(84|83|27)|\D4[0-3]\d\d|\D4979)$")
 _WEB_MERCATOR = re.compile(r"\D(3857|3395|900913)$")

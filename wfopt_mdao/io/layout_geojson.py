@@ -1,0 +1,46 @@
+"""A result's turbines as GeoJSON, in the system that the site was given in."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.io.coordinates import WGS84, transform
+from wfopt_mdao.optimization.result import Result
+from wfopt_mdao.plant.case import Case
+
+_FORMAT_VERSION = 1
+
+
+def layout_geojson(case: Case, result: Result) -> str | None:
+    """The text of a file that also serves as a layout. None where the site's system is not known."""
+    if case.site is None or case.site.crs is None:
+        return None
+    layout, crs = result.layout, case.site.user_crs or case.site.crs
+    turbines = layout.turbines or (case.turbine,) * len(layout)
+    heights = [each.hub_height for each in turbines] if layout.hub_heights is None else layout.hub_heights
+    columns = {
+        "name": layout.names,
+        "x": layout.x,
+        "y": layout.y,
+        "type": [turbine.name for turbine in turbines],
+        "hub_height": heights,
+        "yaw": layout.yaw,
+        "running": layout.running,
+        "aep_gwh": result.turbine_aep_gwh,
+    }
+    given = {name: np.asarray(values).tolist() for name, values in columns.items() if values is not None}
+    points = transform(np.column_stack([layout.x, layout.y]), case.site.crs, crs, [])
+    document: dict[str, Any] = {"type": "FeatureCollection", "format_version": _FORMAT_VERSION}
+    if crs != WGS84:  # which is what GeoJSON means where it names none
+        name = crs.replace("EPSG:", "urn:ogc:def:crs:EPSG::") if crs.startswith("EPSG:") else crs
+        document["crs"] = {"type": "name", "properties": {"name": name}}
+    document["features"] = [
+        {
+            "type": "Feature",
+            "properties": {name: values[row] for name, values in given.items()},
+            "geometry": {"type": "Point", "coordinates": point},
+        }
+        for row, point in enumerate(points.tolist())
+    ]
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
