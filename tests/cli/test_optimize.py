@@ -22,7 +22,7 @@ def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, 
     answer = wfopt("optimize case.yaml --out run --seed 3 --optimizer slsqp --workers 1 --time-limit 100")
     assert answer.status == 0
     written = {path.relative_to(tmp_path).as_posix() for path in set(tmp_path.rglob("*")) - before}
-    assert written == {"run", "run/layout.csv", "run/layout.png", "run/summary.json"}
+    assert written == {"run", "run/layout.csv", "run/layout.png", "run/summary.json", "run/checkpoint.json"}
 
     rows = list(csv.DictReader(Path("run/layout.csv").read_text().splitlines()))
     points = [(float(row["x"]), float(row["y"])) for row in rows]
@@ -34,6 +34,7 @@ def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, 
     start = json.loads(wfopt("aep case.yaml --json").out)["aep_gwh"]
     end = json.loads(wfopt("aep case.yaml --layout run/layout.csv --json").out)["aep_gwh"]
     assert (summary["feasible"], summary["seed"], summary["optimizer"]) == (True, 3, "slsqp")
+    assert summary["finished"] is True
     assert [summary["initial_aep_gwh"], summary["aep_gwh"]] == pytest.approx([start, end], rel=1e-12)
     assert end > 1.2 * start
     assert f"{1000 * summary['aep_gwh']:,.3f} MWh" in answer.out
@@ -93,7 +94,7 @@ def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_cas
     assert f"{converged} converged" in answer.out and "no more to gain" in answer.out
 
     write_case()  # a later run without yaw leaves no table of the earlier layout
-    assert wfopt("optimize case.yaml --out run").status == 0
+    assert wfopt("optimize case.yaml --out run --force").status == 0
     assert not Path("run/yaw.csv").exists()
 
 

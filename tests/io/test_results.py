@@ -53,7 +53,7 @@ def test_a_new_folder_stays_only_if_used(tmp_path):
     assert contents(tmp_path) == {}
 
     for seed in (1, 2):  # the second run replaces the first
-        with output_folder(tmp_path / "a" / "b") as folder:
+        with output_folder(tmp_path / "a" / "b", force=seed == 2) as folder:
             write_result(made_up_result(seed=seed), folder)
     assert json.loads((folder / "summary.json").read_text())["seed"] == 2
 
@@ -94,7 +94,18 @@ def test_heights_types_yaw_and_switches_read_back(tmp_path):
 
 def test_a_yaw_table_of_the_users_own_is_kept(tmp_path):
     (tmp_path / "yaw.csv").write_text("mine")
-    write_result(made_up_result(), tmp_path)
     with pytest.raises(InputError, match=r"yaw\.csv: is not the result"), output_folder(tmp_path, yaw=True):
         pytest.fail("the run began")
+    for _ in range(2):
+        with output_folder(tmp_path, force=True):
+            write_result(made_up_result(), tmp_path)
     assert (tmp_path / "yaw.csv").read_text() == "mine"
+
+
+def test_a_new_layout_takes_away_the_picture_of_the_old_and_a_kills_drafts(tmp_path):
+    write_result(made_up_result(), tmp_path)
+    for name in ("layout.png", ".summary.json.123.tmp", "notes.txt"):
+        (tmp_path / name).write_text("old")
+    with output_folder(tmp_path, force=True):
+        write_result(made_up_result(seed=1), tmp_path)
+    assert set(contents(tmp_path)) == {"layout.csv", "summary.json", "notes.txt"}

@@ -7,6 +7,7 @@ from typing import Any
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
+from wfopt_mdao.flow.energy_record import GWH, energy_record
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.layouts import read_layout
@@ -50,23 +51,8 @@ def placed_case(options: Namespace) -> Case:
 
 
 def _record(energy: Breakdown) -> dict[str, Any]:
-    fixed = {
-        name: {
-            "aep_gwh": farm.aep / 1e9,
-            "aep_without_ours_gwh": farm.aep_without_ours / 1e9,
-            "loss_gwh": farm.loss / 1e9,
-        }
-        for name, farm in energy.fixed.items()
-    }
-    return {
-        "format_version": FORMAT_VERSION,
-        "aep_gwh": energy.net / 1e9,
-        "aep_no_wake_gwh": energy.no_wake / 1e9,
-        "aep_gross_gwh": energy.gross / 1e9,
-        "losses_gwh": {name: loss / 1e9 for name, loss in energy.losses.items()},
-        "fixed": fixed,
-        "turbine_aep_gwh": (energy.turbine_aep / 1e9).tolist(),
-    }
+    each = (energy.turbine_aep / GWH).tolist()
+    return {"format_version": FORMAT_VERSION, **energy_record(energy), "turbine_aep_gwh": each}
 
 
 def _print_summary(case: Case, energy: Breakdown) -> None:
@@ -119,4 +105,4 @@ def _print_figures(rows: list[Any]) -> None:
 
 
 def _text(watt_hours: float) -> str:
-    return console.energy_text(watt_hours / 1e9 + 0.0)  # never minus zero
+    return console.energy_text(watt_hours / GWH + 0.0)  # never minus zero

@@ -12,6 +12,7 @@ class Status(IntEnum):
     INFEASIBLE = 3
     INTERRUPTED = 130  # 128 + the signal, as shells report it
     BROKEN_PIPE = 141
+    TERMINATED = 143
 
 
 def tell(message: str) -> None:
@@ -24,11 +25,18 @@ def tell_notes(notes: Iterable[str]) -> None:
         tell(f"note: {note}")
 
 
-def tell_if_compiling() -> None:
+def tell_if_compiling(search: bool = False) -> None:
     from wfopt_mdao.flow.sweep import is_compiled
 
-    if not is_compiled():
-        tell("Compiling the flow model for this machine. Later runs start at once.")
+    missing = [] if is_compiled() else ["the flow model"]
+    if search:
+        from wfopt_mdao.optimization.search import moves
+
+        kernels = [each for each in vars(moves).values() if hasattr(each, "py_func")]
+        own = [each for each in kernels if each.py_func.__module__ == moves.__name__]
+        missing += [] if any(map(is_compiled, own)) else ["the search"]
+    if missing:
+        tell(f"Compiling {' and '.join(missing)} for this machine. Later runs start at once.")
 
 
 def counted(count: int, noun: str) -> str:

@@ -11,31 +11,37 @@ from typing import NoReturn
 
 from wfopt_mdao import __version__
 from wfopt_mdao.cli.console import Status, tell
+from wfopt_mdao.parallel import run_on_ranks
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     try:
-        options = _parser().parse_args(argv)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-
-    from wfopt_mdao.plant.validation import InputError  # brings NumPy
-
-    try:
-        status = import_module(f"wfopt_mdao.cli.{options.command}").run(options)
+        status = run_on_ranks(lambda: _run(argv)) or Status.DONE
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader left, as `head` does. Python flushes again on exit, which must not complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.BROKEN_PIPE
-    except InputError as error:
+    except ValueError as error:
+        from wfopt_mdao.plant.validation import InputError  # brings NumPy
+
+        if not isinstance(error, InputError):
+            raise
         tell(f"wfopt: error: {error}")
         return Status.BAD_INPUT
     except KeyboardInterrupt:
         tell("wfopt: interrupted")
         return Status.INTERRUPTED
     return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        options = _parser().parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
 
 
 class _Parser(ArgumentParser):
@@ -77,12 +83,18 @@ def _parser() -> ArgumentParser:
     add("--height", metavar="Z", type=float, help="in m (default: the mean hub height)")
     add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")
 
-    add = command("optimize", "find the layout that yields most").add_argument
+    optimize = command("optimize", "find the layout that yields most")
+    add = optimize.add_argument
     add("--out", metavar="DIR", type=Path, required=True, help="for layout.csv, layout.png and summary.json")
-    add("--seed", metavar="N", type=_whole_number(0), default=0, help="of all random choices (default: 0)")
+    add("--seed", metavar="N", type=_whole_number(0), help="of all random choices (default: 0)")
     add("--time-limit", metavar="SECONDS", type=_seconds, help="end with the best layout found by then")
     add("--optimizer", metavar="NAME", help="auto, slsqp, ipopt or snopt (default: the case's, or auto)")
-    add("--workers", metavar="N", type=_whole_number(1), help="cores to use (default: all)")
+    add("--workers", metavar="N", type=_whole_number(1), help="cores to use, on each MPI rank (default: all)")
+    again = optimize.add_mutually_exclusive_group().add_argument
+    again("--resume", action="store_true", help="go on with the run in DIR, if there is one")
+    again("--force", action="store_true", help="replace the run in DIR")
+    add("--record", action="store_true", help="record every iterate with OpenMDAO, in DIR/openmdao")
+    add("--n2", action="store_true", help="draw OpenMDAO's N2 diagram of each problem, in DIR/openmdao")
 
     command("check", "compare analytic derivatives with finite differences")
 

@@ -1,14 +1,23 @@
 """`wfopt optimize`: find a layout, write it with its picture and summary, and say how it went."""
 
+import signal
 from argparse import Namespace
 from collections import Counter
+from dataclasses import replace
 from io import BytesIO
+from pathlib import Path
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.progress import progress_display
+from wfopt_mdao.cli.signals import Stop, stoppable
 from wfopt_mdao.io import results
 from wfopt_mdao.io.case_file import load_case
+from wfopt_mdao.io.checkpoints import read_checkpoint, saver
+from wfopt_mdao.io.text import located
+from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
+from wfopt_mdao.optimization.inspection import inspect_design, inspecting
+from wfopt_mdao.optimization.progress import Progress
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
 from wfopt_mdao.optimization.run import optimize
 from wfopt_mdao.optimization.variables import check_variables
@@ -17,6 +26,7 @@ from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.report.layout import result_figure
 
 SHOWN_VIOLATIONS = 20
+_SHOWN_DETAILS = 6
 _ENDS = {
     NO_GAIN: "ran until there was no more to gain",
     TIME_LIMIT: "reached the time limit",
@@ -35,27 +45,31 @@ def run(options: Namespace) -> console.Status:
         raise InputError(f"{options.case}: optimize: {error}") from None
     if options.optimizer is not None:
         choose_optimizer(options.optimizer)  # refuses a wrong name before anything is said or made
-    with results.output_folder(options.out, yaw="yaw" in variables) as folder:
+    past = read_checkpoint(options.out) if options.resume else None
+    seed = (past.seed if past else 0) if options.seed is None else options.seed
+    if past:
+        with located(options.out / results.CHECKPOINT):
+            past.check(case, seed)
+    with results.output_folder(options.out, "yaw" in variables, options.force, options.resume) as folder:
+        if past and _is_over(past, options):
+            print(f"The run in {folder} has finished, after {past.seconds:.0f} s, and is left as it is")
+            return console.Status.INFEASIBLE if past.best.aep_gwh is None else console.Status.DONE
+        if options.resume and not past:
+            notes += (f"{folder} holds no run to resume, so a new one starts",)
         console.tell_notes(notes)
-        console.tell_if_compiling()
-        with progress_display() as progress:
-            result = optimize(
-                case,
-                options.seed,
-                optimizer=options.optimizer,
-                time_limit=options.time_limit,
-                workers=options.workers,
-                progress=progress,
-            )
-        results.write_result(result, folder, case)  # before the picture, which can be drawn again from these
-        picture = BytesIO()
-        result_figure(case, result).savefig(picture, format="png", dpi=150)
-        results.write_files({folder / results.PICTURE: picture.getvalue()})
+        console.tell_if_compiling(search="position" in variables and case.optimize.method == "search")
+        with stoppable() as stop:
+            result = _optimize(case, seed, past, options, stop)
+            _write_views(case, result, folder)
 
     console.tell_notes(note for note in result.notes if note not in notes)
     _print_summary(case, result)
-    written = [results.LAYOUT, *[results.YAW] * (result.yaw is not None), results.PICTURE]
+    names = (results.LAYOUT, *[results.YAW] * (result.yaw is not None), results.GEOJSON, results.PICTURE)
+    written = [name for name in names if (folder / name).exists()]
     print(f"Wrote {', '.join(written)} and {results.SUMMARY} in {folder}")
+    if not result.finished:
+        console.tell("wfopt: interrupted; the same command with --resume goes on from here")
+        return console.Status.TERMINATED if stop.number == signal.SIGTERM else console.Status.INTERRUPTED
     if result.feasible:
         return console.Status.DONE
     if "position" in variables:
@@ -67,6 +81,53 @@ def run(options: Namespace) -> console.Status:
     if (more := len(result.violations) - SHOWN_VIOLATIONS) > 0:
         console.tell(f"  and {more} more, listed in {results.SUMMARY}")
     return console.Status.INFEASIBLE
+
+
+def _is_over(past: Checkpoint, options: Namespace) -> bool:
+    """The picture is written last, so with it all else is there."""
+    whole = past.finished and (options.out / results.PICTURE).exists()
+    return whole and not past.is_extended_by(options.time_limit)
+
+
+def _optimize(case: Case, seed: int, past: Checkpoint | None, options: Namespace, stop: Stop) -> Result:
+    """The result, whether the run ends by itself or by a signal. It is on disk, with its checkpoint."""
+    write = saver(options.out, case)
+
+    def save(checkpoint: Checkpoint, result: Result | None) -> None:
+        stop.deferred = True
+        write(checkpoint, result)
+        stop.deferred = checkpoint.finished
+
+    def progress(step: Progress) -> None:
+        stop.check()
+        show(step)
+
+    with inspecting(options.out / results.OPENMDAO, options.record, options.n2) as inspection:
+        try:
+            with progress_display() as show:
+                result = optimize(
+                    case,
+                    seed,
+                    optimizer=options.optimizer,
+                    time_limit=options.time_limit,
+                    workers=options.workers,
+                    progress=progress,
+                    save=save,
+                    resume=past,
+                )
+        except Interrupted as interrupt:
+            result = interrupt.result
+        stop.deferred = True
+        if (options.record or options.n2) and not inspection.problems:
+            console.tell_notes(["no OpenMDAO driver ran, so only the final design is recorded or drawn"])
+            inspect_design(replace(case, layout=result.layout), result.yaw)
+    return result
+
+
+def _write_views(case: Case, result: Result, folder: Path) -> None:
+    picture = BytesIO()
+    result_figure(case, result).savefig(picture, format="png", dpi=150)
+    results.write_files({folder / results.PICTURE: picture.getvalue()})
 
 
 def _print_summary(case: Case, result: Result) -> None:
@@ -83,11 +144,22 @@ def _print_summary(case: Case, result: Result) -> None:
         *_losses(result),
         *_ranges(result),
         ("Feasible", "yes" if result.feasible else breaks),
+        ("Method", _method(result)),
         ("Optimizer", result.optimizer),
         ("Stages", _ends(result)),
         ("Time", f"{result.seconds:.1f} s"),
     ]
     console.print_columns(rows, indent="  ")
+
+
+def _method(result: Result) -> str:
+    """Its name, and the first of its figures that are single values."""
+    shown = [
+        f"{name.replace('_', ' ')} {f'{value:,.6g}' if isinstance(value, float) else value}"
+        for name, value in result.details.items()
+        if isinstance(value, str | int | float)
+    ]
+    return result.method + (f" ({', '.join(shown[:_SHOWN_DETAILS])})" if shown else "")
 
 
 def _losses(result: Result) -> list[tuple[str, str]]:

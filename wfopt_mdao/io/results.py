@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -15,32 +16,38 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
 
 LAYOUT, PICTURE, SUMMARY, YAW = "layout.csv", "layout.png", "summary.json", "yaw.csv"
+CHECKPOINT, GEOJSON, OPENMDAO = "checkpoint.json", "layout.geojson", "openmdao"
+_DERIVED = (PICTURE, GEOJSON)  # made from a layout, and wrong for any other
+_INSPECTED = (f"{OPENMDAO}/cases-[0-9]*.sql", f"{OPENMDAO}/n2-[0-9]*.html")
 
 
 @contextmanager
-def output_folder(path: str | Path, yaw: bool = False) -> Iterator[Path]:
+def output_folder(
+    path: str | Path, yaw: bool = False, force: bool = False, resume: bool = False
+) -> Iterator[Path]:
     """Make a folder, and prove before a long run that it takes the results. If unused, it is removed.
 
-    `yaw` says that a yaw table is among them.
+    `yaw` says that a yaw table is among them. Files that are in the way are refused, unless they are of a
+    run to `resume`, or with `force`.
     """
     folder = Path(path)
     made: list[Path] = []
+    names = (SUMMARY, CHECKPOINT, LAYOUT, *_DERIVED, *[YAW] * yaw)
     try:
-        with _writing(folder):
+        with writing(folder):
             made = [each for each in (folder, *folder.parents) if not each.exists()]
             if folder.is_file():
                 raise InputError(f"{folder}: is a file, where a folder for the results is needed")
             folder.mkdir(parents=True, exist_ok=True)
             TemporaryFile(dir=folder).close()
-        for name in (LAYOUT, PICTURE, SUMMARY, *[YAW] * yaw):
+        for name in names:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder, where a result is to be written")
-        foreign = {LAYOUT: not (folder / SUMMARY).exists(), YAW: yaw and not _wrote_yaw(folder)}
-        for name in (name for name in foreign if foreign[name] and (folder / name).exists()):
-            raise InputError(
-                f"{folder / name}: is not the result of an earlier run, and would be overwritten; "
-                "choose another folder"
-            )
+        taken = [name for name in names if (folder / name).exists()]
+        if taken and not force and not (resume and CHECKPOINT in taken):
+            raise InputError(_refusal(folder, taken))
+        drafts = [f".{name}.*.tmp" for name in (*names, YAW)]  # left by a kill
+        _remove(folder, [*drafts, *(_INSPECTED if force and not resume else ())])
         yield folder
     finally:
         for each in made:
@@ -48,20 +55,38 @@ def output_folder(path: str | Path, yaw: bool = False) -> Iterator[Path]:
                 each.rmdir()
 
 
+def _refusal(folder: Path, taken: list[str]) -> str:
+    if CHECKPOINT in taken:
+        return f"{folder}: holds another run; give --resume to go on with it, or --force to replace it"
+    if SUMMARY in taken:
+        return f"{folder}: holds another run; choose another folder, or give --force to replace it"
+    return (
+        f"{folder / taken[0]}: is not the result of an earlier run, and would be overwritten; "
+        "choose another folder, or give --force"
+    )
+
+
 def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
-    """Write layout.csv, summary.json and any yaw.csv, which needs the `case`, into a folder that exists."""
+    """Write layout.csv, summary.json and any yaw.csv, which needs the `case`, into a folder that exists.
+
+    What was made for the layout that this replaces is removed.
+    """
     folder = Path(folder)
     texts = {LAYOUT: _layout_table(result)}
     if result.yaw is not None:
         if case is None:
             raise InputError("a result with a yaw schedule needs its case to be written")
-        texts[YAW] = format_yaw_table(case, result.yaw)
+        texts[YAW] = format_yaw_table(replace(case, layout=result.layout), result.yaw)
     texts[SUMMARY] = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
-    stale = result.yaw is None and _wrote_yaw(folder)
+    stale = [*_DERIVED, *[YAW] * _wrote_yaw(folder)] if (folder / SUMMARY).exists() else []
     write_files({folder / name: text.encode() for name, text in texts.items()})
-    if stale:  # it was made for the layout that has just been replaced
-        with _writing(folder / YAW):
-            (folder / YAW).unlink(missing_ok=True)
+    _remove(folder, [name for name in stale if name not in texts])
+
+
+def _remove(folder: Path, patterns: list[str]) -> None:
+    for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+        with writing(path):
+            path.unlink(missing_ok=True)
 
 
 def _layout_table(result: Result) -> str:
@@ -95,12 +120,12 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in contents}
     try:
         for path, draft in drafts.items():
-            with _writing(path), draft.open("wb") as file:
+            with writing(path), draft.open("wb") as file:
                 file.write(contents[path])
                 file.flush()
                 os.fsync(file.fileno())
         for path, draft in drafts.items():
-            with _writing(path):
+            with writing(path):
                 draft.replace(path)
     finally:
         for draft in drafts.values():
@@ -109,7 +134,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

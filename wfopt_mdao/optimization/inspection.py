@@ -10,6 +10,10 @@ from typing import Any
 
 import openmdao.api as om
 
+from wfopt_mdao.groups.problem import build_problem
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array
+
 RECORD, DIAGRAM = "cases-{}.sql", "n2-{}.html"  # with the problem's number
 
 
@@ -57,7 +61,7 @@ def attach(problem: om.Problem) -> None:
     problem.options["work_dir"] = str(inspection.folder)
     if inspection.record:
         problem.driver.add_recorder(om.SqliteRecorder(inspection.path(RECORD, number)))
-        problem.driver.recording_options["includes"] = ["AEP_farm", "wec_factor", "boundary_relaxation"]
+        problem.driver.recording_options["includes"] = ["AEP_farm", "?_turbines", "hub_heights", "wec_factor"]
         _name_runs(problem)
 
 
@@ -67,6 +71,19 @@ def ready(problem: om.Problem) -> None:
     if inspection is not None and inspection.n2 and problem in inspection.problems:
         path = inspection.path(DIAGRAM, inspection.problems[problem])
         om.n2(problem, outfile=str(path), show_browser=False, display_in_notebook=False)
+
+
+def inspect_design(case: Case, schedule: Array | None = None) -> None:
+    """One evaluation of the case's layout, for a run whose method has no problem of its own."""
+    flow = case.optimize.flow or "fused"
+    problem = build_problem(case, flow, yaw_schedule=schedule is not None, setup=False)
+    attach(problem)
+    problem.setup()
+    if schedule is not None:
+        problem.set_val("yaw_schedule", schedule)
+    problem.final_setup()
+    ready(problem)
+    problem.run_driver()
 
 
 def _name_runs(problem: om.Problem) -> None:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.optimization.checkpoint import Design
 from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.rules import Rules, SpacingRules
 from wfopt_mdao.optimization.spots import seeded_start
@@ -29,11 +30,14 @@ class Job:
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # for the summary, under the method's name
     state: dict[str, Any] = field(default_factory=dict)  # plain data that a resumed run gets back
+    kept: Design | None = None  # the best of the run that this one resumes
 
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self.bench: Workbench | None = None
         self.initial: Array = np.empty((0, 2))
+        self._heir: Workbench | None = None  # the workbench that has seen `kept`
+        self._chosen = self.optimizer
 
     def start(self, case: Case | None = None) -> Polisher:
         """A new workbench for moving turbines, which has seen the given layout or a first start, mended.
@@ -50,7 +54,7 @@ class Job:
         polisher.mend(points)
         if not len(polisher.best):
             raise InputError(f"the site is far too small for {case.count} turbines")
-        self.bench, self.initial = polisher, points
+        self._adopt(polisher, points)
         return polisher
 
     def start_in_place(self) -> Workbench:
@@ -59,5 +63,41 @@ class Job:
         bench = Workbench(case, SpacingRules(case) if case.site is None else Rules(case), self.optimizer)
         points = np.column_stack([case.fleet.x, case.fleet.y])[: case.count]
         bench.offer(points)
-        self.bench, self.initial = bench, points
+        self._adopt(bench, points)
         return bench
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the run that this one resumes had a better design than the workbench has."""
+        kept, bench = self.kept, self.bench
+        if kept is None or kept.aep_gwh is None or (bench and bench is self._heir):
+            return False
+        return bench is None or bench.best_aep_gwh is None or bench.best_aep_gwh < kept.aep_gwh
+
+    def catch_up(self) -> None:
+        """Take up that design, on a workbench of its own if its count of turbines is another."""
+        kept, bench, case = self.kept, self.bench, self.case
+        if kept is None or not self.is_behind:
+            return
+        if "position" not in case.optimize.variables and bench is None:
+            self.start_in_place()
+        elif bench and bench.case.count == len(kept.points):
+            self._adopt(bench, self.initial)
+        else:
+            if case.count != len(kept.points):
+                case = replace(case, layout=None, count=len(kept.points))
+            self._adopt(Polisher(case, Rules(case), self._chosen, self.rng), kept.initial)
+
+    def _adopt(self, bench: Workbench, initial: Array) -> None:
+        if (kept := self.kept) and len(kept.points) == bench.case.count:
+            schedule = bench.schedule
+            bench.heights, bench.schedule = kept.heights, kept.schedule
+            bench.offer(kept.points)
+            bench.resume()
+            bench.schedule, self._heir = (
+                schedule,
+                bench,
+            )  # a schedule suits only its own layout
+        self.bench, self.initial = bench, initial
+        if self.case.optimize.method in ("search", "stages"):  # for the others, not every layout is an answer
+            self.report(0.0, "starting")

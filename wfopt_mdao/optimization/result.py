@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.flow.breakdown import Breakdown
+from wfopt_mdao.flow.energy_record import GWH as GWH
+from wfopt_mdao.flow.energy_record import energy_record
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 
 FORMAT_VERSION = 1
-GWH = 1e9  # Wh
 
 # Why a stage ended, where the optimizer did not end it. The first is a normal end.
 NO_GAIN, TIME_LIMIT, ITERATION_LIMIT = "No further gain", "Time limit reached", "Iteration limit reached"
@@ -58,6 +59,7 @@ class Result:
     method: str = "stages"  # how the turbines were placed
     details: dict[str, Any] = field(default_factory=dict)  # that method's own figures
     notes: tuple[str, ...] = ()
+    finished: bool = True  # False for the best so far of a run that is under way, or was stopped
     format_version: int = FORMAT_VERSION
 
     @property
@@ -78,11 +80,12 @@ class Result:
         """What summary.json holds, in plain Python types."""
         return {
             "format_version": self.format_version,
+            "finished": self.finished,
             "aep_gwh": self.aep_gwh,
             "initial_aep_gwh": self.initial_aep_gwh,
             "aep_fine_gwh": self.aep_fine_gwh,
             "aep_no_wake_gwh": self.aep_no_wake_gwh,
-            **({} if self.breakdown is None else _chain(self.breakdown)),
+            **({} if self.breakdown is None else energy_record(self.breakdown)),
             "feasible": self.feasible,
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,
@@ -96,18 +99,3 @@ class Result:
             "stages": [asdict(stage) | {"variables": list(stage.variables)} for stage in self.stages],
             "notes": list(self.notes),
         }
-
-
-def _chain(breakdown: Breakdown) -> dict[str, Any]:
-    return {
-        "aep_gross_gwh": breakdown.gross / GWH,
-        "losses_gwh": {name: loss / GWH for name, loss in breakdown.losses.items()},
-        "fixed": {
-            name: {
-                "aep_gwh": farm.aep / GWH,
-                "aep_without_ours_gwh": farm.aep_without_ours / GWH,
-                "loss_gwh": farm.loss / GWH,
-            }
-            for name, farm in breakdown.fixed.items()
-        },
-    }

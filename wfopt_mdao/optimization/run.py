@@ -3,27 +3,31 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from copy import deepcopy
 from time import perf_counter
 
 import numba
 from threadpoolctl import threadpool_limits
 
-from wfopt_mdao.optimization.alternate import alternate
+from wfopt_mdao import __version__
+from wfopt_mdao.optimization.alternate import Report, alternate
+from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.keeper import Keeper
 from wfopt_mdao.optimization.layout import optimize_heights
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.progress import Progress, ProgressCallback
 from wfopt_mdao.optimization.result import TIME_LIMIT, Result
-from wfopt_mdao.optimization.scoring import result_of
 from wfopt_mdao.optimization.variables import check_variables
+from wfopt_mdao.parallel.ranks import limited
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import number, whole_number
 
 SEARCH_SECONDS = 60.0
+_CUT_SHORT = "the time limit cut the stages short"
 
 
 def optimize(
@@ -34,68 +38,116 @@ def optimize(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: ProgressCallback | None = None,
+    save: SaveCallback | None = None,
+    resume: Checkpoint | None = None,
 ) -> Result:
     """The best design found for `case`, never worse than a given one that is feasible and within its bounds.
 
     `optimizer` overrides the case's. `time_limit` is in seconds: 60 for a search by time, else none.
-    `workers` caps the threads.
+    `workers` caps the threads. `save` is given checkpoints and the best result so far, and at last the final
+    ones. `resume` goes on from a checkpoint, whose time is counted and whose time limit is the default.
     Where no feasible layout is found, the result says so; no exception is raised.
+    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that holds the best result so far.
     """
-    began, settings = perf_counter(), case.optimize
-    moves = "position" in settings.variables
-    timed = settings.method in ("search", "topology") and not isinstance(settings.search, SearchBudget)
-    if time_limit is None and moves and timed:
-        time_limit = SEARCH_SECONDS
-    deadline = math.inf if time_limit is None else began + number("the time limit", time_limit, above=0)
-    workers = numba.get_num_threads() if workers is None else whole_number("workers", workers, least=1)
-    asked = settings.optimizer if optimizer is None else optimizer
-    job = Job(
-        case,
-        whole_number("seed", seed),
-        choose_optimizer(asked, case.count),
-        asked.lower() == "auto",
-        workers,
-    )
-    job.notes += check_variables(case)
-    done = 0.0
+    began, seed = perf_counter() - (resume.seconds if resume else 0.0), whole_number("seed", seed)
+    if resume:
+        resume.check(case, seed)
+    if time_limit is None:
+        time_limit = resume.time_limit if resume else SEARCH_SECONDS if _is_timed(case) else None
+    limit = None if time_limit is None else number("the time limit", time_limit, above=0)
+    asked = case.optimize.optimizer if optimizer is None else optimizer
+    with _threads(None if workers is None else whole_number("workers", workers, least=1)) as threads:
+        job = Job(case, seed, choose_optimizer(asked, case.count), asked.lower() == "auto", threads)
+        job.notes += check_variables(case)
+        if workers and threads < workers:
+            job.notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
+        keeper = Keeper(job, save, began, limit, resume)
+        keeper.placed = skipped = resume is not None and _take_over(job, resume, limit)
+        deadline, done = math.inf if limit is None else began + limit, 0.0
 
-    def report(share: float, label: str) -> None:
-        nonlocal done
-        done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
-        if progress is not None:
-            progress(Progress(done, label, job.bench.best_aep_gwh if job.bench else None))
+        def report(share: float, label: str) -> None:
+            nonlocal done
+            done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
+            keeper.tick()
+            if progress is not None:
+                progress(Progress(done, label, job.bench.best_aep_gwh if job.bench else None))
 
-    with _threads(workers):
-        heights = bool(HeightBounds.of(case).free.size)
-        # The first pass gets this share of the time, and the turns of the variables get the rest.
-        first = (0.5 if heights or "yaw" in settings.variables else 1.0) * (moves or heights)
-        job.deadline = began + first * (deadline - began) if first else began
-        job.report = lambda share, label: report(first * share, label)
-        if moves:
-            method(settings.method)(job)
-        elif heights:
-            optimize_heights(job)
-        else:
-            job.start_in_place()
-        assert job.bench is not None
-        job.notes += alternate(job.bench, deadline, lambda s, label: report(first + (1 - first) * s, label))
-        late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.bench.records)
-        if late and not (moves and timed):
-            job.notes.append("the time limit cut the stages short")
-        result = result_of(
-            job.bench, job.initial, job.notes, seed=job.seed, optimizer=job.optimizer, began=began
-        )
-    report(1.0, "done")
-    return replace(result, method=settings.method if moves else "stages", details=job.details)
+        try:
+            _work(job, keeper, began, deadline, report)
+            if resume and skipped:
+                job.optimizer = resume.optimizer
+            result = keeper.conclude(finished=True)
+        except BaseException as error:
+            if not _is_interrupt(error):
+                raise
+            job.report = lambda share, label: None
+            job.catch_up()
+            if job.bench is None or not len(job.bench.best):
+                raise KeyboardInterrupt from None
+            raise Interrupted(keeper.conclude(finished=False)) from None
+    if progress is not None:
+        progress(Progress(1.0, "done", result.aep_gwh if result.feasible else None))
+    return result
+
+
+def _is_timed(case: Case) -> bool:
+    """Whether the method goes on for as long as it may."""
+    settings = case.optimize
+    endless = settings.method in ("search", "topology") and not isinstance(settings.search, SearchBudget)
+    return endless and "position" in settings.variables
+
+
+def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Report) -> None:
+    """The method, and then the turns of the variables."""
+    case, settings = job.case, job.case.optimize
+    moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
+    # The first pass gets this share of the time, and the turns of the variables get the rest.
+    first = (0.5 if heights or "yaw" in settings.variables else 1.0) * (moves or heights)
+    job.deadline = began + first * (deadline - began) if first else began
+    job.report = lambda share, label: report(first * share, label)
+    if moves and keeper.placed:
+        job.start()
+    elif moves:
+        method(settings.method)(job)
+    elif heights and not keeper.placed:
+        optimize_heights(job)
+    else:
+        job.start_in_place()
+    job.catch_up()
+    keeper.placed = True
+    assert job.bench is not None
+    job.notes += alternate(job.bench, deadline, lambda s, label: report(first + (1 - first) * s, label))
+    late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.bench.records)
+    if late and not _is_timed(case):
+        job.notes.append(_CUT_SHORT)
+
+
+def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
+    """Give the job what a checkpoint holds, and say whether the method can be left out."""
+    job.kept, job.details = past.best, deepcopy(past.details)
+    job.notes += [note for note in past.notes if note != _CUT_SHORT]
+    job.notes.append(f"the run was resumed after {past.seconds:.0f} s")
+    if past.release == __version__:
+        job.state = deepcopy(past.state)
+    elif past.state:
+        job.notes.append(f"the checkpoint is of release {past.release}, so only its best design was taken up")
+    over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
+    # The other methods set up workbenches of their own, and find in their state that little is left to do.
+    return over and job.case.optimize.method in ("search", "stages")
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Compiled code that meets Ctrl-C can raise another error from it."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__))
 
 
 @contextmanager
-def _threads(workers: int | None) -> Iterator[None]:
+def _threads(workers: int | None) -> Iterator[int]:
     """Give the cores to the flow: BLAS threads spin after each small solve, and would starve it."""
     before = numba.get_num_threads()
-    numba.set_num_threads(min(workers or before, before))
     try:
-        with threadpool_limits(1, user_api="blas"):
-            yield
+        with limited(workers or before) as threads, threadpool_limits(1, user_api="blas"):
+            numba.set_num_threads(min(threads, before))
+            yield threads
     finally:
         numba.set_num_threads(before)

@@ -1,11 +1,12 @@
-"""Run the sweep over a case's conditions, on several threads."""
+"""Run the sweep over a case's conditions, on several threads, and under MPI on every rank."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
@@ -16,11 +17,15 @@ from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.sweep import kernel
 from wfopt_mdao.flow.sweep.program import VALUE, Program, Request
 from wfopt_mdao.flow.sweep.steps import sweep_steps
+from wfopt_mdao.parallel.ranks import Ranks, free_ranks
 from wfopt_mdao.plant.validation import Array
 
 _CHUNK_WORK = 500_000  # turbines² × vectors: about a millisecond
 _MOST_CHUNKS = 128
+_CHUNKS_FOR_RANKS = 16  # fewer are done before another rank has heard of them
 _NEUTRAL = {"yaw": 0.0, "wec": 1.0}
+
+_Order = tuple[Request, dict[str, Value], bool, int]  # with what is given, `chain`, and the count of chunks
 
 
 class Sweep:
@@ -31,6 +36,7 @@ class Sweep:
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = _group(equations.conditions, chosen)
         self._programs: dict[tuple, Program] = {}
+        self._recipe: Callable[[], Sweep] | None = partial(Sweep, equations, chosen)  # for other ranks
 
     def select(self, columns: kernel.Indices) -> "Sweep":
         """A sweep whose C conditions are these, in this order and with any repeats. Programs are shared."""
@@ -38,6 +44,7 @@ class Sweep:
         other._conditions = np.ascontiguousarray(self._conditions[:, columns])
         named = dict(zip(self._equations.conditions, other._conditions, strict=True))
         other._order, other._groups = _group(named, None)
+        other._recipe = None
         return other
 
     def run(
@@ -54,22 +61,51 @@ class Sweep:
         Each slot given is one number, N, or (N, C). Derivatives are slots too: give `d x` to a tangent
         and ask for `d speed`, or the other way round for an adjoint. See `sweep_steps` for `chain`.
         """
-        given = {**self._equations.turbines, **given}
-        request = Request(frozenset(given), totals, fields, mode)
-        program = self._program(request, given, chain)
-        job = self._job(program, request, given)
-        n, groups = job.x.size, self._groups.size - 1
-        # The chunks depend on the problem alone and are summed in order, so threads change no result.
+        request = Request(frozenset({*self._equations.turbines, *given}), totals, fields, mode)
+        n, groups = self._equations.turbines["kind"].size, self._groups.size - 1
+        # The chunks depend on the problem alone and are summed in order, so threads and ranks change nothing.
         work = n * (n + 40) * max(groups, self._order.size // LANES)
         chunks = int(np.clip(work // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
-        sums = np.empty((chunks, len(totals), n))
-        columns = np.zeros((len(fields), n, self._conditions.shape[1]))
-
-        def run_chunk(k: int) -> None:
-            kernel.sweep(job, k * groups // chunks, (k + 1) * groups // chunks, sums[k], columns)
-
-        _share_out(run_chunk, chunks)
+        order = (request, dict(given), chain, chunks)
+        # Fields would take longer to send than to compute.
+        if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
+            sums, columns = self._spread(ranks, ranks.share(self, self._recipe), order), np.empty(0)
+        else:
+            sums, columns = self._chunks(order, range(chunks))
         return dict(zip((*totals, *fields), (*sums.sum(axis=0), *columns), strict=True))
+
+    def _chunks(self, order: _Order, chosen: Sequence[int]) -> tuple[Array, Array]:
+        """The totals of each chunk chosen, and the fields."""
+        request, given, chain, chunks = order
+        given = {**self._equations.turbines, **given}
+        job = self._job(self._program(request, given, chain), request, given)
+        n, groups = job.x.size, self._groups.size - 1
+        sums = np.empty((len(chosen), len(request.totals), n))
+        columns = np.zeros((len(request.fields), n, self._conditions.shape[1]))
+
+        def run_chunk(row: int) -> None:
+            k = chosen[row]
+            kernel.sweep(job, k * groups // chunks, (k + 1) * groups // chunks, sums[row], columns)
+
+        _share_out(run_chunk, len(chosen))
+        return sums, columns
+
+    def _spread(self, ranks: Ranks, key: int, order: _Order) -> Array:
+        """Each chunk's totals. They are dealt round, since neighbouring directions cost alike."""
+        owners = np.resize(np.repeat(np.arange(len(ranks.threads)), ranks.threads), order[-1])
+        hands = [np.flatnonzero(owners == rank).tolist() for rank in range(owners.max() + 1)]
+        calls = [
+            ranks.submit(rank, _totals, key, (order, hands[rank]), ranks.threads[rank])
+            for rank in range(1, len(hands))
+        ]
+        ranks.flush()
+        parts = [self._chunks(order, hands[0])[0]]
+        for call, hand in zip(calls, hands[1:], strict=True):
+            while not call.done():
+                ranks.wait([call], 1.0)
+            # Done again here, a fault either goes away or is raised where the user can see it.
+            parts.append(self._chunks(order, hand)[0] if call.exception() else call.result())
+        return np.concatenate(parts)[np.argsort(np.concatenate(hands))]
 
     def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
         named = {*request.given, *request.totals, *request.fields}
@@ -111,11 +147,16 @@ class Sweep:
         )
 
 
-def is_compiled() -> bool:
-    """Whether the kernel is in memory or cached on disk. If not, the first sweep takes some seconds."""
-    edited = Path(kernel.__file__).stat().st_mtime
-    cached = Path(str(kernel.sweep.stats.cache_path)).glob("kernel.sweep-*.nbi")
-    return bool(kernel.sweep.signatures) or any(index.stat().st_mtime >= edited for index in cached)
+def _totals(sweep: Sweep, item: tuple[_Order, list[int]], stop: object) -> Array:
+    return sweep._chunks(*item)[0]
+
+
+def is_compiled(function: Any = kernel.sweep) -> bool:
+    """Whether a kernel is in memory or cached on disk. If not, its first call takes some seconds."""
+    source = Path(function.py_func.__code__.co_filename)
+    cached = Path(str(function.stats.cache_path)).glob(f"{source.stem}.{function.__name__}-*.nbi")
+    edited = source.stat().st_mtime
+    return bool(function.signatures) or any(index.stat().st_mtime >= edited for index in cached)
 
 
 def _group(
@@ -145,8 +186,13 @@ def _share_out(task: Callable[[int], None], count: int) -> None:
         for k in waiting:
             task(k)
 
-    others = [_pool(os.getpid()).submit(work) for _ in range(min(numba.get_num_threads(), count) - 1)]
-    work()
+    ranks = free_ranks()
+    threads = min(numba.get_num_threads(), count, ranks.threads[0] if ranks else count)
+    others = [_pool(os.getpid()).submit(work) for _ in range(threads - 1)]
+    try:
+        work()
+    finally:
+        list(waiting)  # after an interrupt, the others take no more
     for other in others:
         other.result()
 

@@ -1,0 +1,127 @@
+"""Hand a run's best design and its checkpoint to the caller, as often as that costs next to nothing."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import replace
+from time import perf_counter
+
+from wfopt_mdao import __version__
+from wfopt_mdao.optimization.checkpoint import Checkpoint, Design, SaveCallback
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.result import Result
+from wfopt_mdao.optimization.scoring import Scorer
+from wfopt_mdao.plant.fingerprint import fingerprint
+from wfopt_mdao.plant.validation import InputError
+
+_LEAST_PAUSE = 1.0  # s
+_CHECKPOINT_SHARE, _RESULT_SHARE = 0.01, 0.02  # of the run's time
+_UNFINISHED = "the run is unfinished, and this is the best layout that it had found"
+
+
+class _Pace:
+    """When a chore is next due, for it to take no more than a share of the time."""
+
+    def __init__(self, share: float) -> None:
+        self._share, self._cost, self._next = share, 0.0, -math.inf
+
+    @property
+    def due(self) -> bool:
+        return perf_counter() >= self._next
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        began = perf_counter()
+        yield
+        now, before = perf_counter(), self._cost
+        self._cost = now - began
+        # The lesser of the last two costs, since the first includes compiling.
+        self._next = now + max(min(self._cost, before) / self._share, _LEAST_PAUSE)
+
+
+class Keeper:
+    """`began` is by `perf_counter`, and as far back as the sittings before this one took."""
+
+    def __init__(
+        self, job: Job, save: SaveCallback | None, began: float, limit: float | None, past: Checkpoint | None
+    ) -> None:
+        self.placed = False
+        self._job, self._save, self._began, self._limit = job, save, began, limit
+        self._stages = past.stages if past else ()
+        self._case = fingerprint(job.case) if save else {}
+        self._checkpoints, self._results = _Pace(_CHECKPOINT_SHARE), _Pace(_RESULT_SHARE)
+        self._scorer: Scorer | None = None
+        self._shown: tuple[object, float | None] = (None, None)  # the workbench and its AEP
+        self._thread = threading.get_ident()
+
+    def tick(self) -> None:
+        bench = self._job.bench
+        if not self._save or bench is None or not len(bench.best) or threading.get_ident() != self._thread:
+            return
+        news = bench.best_aep_gwh is not None and (bench, bench.best_aep_gwh) != self._shown
+        if news and self._results.due and not self._job.is_behind:
+            with self._results.timed(), self._checkpoints.timed():
+                if self._try(self._save, self._result(finished=False, chain=False)):
+                    self._shown = bench, bench.best_aep_gwh
+        elif self._checkpoints.due:
+            with self._checkpoints.timed():
+                self._try(self._save, None)
+
+    def _try(self, save: SaveCallback, result: Result | None) -> bool:
+        """A file that a spreadsheet holds open for a while is no reason to end a long run."""
+        try:
+            save(self._checkpoint(finished=False), result)
+        except (InputError, OSError) as error:
+            if (note := f"for a time, the best layout could not be saved: {error}") not in self._job.notes:
+                self._job.notes.append(note)
+            return False
+        return True
+
+    def conclude(self, finished: bool) -> Result:
+        result = self._result(finished, chain=True)
+        if self._save:
+            self._save(self._checkpoint(finished), result)
+        return result
+
+    def _result(self, finished: bool, chain: bool) -> Result:
+        job, settings = self._job, self._job.case.optimize
+        assert job.bench is not None
+        if self._scorer is None or self._scorer.bench is not job.bench:
+            self._scorer = Scorer(job.bench, job.initial)
+        notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
+        result = self._scorer.result(notes, job.seed, job.optimizer, self._began, chain)
+        return replace(
+            result,
+            stages=self._stages + result.stages,
+            method=settings.method if "position" in settings.variables else "stages",
+            details=deepcopy(job.details),
+            finished=finished,
+        )
+
+    def _checkpoint(self, finished: bool) -> Checkpoint:
+        job, bench = self._job, self._job.bench
+        assert bench is not None
+        best = Design(
+            points=bench.best,
+            heights=bench.best_heights,
+            schedule=bench.best_schedule,
+            aep_gwh=bench.best_aep_gwh,
+            initial=job.initial,
+        )
+        return Checkpoint(
+            release=__version__,
+            case=self._case,
+            seed=job.seed,
+            optimizer=job.optimizer,
+            time_limit=self._limit,
+            seconds=perf_counter() - self._began,
+            placed=self.placed,
+            finished=finished,
+            best=job.kept if job.kept and job.is_behind else best,
+            stages=self._stages + tuple(bench.records),
+            notes=tuple(dict.fromkeys(job.notes)),
+            details=deepcopy(job.details),
+            state=deepcopy(job.state),
+        )
