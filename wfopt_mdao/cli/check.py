@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import openmdao.api as om
+import shapely
+from shapely import MultiPolygon, Polygon
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.differences import TOLERANCE, Comparison, compare_partials, compare_totals
@@ -14,6 +16,7 @@ from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.settings import ASSEMBLIES
+from wfopt_mdao.plant.validation import Array
 
 TURBINES, CONDITIONS = 16, 96  # at most, so that time and memory do not grow with the case
 WEC = 1.25  # above 1, so that a step to either side is a valid factor
@@ -59,6 +62,8 @@ def _sample(case: Case) -> Case:
         middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
         points = points[np.linalg.norm(points - middle, axis=1).argsort()[:TURBINES]]
     points = points + random.uniform(-0.2, 0.2, points.shape) * diameter
+    for data in filter(None, (case.terrain, case.wind.grid)):
+        points = _moved_onto(data.extent, points, random)
 
     wind = case.wind
     count = min(CONDITIONS, int(np.count_nonzero(wind.probability)))
@@ -73,6 +78,15 @@ def _sample(case: Case) -> Case:
         turbulence_intensity=wind.turbulence_intensity[chosen],
     )
     return replace(case, layout=Layout(points[:, 0], points[:, 1]), wind=wind)
+
+
+def _moved_onto(area: Polygon | MultiPolygon, points: Array, random: np.random.Generator) -> Array:
+    """The points, with any that lie outside the area put just inside its border."""
+    outside, moved = ~shapely.intersects_xy(area, *points.T), points.copy()
+    for i in np.flatnonzero(outside):
+        inner = area.buffer(-random.uniform(0.1, 1))  # a margin of its own keeps it off the others' spots
+        moved[i] = shapely.shortest_line(inner, shapely.Point(points[i])).coords[0]
+    return moved
 
 
 def _comparisons(case: Case) -> Iterator[tuple[str, list[Comparison]]]:

@@ -41,6 +41,10 @@ def run(options: Namespace) -> console.Status:
         _save(options.out, case, direction, speed, yaw=yaw, height=height, quantity=options.quantity)
     if points is not None:
         field = flow_at(case, points, direction, speed, yaw=yaw)
+        for x, y, _ in points[np.isnan(field.speed)]:
+            raise FileError(
+                options.points, cause=f"the terrain or the wind grid does not reach ({x:.0f}, {y:.0f})"
+            )
         print("x,y,z,speed,turbulence_intensity")
         for row in np.column_stack([points, field.speed, field.turbulence]).tolist():
             print(*row, sep=",")

@@ -22,7 +22,8 @@ VARIABLES = {
     "added": ("added_turbulence", None, "Intensity added by one wake alone, by source, target and condition"),
     "loss": ("wake_deficits", "m/s", "Speed lost in one wake alone, by source, target and condition"),
 }
-DESIGN = ("x", "y", "height", "yaw", "wec")
+PLACE = ("x", "y", "height")
+DESIGN = (*PLACE, "yaw", "wec")
 AEP = {"name": "AEP_farm", "val": 0.0, "units": "W*h", "desc": "Annual energy production of the farm"}
 
 

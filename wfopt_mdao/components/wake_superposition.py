@@ -12,10 +12,11 @@ class WakeSuperposition(FarmSystem, om.ExplicitComponent):
     """`rotor_speeds` from the `wake_deficits` that reach each rotor, by the case's rule. Matrix-free."""
 
     def setup(self) -> None:
-        self._setup_flow(("height",))
-        self._names |= {key: self._declare(key, self.add_input) for key in self._flow.equations.effects}
-        self._add_states()
+        self._setup_flow(())
         self._merged = MergedWakes(self._flow.equations)
+        inputs = (*self._merged.inputs, *self._flow.equations.effects)
+        self._names |= {key: self._declare(key, self.add_input) for key in inputs}
+        self._add_states()
 
     def _point(self, inputs: Any) -> dict:
         return self._flow.with_fixed(present(self._names, inputs))

@@ -1,6 +1,5 @@
 """The equations of one case's farm. The sweep and the `coupled` components are both made from these."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from wfopt_mdao.flow.curves import Curves
 from wfopt_mdao.flow.disc import quadrature
 from wfopt_mdao.flow.formula.expression import Value, is_number
+from wfopt_mdao.flow.ground import Fields, Ground
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.superposition import Superposition, TurbulenceSum
 from wfopt_mdao.flow.wake_model import Rotor, Target
@@ -18,12 +18,15 @@ HOURS_PER_YEAR = 8760.0
 _LOWEST = 1e-6  # m; the power law has no slope at the ground, and no value below it
 _LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
 
-Fields = Callable[[str], Value]  # a turbine's or a condition's quantities, by name
-
 
 def hours(case: Case) -> Array:
     """For how long each condition holds in a year, less the share of energy lost other than to wakes."""
     return HOURS_PER_YEAR * case.losses.efficiency * case.wind.probability
+
+
+def in_wind(x: Value, y: Value, sine: Value, cosine: Value) -> tuple[Value, Value]:
+    """A position downwind and to the left, given the sine and cosine of the wind's direction."""
+    return -(x * sine + y * cosine), x * cosine - y * sine
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class Equations:
     """Each method takes turbines and conditions as `Fields`.
 
     A turbine has `x`, `y`, `height`, `yaw`, `wec`, the `states`, and the quantities of `self.turbines`,
-    which lists the case's own turbines and then its fixed ones. A condition has those of `self.conditions`.
+    which lists the case's own turbines and then its fixed ones. It also has the slots of `self.ground.at`.
+    A condition has those of `self.conditions`.
     """
 
     def __init__(self, case: Case) -> None:
@@ -53,6 +57,7 @@ class Equations:
         self.states = tuple(merge.state for merge in self.merges)
         self.effects = tuple(merge.effect for merge in self.merges)
         self._wind = wind = case.wind
+        self.ground = Ground(case)
         self._projected = case.wake.yaw_thrust == "projected"
         fleet = case.fleet
         types = list(dict.fromkeys(fleet.turbines))
@@ -76,6 +81,7 @@ class Equations:
             "cosine": np.cos(angle),
             "wind_speed": wind.speed,
             "wind_turbulence": wind.turbulence_intensity,
+            **self.ground.conditions,
         }
 
     def fields(self, variable: Fields, **constants: Value) -> Fields:
@@ -85,20 +91,21 @@ class Equations:
 
     def ambient(self, turbine: Fields, condition: Fields) -> Value:
         """The speed at a rotor without wakes, in m/s."""
+        speed = condition("wind_speed") * self.ground.speedup(turbine, condition)
         if not self._wind.shear:
-            return condition("wind_speed")
+            return speed
 
         def profile(_: Value, height: Value) -> Value:
             return (np.maximum(height, _LOWEST) / self._wind.height) ** self._wind.shear
 
         rule, radius = self.physics.ambient_average, turbine("diameter") / 2
-        return condition("wind_speed") * quadrature(rule, profile, 0.0, turbine("height"), radius)
+        return speed * quadrature(rule, profile, 0.0, turbine("height"), radius)
 
     def place(self, turbine: Fields, condition: Fields) -> dict[str, Value]:
-        """A turbine's position along and across the wind, and its ambient speed."""
-        x, y, sine, cosine = turbine("x"), turbine("y"), condition("sine"), condition("cosine")
-        ambient = self.ambient(turbine, condition)
-        return {"down": -(x * sine + y * cosine), "across": x * cosine - y * sine, "ambient": ambient}
+        """A turbine's position along and across the wind, and its ambient speed; on hills, its `foot` too."""
+        down, across = in_wind(turbine("x"), turbine("y"), condition("sine"), condition("cosine"))
+        place = {"down": down, "across": across, "ambient": self.ambient(turbine, condition)}
+        return place | ({"foot": self.ground.elevation(turbine)} if self.ground.has_relief else {})
 
     def power(self, turbine: Fields) -> Value:
         """In W. Yaw and thin air lower the speed at which the curve is read, so rated power is kept."""
@@ -129,7 +136,8 @@ class Equations:
     def wake(self, source: Fields, target: Fields, condition: Fields) -> dict[str, Value]:
         """What one turbine does to another, by the names of `effects`."""
         x, y, z = (target(name) - source(name) for name in ("down", "across", "height"))
-        felt = Target(x, y, z, target("diameter"), target("ambient"))
+        rise = target("foot") - source("foot") if self.ground.has_relief else 0.0
+        felt = Target(x, y, z + rise, target("diameter"), target("ambient"), rise)
         effects = self.physics.effects(self.rotor(source, condition), felt, source("wec"))
         return {name: source("running") * effect for name, effect in effects.items()}
 

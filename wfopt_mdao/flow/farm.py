@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.sweep import ADJOINT, VALUE, Sweep
+from wfopt_mdao.flow.sweep.sectors import SectorSweep
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
@@ -37,9 +38,10 @@ class FarmFlow:
             "yaw": fleet.yaw[n:],
         }
         self._own = (np.arange(fleet.x.size) < n).astype(float)
-        self.sweep = Sweep(self.equations)
+        sweep = SectorSweep if case.wind.grid else Sweep
+        self.sweep = sweep(self.equations)
         possible = np.flatnonzero(case.wind.probability)
-        self._weighted = self.sweep if possible.size == len(case.wind) else Sweep(self.equations, possible)
+        self._weighted = self.sweep if possible.size == len(case.wind) else sweep(self.equations, possible)
 
     def design(
         self,
@@ -49,7 +51,7 @@ class FarmFlow:
         yaw: ArrayLike | None = None,
         wec: float = 1.0,
     ) -> dict[str, Array]:
-        """The design of all turbines, checked, under the names that the equations use."""
+        """The design of all turbines, checked, and their ground, under the names that the equations use."""
         n = self.case.count
         x, y = finite_vector("x", x, n), finite_vector("y", y, n)
         angles = self.yaw if yaw is None else np.asarray(yaw, dtype=float)
@@ -65,6 +67,7 @@ class FarmFlow:
             "wec": finite_vector("wec", np.squeeze(wec), 1),
         }
         design = self.with_fixed(own)
+        design |= self.equations.ground.at(design["x"], design["y"], design["height"])
         # Only differences matter, and this keeps the digits of UTM coordinates.
         return design | {"x": design["x"] - x[0], "y": design["y"] - y[0]}
 

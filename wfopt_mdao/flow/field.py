@@ -42,7 +42,8 @@ def flow_at(
     """The wind at `points`, of shape (..., 3) in m, or (..., 2) for the mean height of the case's own hubs.
 
     `direction` (deg), `speed` (m/s, at the wind's height) and `turbulence_intensity` broadcast to the
-    conditions. The intensity is by default that of the case's nearest condition. The design is the case's
+    conditions. Heights count from the ground, and a point beyond the terrain's or the resource grid's data
+    gets NaN. The intensity is by default that of the case's nearest condition. The design is the case's
     unless given; `yaw` has an angle for each turbine, or the shape (turbines, *conditions).
     """
     wind, shape = _conditions(case.wind, direction, speed, turbulence_intensity)
@@ -55,10 +56,13 @@ def flow_at(
     flow = FarmFlow(replace(case, wind=wind))
     design = flow.design(x, y, heights, yaw)
     places = _places(points, design["height"][: case.count].mean())
-    origin = [np.ravel(x)[0], np.ravel(y)[0], 0.0]  # that of `design`
+    origin = np.array([np.ravel(x)[0], np.ravel(y)[0], 0.0])  # that of `design`
     turbines = design | flow.sweep.run(design, fields=flow.equations.states)
-    found = _Probes(flow.equations).states(turbines, places.reshape(-1, 3) - origin)
+    listed = places.reshape(-1, 3)
+    found = _Probes(flow.equations).states(turbines, listed, origin)
     found.setdefault("turbulence", np.broadcast_to(wind.turbulence_intensity, found["speed"].shape))
+    if not (known := flow.equations.ground.covers(listed[:, 0], listed[:, 1])).all():
+        found = {name: np.where(known[:, None], values, np.nan) for name, values in found.items()}
     return FlowField(**{name: values.reshape(places.shape[:-1] + shape) for name, values in found.items()})
 
 
@@ -117,9 +121,10 @@ class _Probes:
             states[merge.state] = merge.by.state(symbol(f"total {merge.state}"), ambient)
         self._terms, self._states = Elementwise(terms), Elementwise(states)
 
-    def states(self, turbines: Arrays, points: Array) -> Arrays:
+    def states(self, turbines: Arrays, points: Array, origin: Array) -> Arrays:
         """Arrays (P, C), from the turbines' design and solved states, and points (P, 3)."""
-        equations = self._equations
+        equations, ground = self._equations, self._equations.ground
+        turbines = ground.by_condition(turbines)
         turbines = {name: v.reshape(len(v), -1) for name, v in (equations.turbines | turbines).items()}
         turbines |= self._rotors(turbines | equations.conditions)
         count, conditions = turbines["speed"].shape
@@ -131,7 +136,11 @@ class _Probes:
                 name: (v[:, some] if v.shape[1] > 1 else v).T[..., None] for name, v in turbines.items()
             }
             for part in _slices(len(points), width):
-                at = wind | dict(zip(("point x", "point y", "point height"), points[part].T, strict=True))
+                at = wind | dict(
+                    zip(("point x", "point y", "point height"), (points[part] - origin).T, strict=True)
+                )
+                local = ground.by_condition(ground.at(*points[part].T), some)
+                at |= {f"point {name}": v.T[..., None, :] for name, v in local.items()}
                 terms = self._terms(at | sources)
                 for merge in equations.merges:
                     gather = np.max if merge.by.rule == "max" else np.sum

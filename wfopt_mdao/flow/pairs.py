@@ -30,27 +30,32 @@ class PairWakes:
     """`Equations.wake` of every pair: turbines' arrays in, arrays of shape (source, target, C) out."""
 
     def __init__(self, equations: Equations) -> None:
-        self._fixed = equations.conditions | _as_both(equations.turbines)
+        self._fixed, self._ground = equations.conditions | _as_both(equations.turbines), equations.ground
         wake = equations.wake(_turbine(equations, "source"), _turbine(equations, "target"), symbol)
         self._formula = Elementwise(wake)
 
+    def _point(self, turbines: Arrays) -> Arrays:
+        return self._fixed | _as_both(self._ground.by_condition(turbines))
+
     def __call__(self, turbines: Arrays) -> Arrays:
-        return self._formula(self._fixed | _as_both(turbines))
+        return self._formula(self._point(turbines))
 
     def tangent(self, turbines: Arrays, seeds: Arrays) -> Arrays:
-        return self._formula.tangent(self._fixed | _as_both(turbines), _as_both(seeds))
+        return self._formula.tangent(self._point(turbines), _as_both(seeds))
 
     def adjoint(self, turbines: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
         names = tuple(f"{role} {name}" for role in ("source", "target") for name in wrt)
-        gradient = self._formula.adjoint(self._fixed | _as_both(turbines), seeds, names)
+        gradient = self._formula.adjoint(self._point(turbines), seeds, names)
         return {name: gradient[f"source {name}"][:, 0] + gradient[f"target {name}"][0] for name in wrt}
 
 
 class MergedWakes:
-    """The turbines' states (N, C) from their `height` (N) and the results of `PairWakes`."""
+    """The turbines' states (N, C) from their `inputs` (N) and the results of `PairWakes`."""
 
     def __init__(self, equations: Equations) -> None:
         self._fixed = equations.conditions | {"diameter": equations.turbines["diameter"][:, None]}
+        self._ground = equations.ground
+        self.inputs = ("x", "y", "height") if self._ground.grid else ("height",)  # of the ambient speed
         turbine = equations.fields(symbol, ambient=equations.ambient(symbol, symbol))
         terms, states = {}, {}
         for merge in equations.merges:
@@ -61,7 +66,10 @@ class MergedWakes:
 
     def _points(self, given: Arrays) -> tuple[Arrays, Arrays]:
         """The inputs of the two formulas."""
-        turbines = self._fixed | {"height": given["height"][:, None]}
+        turbines = self._fixed | {name: given[name][:, None] for name in self.inputs}
+        if self._ground.grid:
+            local = self._ground.by_condition(self._ground.at(*(given[name] for name in self.inputs)))
+            turbines |= {name: local[name] for name in self._ground.by_sector}
         pairs = given | turbines
         for merge in self._merges:
             effect = given[merge.effect]
@@ -75,13 +83,13 @@ class MergedWakes:
 
     def tangent(self, given: Arrays, seeds: Arrays) -> Arrays:
         pairs, turbines = self._points(given)
-        own = {name: seeds[name][:, None] for name in seeds.keys() & {"height"}}
+        own = {name: seeds[name][:, None] for name in self.inputs if name in seeds}
         return self._states.tangent(turbines, own | _over_sources(self._terms.tangent(pairs, seeds | own)))
 
     def adjoint(self, given: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
         pairs, turbines = self._points(given)
-        totals = self._states.adjoint(turbines, seeds, ("height", *self._terms.outputs))
-        direct = {"height": totals.pop("height")}
+        totals = self._states.adjoint(turbines, seeds, (*self.inputs, *self._terms.outputs))
+        direct = {name: totals.pop(name) for name in self.inputs}
         gradient = self._terms.adjoint(pairs, totals, wrt)
         return {name: part + direct.get(name, 0) for name, part in gradient.items()}
 

@@ -73,7 +73,9 @@ class Physics:
         y, z, radius = (target.y - axis) / wec, target.z / wec, target.diameter / 2
         deficit = self._mean_deficit(rotor, x, y, z, radius)
         if self.model.ground_mirror:
-            deficit = np.hypot(deficit, self._mean_deficit(rotor, x, y, z + 2 * rotor.height, radius))
+            deficit = np.hypot(
+                deficit, self._mean_deficit(rotor, x, y, _over_image(rotor, target, wec), radius)
+            )
         found = {"loss": self._reference_speed(rotor, target) * deficit}
         if self.turbulence:
             peak = np.maximum(self.model.deficit(rotor, x, 0.0, 0.0), _LEAST_PEAK)
@@ -113,6 +115,12 @@ def for_gradients(settings: WakeSettings) -> WakeSettings:
     if physics.model.top_hat and physics.rotor_average == "center":
         return replace(settings, rotor_average="overlap")
     return settings
+
+
+def _over_image(rotor: Rotor, target: Target, wec: Value) -> Value:
+    """The target's distance from the axis of the rotor's image, which stays below the ground on a slope."""
+    level = (target.z - target.rise) / wec + 2 * rotor.height
+    return level if is_number(target.rise, 0) else np.hypot(level, target.rise / wec)
 
 
 def _fade_in(rotor: Rotor, x: Value, wec: Value) -> Value:

@@ -41,6 +41,7 @@ class Target:
     z: Value  # up
     diameter: Value  # zero for a point
     ambient_speed: Value  # m/s
+    rise: Value = 0.0  # the part of z by which its ground is the higher
     # `Physics` fills these in for a turbulence model.
     axis: Value = 0.0  # how far the deflected wake's axis lies to the left here
     exposure: Value = 1.0  # the deficit that it feels over the deficit on the axis, from 0 to 1

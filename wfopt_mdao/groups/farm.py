@@ -6,6 +6,7 @@ from wfopt_mdao.components.annual_energy import AnnualEnergy
 from wfopt_mdao.components.farm_system import FarmSystem
 from wfopt_mdao.components.flow_solve import FlowSolve
 from wfopt_mdao.components.fused_energy import FusedEnergy
+from wfopt_mdao.components.local_energy import LocalEnergy
 from wfopt_mdao.components.turbine_power import TurbinePower
 from wfopt_mdao.components.wake_deficit import WakeDeficit
 from wfopt_mdao.components.wake_superposition import WakeSuperposition
@@ -47,8 +48,11 @@ class FarmGroup(FarmSystem, om.Group):
             return
         solve = FlowSolve(**shared) if flow == "implicit" else self._cycle(shared)
         self.add_subsystem("flow", solve, promotes=["*"])
-        self.add_subsystem("power", TurbinePower(**shared, power_turbines=each), promotes=["*"])
-        self.add_subsystem("energy", AnnualEnergy(case=shared["case"]), promotes=["*"])
+        grid = shared["case"].wind.grid
+        local = grid is not None and grid.is_climate
+        self.add_subsystem("power", TurbinePower(**shared, power_turbines=each or local), promotes=["*"])
+        energy = LocalEnergy if local else AnnualEnergy
+        self.add_subsystem("energy", energy(case=shared["case"]), promotes=["*"])
 
     def _cycle(self, shared: dict) -> om.Group:
         case, own = shared["case"], self.options["wake_deficit"]

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io import columns
+from wfopt_mdao.io import columns, wrg
+from wfopt_mdao.io.resource_grids import read_grid
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import note_unused, read_table
 from wfopt_mdao.io.text import located
+from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.turbulence import TurbulenceTable
-from wfopt_mdao.plant.validation import number
+from wfopt_mdao.plant.validation import Array, finite_vector, number
 from wfopt_mdao.plant.wind import WindResource
 
 _INTENSITY = "turbulence_intensity"
@@ -20,11 +23,12 @@ _OPTIONS = (_INTENSITY, "directions", "speeds", "interpolation", "height", "shea
 _SECTORS = (columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
 _BINS = (columns.DIRECTION, columns.SPEED, columns.PROBABILITY)
 _SERIES = (columns.TIME, columns.DIRECTION, columns.SPEED)
+_FASTEST = 40  # m/s; no bin beyond it is added for the sake of a sheltered spot
 
 
 def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> WindResource:
     """The wind. By default, a rose of sectors gets the speeds at which any of `types` runs."""
-    section = case.child("wind", case["wind"], ("file", *_OPTIONS))
+    section = case.child("wind", case["wind"], ("file", "grid", "mast", *_OPTIONS))
     options = section.given(*_OPTIONS)
     if tabulated := _is_table(options.get(_INTENSITY, 0)):
         del options[_INTENSITY]
@@ -32,6 +36,80 @@ def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> Wi
         number(_INTENSITY, options.get(_INTENSITY, 0))
         WindResource.from_sectors([0], 1, 10, 2, **options)
     turbulence = _turbulence(section, notes) if tabulated else None
+    file = section.values.get("file")
+    names_wrg = any(
+        str(name).lower().endswith(wrg.SUFFIXES) for name in (file if isinstance(file, list) else [file])
+    )
+    if names_wrg and "grid" in section:
+        raise section.error("the file is a resource grid already; remove one of the two", "grid")
+    grid = None
+    if names_wrg or "grid" in section:
+        grid = read_grid(case, section, "file" if names_wrg else "grid", notes)
+    has_table = not names_wrg and ("file" in section or grid is None)
+    if "mast" in section and not (grid and has_table):
+        raise section.error("a mast needs both the file of its wind and a grid", "mast")
+    if grid is None:
+        wind = _from_table(section, options, _speeds(types), notes)
+    elif has_table:
+        grid = _speedups(section, grid, notes)
+        speeds = _speeds(types, grid.fields["speedup"])
+        wind = _from_table(section, options, speeds, notes).with_grid(grid)
+    else:
+        wind = _from_grid(section, grid, options, types, notes)
+    return wind.with_turbulence(turbulence) if turbulence else wind
+
+
+def _speeds(types: Collection[Turbine], speedups: Array | float = 1.0) -> Array:
+    """The whole speeds at which any type runs, on any spot."""
+    first = min(each.cut_in for each in types) / max(np.nanmax(speedups), 1)
+    last = max(each.cut_out for each in types)
+    last = max(last, min(last / np.nanmin(speedups), _FASTEST))
+    return np.arange(math.ceil(first), math.floor(last) + 1)
+
+
+def _from_grid(
+    section: Section,
+    grid: ResourceGrid,
+    options: dict[str, Any],
+    types: Collection[Turbine],
+    notes: list[str],
+) -> WindResource:
+    hubs = [each.hub_height for each in types]
+    if grid.has_profile:
+        options.setdefault("height", np.mean(hubs))
+    elif grid.heights is not None and not options.get("shear") and np.ptp([*hubs, *grid.heights]) > 1:
+        notes.append(f"the wind grid's speeds at {grid.heights[0]:g} m are used at every hub; set wind.shear")
+    with section.located():
+        if grid.is_climate:
+            grid = replace(grid, reference_height=options.get("height"))
+            options.setdefault("speeds", _speeds(types, grid.fields["weibull_a"] / grid.mean_climate[1]))
+        return WindResource.from_grid(grid, **options)
+
+
+def _speedups(section: Section, grid: ResourceGrid, notes: list[str]) -> ResourceGrid:
+    """The grid as speed-ups of the wind in the section's file."""
+    if "interpolation" in section:
+        grid = replace(grid, interpolation=section["interpolation"])
+    if "mast" not in section:
+        if grid.is_climate:
+            cause = (
+                "the grid is a climate by itself: remove file, or say where its wind holds by mast: [x, y]"
+            )
+            raise section.error(cause, "grid")
+        return grid
+    from wfopt_mdao.geometry.terrain.resource import speedups_from_mast  # only a mast needs it
+
+    if grid.is_climate and grid.has_profile and section.values.get("shear"):
+        raise section.error("a grid of several heights holds the shear already; remove this key", "shear")
+    notes.append(
+        "the wind grid gives speed-ups from the mast; frequencies and spread are the mast's everywhere"
+    )
+    with section.located("mast"):
+        x, y = finite_vector("mast", section.items("mast"), 2)
+        return speedups_from_mast(grid, x, y, section.values.get("height"))
+
+
+def _from_table(section: Section, options: dict[str, Any], speeds: Array, notes: list[str]) -> WindResource:
     path = section.file("file")
     table = read_table(path, [_SECTORS, _BINS, _SERIES], notes, optional=(columns.TURBULENCE,))
     note_unused(path, table.unused, notes)
@@ -43,16 +121,13 @@ def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> Wi
     data = [values[column] for column in table.form if column in values]
     with located(path):
         if table.form is _SECTORS:
-            first, last = min(each.cut_in for each in types), max(each.cut_out for each in types)
-            options.setdefault("speeds", np.arange(math.ceil(first), math.floor(last) + 1))
-            wind = WindResource.from_sectors(*data, **options)
-        elif table.form is _BINS:
-            wind = WindResource.from_bins(*data, **options)
-        elif options.pop("interpolation", None):
+            options.setdefault("speeds", speeds)
+            return WindResource.from_sectors(*data, **options)
+        if table.form is _BINS:
+            return WindResource.from_bins(*data, **options)
+        if options.pop("interpolation", None) and "grid" not in section:
             raise section.error("a series is not interpolated; remove this key", "interpolation")
-        else:
-            wind = WindResource.from_series(*data, **options)
-    return wind.with_turbulence(turbulence) if turbulence else wind
+        return WindResource.from_series(*data, **options)
 
 
 def _is_table(value: object) -> bool:

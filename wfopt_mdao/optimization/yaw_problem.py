@@ -1,7 +1,8 @@
 """One farm's power as a function of yaw, in any of its conditions.
 
 Angles are in degrees. Here and in the searches, an array has a row for each condition and a column for
-each of the case's own turbines.
+each of the case's own turbines. Under a grid of climates, each turbine's power is weighted by how likely the
+condition is where it stands.
 """
 
 import time
@@ -16,6 +17,7 @@ from wfopt_mdao.plant.validation import Array, InputError
 Indices = NDArray[np.int64]
 DECIMALS = 2  # every angle tried is rounded first, so a short table scores exactly what the search saw
 NEGLIGIBLE = 1e-7  # of the farm's power: a smaller gain is no reason to yaw
+_POWER = "weighted power"
 
 
 class YawProblem:
@@ -41,7 +43,7 @@ class YawProblem:
         """Each turbine's power in W. A condition may be listed many times."""
         # Turbines on one spot are abreast of each other in every wind.
         given = self._given(angles) | ({} if wakes else {"x": np.zeros(()), "y": np.zeros(())})
-        return self.flow.sweep.select(conditions).run(given, fields=("power",))["power"][: self.count].T
+        return self.flow.sweep.select(conditions).run(given, fields=(_POWER,))[_POWER][: self.count].T
 
     def farm_power(self, conditions: Indices, angles: Array) -> Array:
         return self.power(conditions, angles).sum(axis=1)
@@ -50,9 +52,9 @@ class YawProblem:
         """In W, and W per degree."""
         own = (np.arange(self.design["x"].size) < self.count).astype(float)
         found = self.flow.sweep.select(conditions).run(
-            self._given(angles) | {"d power": own}, fields=("power", "d yaw"), mode=ADJOINT
+            self._given(angles) | {f"d {_POWER}": own}, fields=(_POWER, "d yaw"), mode=ADJOINT
         )
-        return found["power"][: self.count].sum(axis=0), found["d yaw"][: self.count].T.copy()
+        return found[_POWER][: self.count].sum(axis=0), found["d yaw"][: self.count].T.copy()
 
     def _given(self, angles: Array) -> dict[str, Array]:
         self.solves += len(angles)

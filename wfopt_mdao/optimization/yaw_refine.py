@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfopt_mdao.flow.equations import in_wind
 from wfopt_mdao.optimization.yaw_problem import NEGLIGIBLE, Indices, YawProblem
 from wfopt_mdao.plant.validation import Array
 
@@ -71,11 +72,9 @@ def _plan(problem: YawProblem, directions: Array) -> tuple[Array, Indices]:
     """How strongly each turbine affects each (directions, N, N), and the step that it takes, or -1."""
     n, fleet = problem.count, problem.flow.case.fleet
     running, diameter = fleet.running[:n], fleet.diameters[:n, None]
-    turbines = {name: v[:n] for name, v in (problem.flow.equations.turbines | problem.design).items()}
     angle = np.radians(directions)[:, None]
-    wind = {"sine": np.sin(angle), "cosine": np.cos(angle), "wind_speed": 1.0}
-    place = problem.flow.equations.place(turbines.__getitem__, wind.__getitem__)
-    down, across = (np.asarray(place[name], dtype=np.float32) for name in ("down", "across"))
+    place = in_wind(problem.design["x"][:n], problem.design["y"][:n], np.sin(angle), np.cos(angle))
+    down, across = (each.astype(np.float32) for each in place)
     x, y = ((each[:, None] - each[:, :, None]) / diameter.astype(np.float32) for each in (down, across))
     width = _WIDTH + _GROWTH * np.abs(x)
     widths_off = np.clip((np.abs(y) - _STEERING) / width, 0, 10)

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from wfopt_mdao.plant.fleet import Fleet
+from wfopt_mdao.plant.lattice import require_area, require_turbines
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.spacing import SpacingEllipse
-from wfopt_mdao.plant.terrain import Terrain
+from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array, InputError, assign, number, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
@@ -58,6 +59,21 @@ class Case:
         if self.fixed:  # refuses two farms' turbines on one spot
             placed = ~np.isnan(fleet.x)
             Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
+        self._check_ground()
+
+    def _check_ground(self) -> None:
+        """Refuse a site or a turbine beyond the terrain's or the resource grid's data."""
+        fleet, terrain, site = self.fleet, self.terrain, self.site
+        for what, data in (("terrain", terrain), ("wind grid", self.wind.grid)):
+            if data is None:
+                continue
+            if site:
+                require_area(data.extent, what, site.area)
+            # The seabed under a fixed turbine changes neither the flow nor a cost.
+            some = slice(self.count if isinstance(data, Terrain) and data.is_submerged else None)
+            require_turbines(data.extent, what, fleet.names, fleet.x[some], fleet.y[some])
+        if terrain and site and terrain.limits != TerrainLimits() and not site.limits:
+            raise InputError("the site ignores the terrain's limits; give the case limit_site(site, terrain)")
 
     @cached_property
     def fleet(self) -> Fleet:

@@ -1,4 +1,6 @@
-"""What gridded data share: axes that rise, and the ground that their nodes cover."""
+"""What terrain and resource grids share: axes that rise, and the ground that their data cover."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -6,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon, Polygon
 
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+
+_SLIVER = 1e-3  # m², of rounding
 
 
 def rising_axis(name: str, values: ArrayLike, least: int = 2) -> tuple[Array, NDArray[np.intp]]:
@@ -28,6 +32,29 @@ def footprint(x: Array, y: Array, known: NDArray[np.bool_]) -> Polygon | MultiPo
     change = np.diff(known.astype(np.int8), axis=1, prepend=0, append=0)
     (row, first), (_, last) = np.nonzero(change > 0), np.nonzero(change < 0)  # each run of known nodes
     return shapely.union_all(shapely.box(x[first], y[row], x[last], y[row + 1]))
+
+
+def require_area(extent: Polygon | MultiPolygon, data: str, area: Polygon | MultiPolygon) -> None:
+    """Refuse a site that reaches beyond the `extent` of some data."""
+    if not extent.covers(area.envelope) and (beyond := area.difference(extent)).area > _SLIVER:
+        x, y = beyond.representative_point().coords[0]
+        share = f"{100 * beyond.area / area.area:.3g} % of the site, as at ({x:.0f}, {y:.0f}),"
+        raise InputError(f"{share} has no {data} data; {_reach(extent)}")
+
+
+def require_turbines(
+    extent: Polygon | MultiPolygon, data: str, names: Sequence[str], x: Array, y: Array
+) -> None:
+    """Refuse a turbine beyond the `extent` of some data. One that has no place yet is at NaN."""
+    for i in np.flatnonzero(~shapely.intersects_xy(extent, x, y) & ~np.isnan(x)):
+        raise InputError(
+            f"turbine {names[i]}, at ({x[i]:.0f}, {y[i]:.0f}), has no {data} data; {_reach(extent)}"
+        )
+
+
+def _reach(extent: Polygon | MultiPolygon) -> str:
+    west, south, east, north = extent.bounds
+    return f"they lie within x {west:.0f} to {east:.0f} and y {south:.0f} to {north:.0f}"
 
 
 def _edges(axis: Array) -> Array:

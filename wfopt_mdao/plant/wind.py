@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.turbulence import TurbulenceTable, intensities
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of, whole_number
 
@@ -20,7 +21,8 @@ TURBULENCE = 0.06
 
 @dataclass(frozen=True, eq=False)
 class WindResource:
-    """C wind conditions. Make one directly, or with `from_sectors`, `from_bins` or `from_series`.
+    """C wind conditions. Make one directly, or with `from_sectors`, `from_bins`, `from_series` or
+    `from_grid`.
 
     Probabilities may sum to less than 1: the rest of the year is calm or storm.
     """
@@ -34,6 +36,7 @@ class WindResource:
     notes: tuple[str, ...] = ()
     is_series: bool = False
     air_density: float | None = None  # kg/m³; None: that at which each turbine's table holds
+    grid: ResourceGrid | None = None  # how the wind differs from place to place
     # Makes the 1° rose from the data as given. `dataclasses.replace` clears it, so it cannot go stale.
     _refine: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
 
@@ -55,6 +58,10 @@ class WindResource:
             assign(self, air_density=number("air_density", self.air_density, least=0.5, most=2))
         if self.shear and self.height is None:
             raise InputError("a shear needs the height at which the speeds hold")
+        if self.grid and self.grid.is_climate and self.is_series:
+            raise InputError("a series has its own frequencies, so its grid must hold speed-ups")
+        if self.grid and self.grid.is_climate and self.grid.has_profile and self.shear:
+            raise InputError("a grid of several heights holds the shear already; remove shear")
 
     def __len__(self) -> int:
         return self.direction.size
@@ -200,6 +207,20 @@ class WindResource:
             cls.from_series, rows[0], rows[1], speeds=speeds, turbulence_intensity=rows[2]
         )
 
+    @classmethod
+    def from_grid(cls, grid: ResourceGrid, **options: Any) -> "WindResource":
+        """The mean climate of a grid of climates, with that grid. The options are those of `from_sectors`."""
+        if not grid.is_climate:
+            raise InputError("a grid of speed-ups needs a wind to speed up")
+        if rose.is_coarser(_count(options.get("directions", FINE)), grid.direction):
+            raise InputError(f"directions must be no coarser than the grid's {grid.direction.size} sectors")
+        height = options.get("height") or grid.reference_height
+        if grid.heights is not None and not grid.has_profile and height != grid.heights[0]:
+            raise InputError(f"height is {height:g} m, but the grid holds at {grid.heights[0]:g} m")
+        options = {"interpolation": grid.interpolation, **options, "height": height}
+        grid = replace(grid, interpolation=options["interpolation"], reference_height=height)
+        return cls.from_sectors(grid.direction, *grid.mean_climate, **options).with_grid(grid)
+
     def fine(self) -> "WindResource":
         """The same climate on a 1° rose, interpolated linearly.
 
@@ -214,6 +235,13 @@ class WindResource:
         wind = replace(self, turbulence_intensity=table.at(self.direction, self.speed))
         if self._refine is not None or not self._is_fine():
             assign(wind, _refine=partial(self._fine_with_turbulence, table))
+        return wind
+
+    def with_grid(self, grid: ResourceGrid) -> "WindResource":
+        """The same wind, and the same 1° rose, differing from place to place as the grid says."""
+        wind = replace(self, grid=grid)
+        if self._refine is not None:
+            assign(wind, _refine=partial(self._fine_with_grid, grid))
         return wind
 
     def turbulence_near(self, direction: Array, speed: Array) -> Array:
@@ -234,6 +262,10 @@ class WindResource:
 
     def _fine_with_turbulence(self, table: TurbulenceTable) -> "WindResource":
         return self.fine().with_turbulence(table)
+
+    def _fine_with_grid(self, grid: ResourceGrid) -> "WindResource":
+        linear = grid if grid.interpolation == "linear" else replace(grid, interpolation="linear")
+        return self.fine().with_grid(linear)
 
     def _refined_by(
         self, make: Callable[..., "WindResource"], *data: Array, **options: Any
@@ -270,7 +302,7 @@ class WindResource:
         turbulence = np.minimum(base + excess / np.where(mass > 0, mass, 1), self.turbulence_intensity.max())
         directions = directions if count is None else rose.equal_directions(count)
         conditions = _flat(directions, speeds if centres is None else centres, mass)
-        return WindResource(*conditions, turbulence.ravel(), **self._air)
+        return WindResource(*conditions, turbulence.ravel(), **self._air, grid=self.grid)
 
 
 def _flat(directions: Array, speeds: Array, mass: Array) -> tuple[Array, Array, Array]:

@@ -12,6 +12,7 @@ _SLOPES: dict[str, Callable[..., tuple[Value, ...]]] = {
     "subtract": lambda r, a, b: (1.0, -1.0),
     "multiply": lambda r, a, b: (b, a),
     "negative": lambda r, a: (-1.0,),
+    "variation": lambda r, a: (1.0,),
     "reciprocal": lambda r, a: (-(r * r),),
     "sqrt": lambda r, a: (np.where(a > 0, 0.5 / r, 0.0),),  # finite where a sum of squares is empty
     "exp": lambda r, a: (r,),

@@ -104,6 +104,11 @@ def substitute(roots: Iterable[Value], replacements: Mapping[Expression, Value])
     return [new.get(root, root) for root in roots]
 
 
+def variation(value: Value) -> Value:
+    """Zero, with the derivative of `value`. It attaches known slopes to a number that was looked up."""
+    return node("variation", value) if isinstance(value, Expression) else 0.0
+
+
 def is_number(value: Value, number: float) -> bool:
     return not isinstance(value, Expression) and value == number
 

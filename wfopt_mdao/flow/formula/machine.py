@@ -23,6 +23,7 @@ _INSTRUCTIONS = {
     "subtract": f"fsub contract {REAL} {{0}}, {{1}}",
     "multiply": f"fmul contract {REAL} {{0}}, {{1}}",
     "negative": f"fneg {REAL} {{0}}",
+    "variation": f"fsub {REAL} {{0}}, {{0}}",
     "reciprocal": f"fdiv {REAL} splat (double 1.0), {{0}}",
     "sqrt": f"call {REAL} @llvm.sqrt.v{LANES}f64({REAL} {{0}})",
     "floor": f"call {REAL} @llvm.floor.v{LANES}f64({REAL} {{0}})",

@@ -40,6 +40,9 @@ class Job(NamedTuple):
     total_slots: Indices
     field_slots: Indices
     watched_slots: Indices  # a vector in which these are all zero has no adjoint
+    sector_slots: Indices = np.empty(0, np.int64)
+    sector_values: Array = np.empty((0, 0, 0))  # (slots, N, sectors)
+    sector_row: int = 0  # of `conditions`: the sector before each direction; the next has the share beyond it
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -138,6 +141,14 @@ def _load(job: Job, first: int, count: int, depth: int, records: Array, shared: 
                 padding = c >= count and k >= job.seeds_from
                 value = job.inputs[k, i, job.order[first + min(c, count - 1)]]
                 records[c // LANES, i, job.input_slots[k], c % LANES] = 0.0 if padding else value
+    for k in range(job.sector_slots.size):
+        before, share = int(shared[0, job.sector_row, 0]), shared[0, job.sector_row + 1, 0]
+        after = (before + 1) % job.sector_values.shape[2]
+        for i in range(records.shape[1]):
+            value = (1 - share) * job.sector_values[k, i, before] + share * job.sector_values[k, i, after]
+            for v in range(depth):
+                for lane in range(LANES):
+                    records[v, i, job.sector_slots[k], lane] = value
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -58,7 +58,8 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     link = {own(state): own(f"solved {state}") for state in equations.states}
     operate = _with_slopes({own("ct"): equations.thrust(own), own("power"): equations.power(own)})
     at_rotor, growth = equations.reach(own, shared)
-    energy = shared("hours") * own("power")
+    weighted = equations.ground.weight(own, shared) * own("power")
+    energy, counted = shared("hours") * weighted, {own("weighted power"): weighted}
     depart = {own("reach"): at_rotor, own("reach growth"): growth, own("energy"): own("energy") + energy}
     return Steps(
         start=[Step(place, place)],
@@ -66,7 +67,7 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
             Step(arrive, arrive),
             Step(link if solve else {}, link if chain else {}),
             operate,
-            Step(depart | hoisted, {own("energy"): energy} | hoisted),
+            Step(depart | counted | hoisted, {own("energy"): energy} | counted | hoisted),
         ],
         cast=[cast],
     )

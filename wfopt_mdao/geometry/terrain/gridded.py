@@ -17,7 +17,7 @@ _LINEAR = np.array([[1.0, 0, 0, 0], [-1, 1, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]])
 
 
 class GridInterpolant:
-    """Through `values` (y, x, ...) on rising axes. A node with NaN takes the values of its nearest neighbour."""
+    """Through `values` (y, x, ...) on rising axes. A node with NaN copies its nearest neighbour."""
 
     def __init__(self, x: Array, y: Array, values: Array, linear: bool = False) -> None:
         self._x, self._y = (np.pad(axis, _GHOSTS, "reflect", reflect_type="odd") for axis in (x, y))

@@ -1,4 +1,4 @@
-"""A quadtree over scattered samples (Reddy 2021, section 3), whose leaves overlap so that they can be blended.
+"""A quadtree over scattered samples (Reddy 2021, section 3), whose leaves overlap, for blending.
 
 Each square cell reaches over a disc about its centre, with its side for a radius. A cell is split while that
 disc holds too many samples. A child's disc lies within its parent's, so a search can stop at a parent.

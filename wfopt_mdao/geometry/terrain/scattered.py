@@ -86,7 +86,7 @@ class QuadtreeInterpolant:
         return self._tree.samples.query(self._tree.centres[leaves], self._size)[1]
 
     def _detrended(self, leaves: Indices, stencils: Indices) -> tuple[Array, Array, Array, Array]:
-        """Of each stencil: squared distances, spacing, the tilt of its best plane, and the system's right side."""
+        """Of each stencil: squared distances, spacing, its best plane's tilt, and the right-hand side."""
         points, z = self._points[stencils] - self._tree.centres[leaves, None], self._z[stencils, None]
         centred = points - points.mean(axis=1, keepdims=True)
         # Samples along one survey line say nothing of the tilt across it.

@@ -1,0 +1,46 @@
+"""The resource grid of a case's `wind` section: WAsP files, or a table."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from wfopt_mdao.io import columns, wrg
+from wfopt_mdao.io.columns import Column
+from wfopt_mdao.io.coordinates import refuse_degrees
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.text import located
+from wfopt_mdao.plant.resource_grid import ResourceGrid
+
+SPEEDUP = Column("speedup", "speedup speedupfactor speedratio", {"": 1.0, "1": 1.0}, 0)
+HEIGHT = Column("height", "height h heightaboveground hubheight", columns.X.units, 0, 1000)
+_SPEEDUPS = (columns.X, columns.Y, SPEEDUP)
+_CLIMATES = (columns.X, columns.Y, columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
+_LEVEL = 1.0  # m, the range of elevations that counts as flat
+
+
+def read_grid(case: Section, wind: Section, key: str, notes: list[str]) -> ResourceGrid:
+    """The grid that `key` names: one file, or a list of WAsP files of different heights."""
+    names = wind[key] if isinstance(wind[key], list) and wind[key] else [wind[key]]
+    paths = [replace(wind, values={key: name}).file(key) for name in names]
+    if all(path.suffix.lower() in wrg.SUFFIXES for path in paths):
+        grid, relief = wrg.read_wrg(paths, notes)
+        if relief > _LEVEL and "terrain" not in case:
+            notes.append(f"the ground is taken as flat; for its hills, add terrain: {{file: {names[0]}}}")
+        return grid
+    if len(paths) > 1:
+        raise wind.error("only WAsP files can be listed; a table has a column for the height", key)
+    return _read_grid_table(paths[0], notes)
+
+
+def _read_grid_table(path: Path, notes: list[str]) -> ResourceGrid:
+    table = read_table(path, [_CLIMATES, _SPEEDUPS], notes, optional=(columns.DIRECTION, HEIGHT))
+    note_unused(path, table.unused, notes)
+    values = {column.name: numbers for column, numbers in table.numbers(blank=(SPEEDUP,)).items()}
+    direction = values.setdefault("direction", np.zeros(len(table.lines)))
+    if (direction == 0).any():  # rows of 360 only close the circle
+        values = {name: numbers[direction != 360] for name, numbers in values.items()}
+    with located(path):
+        refuse_degrees(np.column_stack([values["x"], values["y"]]))
+        return ResourceGrid.from_rows(**values)
