@@ -28,7 +28,8 @@ HORSESHOE = SQUARE.difference(shapely.box(200, 200, 800, 1000))
 
 
 def case_of(area=SQUARE, **fields):
-    return Case(**{"turbine": TURBINE, "wind": WIND, "site": Site([area]), **fields})
+    staged = OptimizeSettings(search=False)
+    return Case(**{"turbine": TURBINE, "wind": WIND, "site": Site([area]), "optimize": staged, **fields})
 
 
 def grid(side=3, step=200.0, origin=(300, 300)):

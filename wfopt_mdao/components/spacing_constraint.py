@@ -17,6 +17,8 @@ class SpacingConstraint(om.ExplicitComponent):
 
     `fixed` turbines are numbered after the free ones. By default their pairs with the free ones come last.
 
+    With `Case.spacing_metric` as `metric`, spacing is elliptical: a metre along the long axis counts less.
+
     After setup, `pairs` may be replaced by another list of the same length. That moves the non-zeros of the
     partials: a coloring must be found again, and an assembled Jacobian needs another `setup()`.
     """
@@ -26,6 +28,7 @@ class SpacingConstraint(om.ExplicitComponent):
         self.options.declare("min_spacing", types=Real, lower=0, desc="Least distance allowed, in m")
         self.options.declare("pairs", default=None, desc="Turbine indices (P, 2); every pair by default")
         self.options.declare("fixed", default=None, desc="Positions (F, 2) of turbines that stay, in m")
+        self.options.declare("metric", default=None, desc="(2, 2): distances are those of points @ metric")
         self.options.declare("rho", default=0.1, types=Real, desc="Sharpness of the KS aggregate, in 1/m")
 
     def setup(self) -> None:
@@ -34,6 +37,10 @@ class SpacingConstraint(om.ExplicitComponent):
         self._fixed = np.empty((0, 2)) if fixed is None else np.asarray(fixed, dtype=float)
         if self._fixed.shape[1:] != (2,) or not np.isfinite(self._fixed).all():
             raise InputError("fixed must be finite positions, in an array of shape (F, 2)")
+        metric = self.options["metric"]
+        self._metric = None if metric is None else np.asarray(metric, dtype=float)
+        if self._metric is not None and (self._metric.shape != (2, 2) or not np.linalg.cond(metric) < 1e12):
+            raise InputError("metric must be an invertible array of shape (2, 2)")
         self._declared = self._read_pairs().copy()
         self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
         self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
@@ -69,8 +76,8 @@ class SpacingConstraint(om.ExplicitComponent):
             )
 
     def _distances(self, inputs: Any, pairs: Pairs) -> tuple[Array, Array, Array]:
-        x, y = self._fixed.T
-        return pair_distances(np.append(inputs["x_turbines"], x), np.append(inputs["y_turbines"], y), pairs)
+        x, y = map(np.append, (inputs["x_turbines"], inputs["y_turbines"]), self._fixed.T)
+        return pair_distances(x, y, pairs, self._metric)
 
     def _aggregate(self, distance: Array) -> tuple[float, Array]:
         return ks_max(self.options["min_spacing"] - distance, self.options["rho"])

@@ -19,15 +19,20 @@ def all_pairs(count: int) -> Pairs:
     return np.column_stack(np.triu_indices(count, 1))
 
 
-def pair_distances(x: ArrayLike, y: ArrayLike, pairs: Pairs | None = None) -> tuple[Array, Array, Array]:
+def pair_distances(
+    x: ArrayLike, y: ArrayLike, pairs: Pairs | None = None, metric: Array | None = None
+) -> tuple[Array, Array, Array]:
     """Each pair's distance, and its derivatives by the x and y of the pair's first turbine.
 
     Those by the second are their negatives. Two turbines on one spot have no direction between them, so
     they get one from their numbers: each pair another, so that a heap spreads over the plane.
+    With a `metric` (2, 2), distances are those of `points @ metric`.
     """
     x, y = coordinates(x, y)
     first, second = (all_pairs(x.size) if pairs is None else pairs).T
     dx, dy = x[first] - x[second], y[first] - y[second]
+    if metric is not None:
+        dx, dy = metric.T @ np.array([dx, dy])
     distance = length = np.sqrt(dx * dx + dy * dy)
     if not distance.all():
         same = distance == 0
@@ -35,6 +40,8 @@ def pair_distances(x: ArrayLike, y: ArrayLike, pairs: Pairs | None = None) -> tu
         offset = np.exp(1j * _GOLDEN_ANGLE * first[same]) - np.exp(1j * _GOLDEN_ANGLE * second[same])
         length = distance.copy()
         dx[same], dy[same], length[same] = offset.real, offset.imag, np.abs(offset)
+    if metric is not None:
+        dx, dy = metric @ np.array([dx, dy])
     return distance, dx / length, dy / length
 
 

@@ -42,7 +42,10 @@ def build_problem(
     )
     model.add_subsystem("farm", farm, promotes=["*"])
     fixed = np.column_stack([case.fleet.x, case.fleet.y])[n:]
-    spacing = SpacingConstraint(n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs, fixed=fixed)
+    metric = case.spacing_metric if case.spacing_ellipse else None
+    spacing = SpacingConstraint(
+        n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs, fixed=fixed, metric=metric
+    )
     model.add_subsystem("spacing", spacing, promotes=["*"])
     if boundary is None and case.site is not None:
         boundary = ExactBoundary(case.site)

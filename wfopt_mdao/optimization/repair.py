@@ -41,7 +41,7 @@ def repair(
     stranded = np.flatnonzero(~placed)
     if not stranded.size:
         return mended, 0
-    mended[stranded] = spread(spots, clearance(spots, rules.with_fixed(mended[placed])), stranded.size)
+    mended[stranded] = spread(spots, rules.clearance(spots, mended[placed]), stranded.size, rules.metric)
     if score is not None:
         for turbine in stranded.tolist():
             best = -math.inf
@@ -60,10 +60,10 @@ def _options(
     if perf_counter() >= deadline:
         return
     spots = np.vstack([spots, rules.pull_inside(origin[None])])
-    room = clearance(spots, rules.with_fixed(np.delete(points, turbine, axis=0)))
+    room = rules.clearance(spots, np.delete(points, turbine, axis=0))
     spots, room = spots[room >= rules.spacing], room[room >= rules.spacing]
     if len(spots):
         closest = spots[np.argmin(clearance(spots, origin[None]))]
-        for spot in (*spread(spots, room, min(_SPOTS_SCORED, len(spots))), closest):
+        for spot in (*spread(spots, room, min(_SPOTS_SCORED, len(spots)), rules.metric), closest):
             if perf_counter() < deadline:
                 yield spot

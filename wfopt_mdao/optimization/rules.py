@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.limits import legal_region
 from wfopt_mdao.geometry.spacing import Pairs, pair_distances, spacing_violations
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
@@ -18,7 +20,7 @@ class SpacingRules:
     """The rules of a case without a site. Points are (N, 2) arrays in m, here and in the modules above."""
 
     def __init__(self, case: Case) -> None:
-        self.spacing = case.min_spacing_m
+        self.spacing, self.metric = case.min_spacing_m, case.spacing_metric
         self.fixed = np.column_stack([case.fleet.x, case.fleet.y])[case.count :]
         self._fixed_names = case.fleet.names[case.count :]
 
@@ -35,10 +37,15 @@ class SpacingRules:
 
         The first of a pair is always one of `points`: two fixed turbines may stand as they do.
         """
-        everyone = self.with_fixed(points)
+        everyone = self.with_fixed(points) @ self.metric
         pairs, short = spacing_violations(everyone[:, 0], everyone[:, 1], self.spacing)
         ours = pairs[:, 0] < len(points)
         return pairs[ours], short[ours]
+
+    def clearance(self, spots: Array, points: Array) -> Array:
+        """Each spot's distance to the nearest of `points` and the fixed turbines, as spacing counts it."""
+        others = self.with_fixed(points) @ self.metric
+        return KDTree(others).query(spots @ self.metric)[0] if len(others) else np.full(len(spots), np.inf)
 
     def worst(self, points: Array) -> tuple[float, float]:
         """The greatest violations of the boundary and of the spacing."""
@@ -54,11 +61,14 @@ class SpacingRules:
             if distance > TOLERANCE
         ]
         names = (*names, *self._fixed_names)
+        pairs, shortfalls = self.crowded(points)
+        apart, *axis = pair_distances(*self.with_fixed(points).T, pairs)
+        needed = self.spacing / np.linalg.norm(np.column_stack(axis) @ self.metric, axis=1)
         crowded = [
-            f"turbines {names[i]} and {names[j]} are {self.spacing - short:.3f} m apart, "
-            f"under the least spacing of {self.spacing:g} m"
-            for (i, j), short in zip(*self.crowded(points), strict=True)
-            if short > TOLERANCE
+            f"turbines {names[i]} and {names[j]} are {apart[k]:.3f} m apart, "
+            f"under the least spacing of {needed[k]:g} m"
+            for k, (i, j) in enumerate(pairs)
+            if shortfalls[k] > TOLERANCE
         ]
         return (*outside, *crowded)
 
@@ -71,10 +81,11 @@ class Rules(SpacingRules):
             raise InputError("the case has no site: give it one, so that the turbines have somewhere to go")
         super().__init__(case)
         self.site = case.site
-        self.boundary = ExactBoundary(case.site)
+        self.boundary = ExactBoundary(case.site)  # steers; on a site with limits it errs to the legal side
+        self._judge = legal_region(case.site) if case.site.limits else self.boundary
 
     def outside(self, points: Array) -> Array:
-        return np.maximum(self.boundary.evaluate(*points.T.copy())[0], 0.0)
+        return np.maximum(self._judge.evaluate(*points.T.copy())[0], 0.0)
 
     def pull_inside(self, points: Array) -> Array:
         return np.column_stack(self.boundary.closest_legal(*points.T.copy()))
@@ -87,7 +98,8 @@ class Rules(SpacingRules):
             pairs, short = self.crowded(points)
             if short.max(initial=0.0) <= _SETTLED:
                 break
-            apart = np.column_stack(pair_distances(everyone[:, 0], everyone[:, 1], pairs)[1:])
+            apart = np.column_stack(pair_distances(*everyone.T, pairs, self.metric)[1:])
+            apart /= (apart * apart).sum(axis=1, keepdims=True)  # the shortest move that gains 1 m
             both = pairs[:, 1] < len(points)  # the others have a fixed turbine, which does not give way
             # Half the shortfall each would take many rounds along a chain, or against the border.
             push = (np.where(both, 0.75, 1.0) * short + _SETTLED)[:, None] * apart

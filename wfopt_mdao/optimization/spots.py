@@ -28,7 +28,7 @@ def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
     border = shapely.get_coordinates(shapely.segmentize(outlines, shapely.length(outlines).sum() / count))
     border = rng.permutation(border)[: 2 * count]
     spots = np.vstack([inside, border, shapely.get_coordinates(shapely.point_on_surface(parcels))])
-    free = clearance(spots, rules.fixed) >= rules.spacing
+    free = rules.clearance(spots, spots[:0]) >= rules.spacing
     return spots[free] if free.any() else spots
 
 
@@ -37,19 +37,19 @@ def clearance(spots: Array, points: Array) -> Array:
     return KDTree(points).query(spots)[0] if len(points) else np.full(len(spots), np.inf)
 
 
-def spread(spots: Array, room: Array, count: int) -> Array:
+def spread(spots: Array, room: Array, count: int, metric: Array | None = None) -> Array:
     """`count` spots, each in turn the one farthest from all others. `room` is their clearance at first."""
-    chosen = np.empty((count, 2))
+    chosen, seen = np.empty((count, 2)), spots if metric is None else spots @ metric
     for index in range(count):
-        chosen[index] = spots[np.argmax(room)]
-        room = np.minimum(room, np.hypot(*(spots - chosen[index]).T))
+        chosen[index] = spots[best := np.argmax(room)]
+        room = np.minimum(room, np.hypot(*(seen - seen[best]).T))
     return chosen
 
 
 def seeded_start(rules: Rules, spots: Array, count: int, rng: np.random.Generator) -> Array:
     """Turbines spread over the site; legal, unless no way to fit them was found."""
     first = spots[rng.integers(len(spots))]
-    start = np.vstack([first, spread(spots, clearance(spots, rules.with_fixed(first[None])), count - 1)])
+    start = np.vstack([first, spread(spots, rules.clearance(spots, first[None]), count - 1, rules.metric)])
     if rules.feasible(settled := rules.settle(start)):
         return settled
     # Spreading fills only about 60 % of what a hexagonal lattice holds.
@@ -65,8 +65,8 @@ def _hexagonal(rules: Rules, rng: np.random.Generator) -> Array:
     reach = int(np.hypot(*np.ptp(corners, axis=0)) / rules.spacing / np.sqrt(3)) + 2
     reach = min(reach, int(np.sqrt(_MOST_GRID_POINTS) / 2))
     angles = rng.uniform(0, np.pi / 3) + np.array([0, np.pi / 3])
-    basis = rules.spacing * np.column_stack([np.cos(angles), np.sin(angles)])
+    basis = rules.spacing * np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(rules.metric)
     cells = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T + rng.random(2)
     points = corners.mean(axis=0) + cells @ basis
     points = points[rules.boundary.contains(*points.T.copy())]
-    return points[clearance(points, rules.fixed) >= rules.spacing]
+    return points[rules.clearance(points, points[:0]) >= rules.spacing]

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
 from wfopt_mdao.groups.problem import build_problem
+from wfopt_mdao.optimization import inspection
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
@@ -115,11 +116,13 @@ class StageSolver:
             problem.driver.opt_settings.update(_IPOPT)
         if "singular_jac_behavior" in problem.driver.options:  # a turbine that meets no wake is no fault
             problem.driver.options["singular_jac_behavior"] = "ignore"
+        inspection.attach(problem)
         with warnings.catch_warnings():
             # OpenMDAO counts the constraints, not their colors, and would advise the forward mode.
             warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)
             problem.setup(mode="rev")
             problem.final_setup()
+        inspection.ready(problem)
 
     def solve(
         self,
@@ -166,7 +169,8 @@ class StageSolver:
             self.problem.set_val(name, values)
         self.problem.set_val("hub_heights", self._bounds.clip(self.problem.get_val("hub_heights")))
         if self._form == "near" and self._spaced:
-            self._pairs = closest_pairs(self._rules.with_fixed(points), len(self._pairs), self._count)
+            everyone = self._rules.with_fixed(points) @ self._rules.metric
+            self._pairs = closest_pairs(everyone, len(self._pairs), self._count)
             self.problem.model.spacing.options["pairs"] = self._pairs
         if self._moves and self._form != "ks" and self._count > 1:
             self._color()

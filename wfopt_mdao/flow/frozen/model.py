@@ -32,7 +32,8 @@ class FrozenFlow:
         fleet, n = case.fleet, case.count
         turbine = replace(mode(fleet.turbines[:n]), hub_height=float(fleet.hub_heights[:n].max()))
         wake = replace(for_gradients(case.wake), turbulence="none", turbulence_parameters={})
-        self._equations = Equations(replace(case, turbine=turbine, layout=None, count=1, fixed={}, wake=wake))
+        wind = replace(case.wind, grid=None)
+        self._equations = Equations(Case(turbine=turbine, count=1, wind=wind, wake=wake, losses=case.losses))
         self._turbine, self._count = turbine, n
         self._rss = self._equations.physics.superposition.rule in ("rss", "max")
         self._span = 50 * turbine.diameter

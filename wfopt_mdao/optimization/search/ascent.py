@@ -31,7 +31,9 @@ class Ground(NamedTuple):
     boxes: Array
     fixed: Array  # (F, 2)
     length: float  # a rotor diameter
-    spacing: float
+    spacing: float  # as measured in `points @ metric`
+    metric: tuple[float, float, float]  # xx, xy, yy
+    reach: float  # the longest distance that can break the spacing
     stiffness: float  # of the penalty, in one turbine's energy for each m²
 
 
@@ -92,17 +94,24 @@ def pull_inside(ground: Ground, points: Array, depth: Array) -> None:
 
 
 @leaf()
+def squeezed(ground: Ground, dx: float, dy: float) -> tuple[float, float]:
+    xx, xy, yy = ground.metric
+    return xx * dx + xy * dy, xy * dx + yy * dy
+
+
+@leaf()
 def crowding(ground: Ground, points: Array, gradient: Array) -> float:
     """The penalty on close pairs. Its gradient is taken from `gradient` (N, 2)."""
     total, least = 0.0, ground.spacing
     for i in range(len(gradient)):
         for j in range(i + 1, len(points)):
             dx, dy = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
-            if dx * dx + dy * dy < least * least:
-                dx += 1e-9 * (dx == 0)  # two on one spot part too
-                apart = math.sqrt(dx * dx + dy * dy)
+            if dx * dx + dy * dy < ground.reach**2:
+                dx, dy = squeezed(ground, dx + 1e-9 * (dx == 0), dy)  # two on one spot part too
+                apart = min(math.sqrt(dx * dx + dy * dy), least)
                 total += ground.stiffness / 2 * (least - apart) ** 2
                 push = ground.stiffness * (least - apart) / apart
+                dx, dy = squeezed(ground, dx, dy)
                 gradient[i, 0] += push * dx
                 gradient[i, 1] += push * dy
                 if j < len(gradient):
@@ -126,7 +135,7 @@ def begin(ground: Ground, run: Ascent, points: Array) -> None:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(ground: Ground, run: Ascent, energy: float, tolerance: float, most: int, goal: float) -> bool:
+def advance(ground: Ground, run: Ascent, energy: float, tolerance: float, most: float, goal: float) -> bool:
     """Take the energy at `trial`, and set the next trial.
 
     Ends when the last steps gained less than `tolerance`, or too little to reach `goal`, or after `most`

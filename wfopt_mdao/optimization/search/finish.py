@@ -19,7 +19,7 @@ from wfopt_mdao.plant.validation import Array
 MOST_FOR_OPTIMIZER = 120
 _POLISHED = 3  # layouts, at most
 _TOLERANCE = 1e-5  # of one turbine's energy, gained in five steps
-_MOST_EVALUATIONS = 300
+_MOST_EVALUATIONS = 300.0
 _STIFFENED = 100.0
 
 
@@ -37,11 +37,11 @@ def finish(job: Job, polisher: Polisher, layouts: list[Array]) -> None:
         polisher.offer(points)
         if perf_counter() < until:
             polisher.mend(climb(job, polisher, points, until), until)
-    if own_optimizer:
-        job.optimizer = "lbfgs"
-    else:
+    if not own_optimizer:
         polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
         polisher.polish(polisher.best, (), job.deadline, lambda _, label: job.report(1.0, "the exact stage"))
+    if {record.method for record in polisher.records} == {"lbfgs"}:
+        job.optimizer = "lbfgs"
 
 
 def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.inf) -> Array:

@@ -14,6 +14,7 @@ from wfopt_mdao.flow.frozen.kernel import Frozen, energy
 from wfopt_mdao.geometry.exact import ExactBoundary
 from wfopt_mdao.optimization.search.ascent import copy, crowding, pull_inside
 from wfopt_mdao.optimization.search.moves import Bench
+from wfopt_mdao.optimization.search.terms import extras
 from wfopt_mdao.plant.validation import Array
 
 _RASTER = 300
@@ -61,6 +62,7 @@ def screen(flow: Frozen, bench: Bench, site: Chart, best: Array, tries: int, rng
             continue
         pull_inside(bench.ground, trial, np.zeros(len(best)))
         value = energy(flow, bench.memory, trial, unused[:0]) - 0.1 * crowding(bench.ground, trial, unused)
+        value += extras(bench.terms, trial, len(best), unused)
         if value > record:
             record = value
             for gene in range(_GENES):

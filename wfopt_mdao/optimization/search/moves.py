@@ -9,12 +9,22 @@ from numpy.typing import NDArray
 
 from wfopt_mdao.flow.formula.jit import leaf
 from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
-from wfopt_mdao.optimization.search.ascent import Ascent, Ground, advance, begin, copy, pull_inside, value_of
+from wfopt_mdao.optimization.search.ascent import (
+    Ascent,
+    Ground,
+    advance,
+    begin,
+    copy,
+    pull_inside,
+    squeezed,
+    value_of,
+)
 from wfopt_mdao.optimization.search.pool import SAME
+from wfopt_mdao.optimization.search.terms import Terms, extras, newcomer
 from wfopt_mdao.plant.validation import Array
 
 _RESCORED = 12  # one spot in this many is scored again after each insertion
-_MOST_EVALUATIONS = 400
+_MOST_EVALUATIONS = 400.0  # a whole number would have Numba compile `advance` again, for this value alone
 _SHIFTS = 0.08  # of the moves
 
 
@@ -22,6 +32,7 @@ class Bench(NamedTuple):
     """What one thread works with."""
 
     ground: Ground
+    terms: Terms
     memory: Scratch
     run: Ascent
     stop: NDArray[np.bool_]  # one flag, set from outside to cut any loop short
@@ -35,6 +46,7 @@ def polish(flow: Frozen, bench: Bench, points: Array, tolerance: float, goal: fl
     going = True
     while going:
         value = energy(flow, bench.memory, run.trial, run.gradient)
+        value += extras(bench.terms, run.trial, len(points), run.gradient)
         going = advance(bench.ground, run, value, tolerance, _MOST_EVALUATIONS, goal) and not bench.stop[0]
     copy(run.points, points, len(points))
     return value_of(run)
@@ -65,7 +77,9 @@ def fill(
         gains(flow, bench.memory, present, own, live[:count], fresh)
         best = 0
         for k in range(count):
-            score[k] = fresh[k] + noise * rng.random() - _squeeze(ground, present, live[k, 0], live[k, 1])
+            x, y = live[k, 0], live[k, 1]
+            score[k] = fresh[k] + noise * rng.random() - _squeeze(ground, present, x, y)
+            score[k] += newcomer(bench.terms, present, own, x, y)
             best = k if score[k] > score[best] else best
         points[own, 0], points[own, 1] = live[best, 0], live[best, 1]
 
@@ -175,7 +189,8 @@ def _squeeze(ground: Ground, points: Array, x: float, y: float) -> float:
     """The spacing penalty that a turbine on this spot would add."""
     total = 0.0
     for i in range(len(points)):
-        squared = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2
-        if squared < ground.spacing**2:
-            total += ground.stiffness / 2 * (ground.spacing - math.sqrt(squared)) ** 2
+        dx, dy = points[i, 0] - x, points[i, 1] - y
+        if dx * dx + dy * dy < ground.reach**2:
+            dx, dy = squeezed(ground, dx, dy)
+            total += ground.stiffness / 2 * max(ground.spacing - math.sqrt(dx * dx + dy * dy), 0.0) ** 2
     return total

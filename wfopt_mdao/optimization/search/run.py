@@ -14,8 +14,9 @@ import numpy as np
 
 from wfopt_mdao.optimization.crew import Crew
 from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.search.finish import finish, matched
-from wfopt_mdao.optimization.search.pool import Pool
+from wfopt_mdao.optimization.search.pool import SAME, Pool
 from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
 from wfopt_mdao.plant.settings import SearchBudget
 
@@ -23,11 +24,18 @@ _STARTS_SHARE = 0.2  # of the search's time
 _ROUND = 1.0  # s
 _COUNTED_TASKS, _COUNTED_STARTS, _COUNTED_MOVES = 8, 8, 100  # in a round, and in each of its tasks
 _FINALISTS = 8
+# A search by time ends early only on a farm of a few turbines, which it soon exhausts.
+_ENOUGH_STARTS = 200  # times the count of turbines squared
+_ENOUGH_MOVES = 20  # times its fourth power, with no gain
 _FINISH_EVALUATIONS, _FINISH_SHARE = 200, (0.03, 0.35)  # what the finish is left: least and most of the time
 
 
 def place_turbines(job: Job) -> None:
-    search = _Search(job)
+    polisher = job.start()
+    if perf_counter() >= job.deadline:
+        job.notes.append("the time limit left no time to search")
+        return
+    search = _Search(job, polisher)
     search.start()
     if search.pool.best:
         search.anneal()
@@ -41,18 +49,18 @@ def place_turbines(job: Job) -> None:
         "moves": pool.moves,
         "best_start": pool.best[0].kind if pool.best else None,
     }
-    finish(job, search.polisher, [found.points + search.origin for found in pool.best[:_FINALISTS]])
+    finish(job, polisher, [found.points + search.origin for found in pool.best[:_FINALISTS]])
 
 
 class _Search:
-    def __init__(self, job: Job) -> None:
-        self.job, self.polisher = job, job.start()
+    def __init__(self, job: Job, polisher: Polisher) -> None:
+        self.job, self.polisher = job, polisher
         budget = job.case.optimize.search
         self.budget = budget if isinstance(budget, SearchBudget) else None
         self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
         self.crew = Crew(job.workers, partial(Searcher, job.case, job.seed))
         self.origin = self.crew.context.origin
-        self._offered = -math.inf
+        self._offered, self._gained_at = -math.inf, self.pool.moves
         self.began = perf_counter()
         self.polisher.aep_gwh(job.initial)
         evaluation, left = 2.5 * (perf_counter() - self.began), job.deadline - self.began  # with its gradient
@@ -65,6 +73,8 @@ class _Search:
         until = self.deadline if budget else self.began + _STARTS_SHARE * (self.deadline - self.began)
         while not pool.chains and perf_counter() < (until if pool.best else self.deadline):
             if budget and pool.rounds >= max(-(-budget.starts // (_COUNTED_TASKS * _COUNTED_STARTS)), 1):
+                break
+            if not budget and pool.starts >= _ENOUGH_STARTS * self.job.case.count**2:
                 break
             left = budget.starts - pool.rounds * _COUNTED_TASKS * _COUNTED_STARTS if budget else 0
             leading = np.array([bool(pool.best) and pool.best[0].kind == kind for kind in KINDS])
@@ -81,7 +91,10 @@ class _Search:
 
     def anneal(self) -> None:
         pool, budget = self.pool, self.budget
-        while (now := perf_counter()) < self.deadline and not (budget and pool.moves >= budget.moves):
+        patience = _ENOUGH_MOVES * max(self.job.case.count, 3) ** 4
+        while (now := perf_counter()) < self.deadline:
+            if pool.moves >= (budget.moves if budget else self._gained_at + patience):
+                break
             pool.renew(_COUNTED_TASKS if budget else self.crew.size, np.random.default_rng(self._seed(0)))
             left = budget.moves - pool.moves if budget else 0
             count = min(left, _COUNTED_TASKS * _COUNTED_MOVES)
@@ -121,6 +134,8 @@ class _Search:
         """Offer any new leader on the user's model, and leave the state for a checkpoint."""
         pool = self.pool
         if pool.best and pool.best[0].value > self._offered:
+            if pool.best[0].value > self._offered + SAME:
+                self._gained_at = pool.moves
             self._offered = pool.best[0].value
             self.polisher.mend(matched(pool.best[0].points + self.origin, self.job.initial))
         self.job.state["pool"] = pool.as_data()

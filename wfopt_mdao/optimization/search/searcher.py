@@ -14,7 +14,9 @@ from wfopt_mdao.optimization.search.ascent import Ground, new_ascent
 from wfopt_mdao.optimization.search.lattices import chart, screen
 from wfopt_mdao.optimization.search.moves import Bench, anneal, fill, polish
 from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
-from wfopt_mdao.optimization.spots import legal_spots, seeded_start
+from wfopt_mdao.optimization.search.pricing import terms_of
+from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.starts import mixed_start
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -44,8 +46,11 @@ class Quota:
 def ground_of(rules: Rules, diameter: float) -> Ground:
     """Rotors are kept a diameter apart whatever the spacing: abreast, they would gain by standing as one."""
     fixed = rules.fixed - rules.boundary.border.origin
+    (xx, xy), (_, yy) = rules.metric.tolist()
+    spacing = max(rules.spacing, diameter)
+    reach = spacing / float(np.linalg.eigvalsh(rules.metric)[0])
     return Ground(
-        *rules.boundary.tree, fixed, diameter, max(rules.spacing, diameter), _STIFFNESS / diameter**2
+        *rules.boundary.tree, fixed, diameter, spacing, (xx, xy, yy), reach, _STIFFNESS / diameter**2
     )
 
 
@@ -56,35 +61,37 @@ class Searcher:
         self._rules = rules = Rules(case)
         self._count, self.origin = case.count, rules.boundary.border.origin
         self.frozen = FrozenFlow(case)
-        self._flows = {wec: self.frozen.kernels(wec) for wec in (*_WEC, 1.0)}
+        stages = case.optimize.stages
+        self._wec = _WEC if stages is None else tuple(stage.wec for stage in stages if stage.wec > 1)
+        self._flows = {wec: self.frozen.kernels(wec) for wec in (*self._wec, 1.0)}
         self._ground = ground_of(rules, case.turbine.diameter)
         rng = np.random.default_rng(seed)
         self._spots = rng.permutation(legal_spots(rules, max(2000, 20 * case.count), rng)) - self.origin
         site = rules.site
+        self._terms = terms_of(case, site, self.origin, self.frozen.unit)
         self._chart = chart(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
 
     def _bench(self, stop: Flag) -> Bench:
         everyone = self._count + len(self._ground.fixed)
-        return Bench(self._ground, scratch(everyone), new_ascent(self._ground, self._count), stop)
+        return Bench(
+            self._ground, self._terms, scratch(everyone), new_ascent(self._ground, self._count), stop
+        )
 
     def starts(self, order: tuple[Quota, Array, Array | None], stop: Flag) -> tuple[list[Found], int]:
         """The best starts of a batch, and their count. `order` has each kind's odds, and any given layout."""
         quota, odds, given = order
-        bench, rng, until = (
-            self._bench(stop),
-            np.random.default_rng(quota.seed),
-            perf_counter() + quota.seconds,
-        )
+        bench, rng = self._bench(stop), np.random.default_rng(quota.seed)
+        until = perf_counter() + quota.seconds
         found: list[Found] = []
         widened: tuple[float, ...]
-        for widened in (_WEC, ()) if given is not None else ():
+        for widened in (self._wec, ()) if given is not None else ():
             found.append(self._polished("given", bench, given - self.origin, widened))
         count = 0
         while count < quota.count and not stop[0] and (count == 0 or perf_counter() < until):
             # Each kind gets an early turn, since a large farm has time for few starts.
             kind = KINDS[sum(quota.seed[1:]) % len(KINDS) if count == 0 else rng.choice(len(KINDS), p=odds)]
             points = np.empty((self._count, 2))
-            widened = _WEC[rng.integers(1, len(_WEC) + 1) :]
+            widened = self._wec[1 + rng.integers(max(len(self._wec), 1)) :]
             if kind == "greedy":
                 spots = rng.permutation(self._spots)[: max(2 * _SPOTS_TRIED, 4 * self._count)]
                 fill(self._flows[1.0], bench, points, 0, spots, _GREEDY_NOISE, rng)
@@ -94,10 +101,10 @@ class Searcher:
             ):
                 widened = ()  # wide wakes would undo what the screening found
             else:
-                points, widened = (
-                    seeded_start(self._rules, self._spots + self.origin, self._count, rng) - self.origin,
-                    _WEC,
+                points[:] = (
+                    mixed_start(self._rules, self._spots + self.origin, self._count, rng) - self.origin
                 )
+                widened = self._wec
             if not stop[0]:
                 found = best_distinct([*found, self._polished(kind, bench, points, widened)])
                 count += 1

@@ -1,0 +1,90 @@
+"""The default search on small farms."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from tests.flow.test_every_model import MODELS
+from tests.optimization.test_optimize import HORSESHOE, SQUARE, assert_feasible, case_of, grid
+from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
+from wfopt_mdao.optimization.search.searcher import Searcher
+from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
+
+BRIEF = OptimizeSettings(search=SearchBudget(8, 40))
+
+
+def test_beats_the_best_published_layout_of_16_turbines():
+    case = replace(load_case("iea37-16"), optimize=OptimizeSettings(search=SearchBudget(192, 4000)))
+    result = optimize(case)
+    assert_feasible(result, shapely.Point(0, 0).buffer(1300.001, 2000), 260)
+    assert result.aep_gwh > 418.92441  # the best feasible entry to IEA Wind Task 37's case study 1
+    assert (result.method, result.details["starts"], result.details["moves"]) == ("search", 192, 4000)
+
+
+def test_a_counted_budget_gives_one_result_on_any_workers():
+    case = case_of(HORSESHOE, count=9, optimize=OptimizeSettings(search=SearchBudget(70, 900)))
+    one, three, other = (optimize(case, seed, workers=workers) for seed, workers in ((1, 1), (1, 3), (2, 3)))
+    assert np.array_equal([one.x, one.y], [three.x, three.y])
+    assert not np.array_equal(one.x, other.x)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_wake_model(model):
+    result = optimize(case_of(layout=grid(), wake=WakeSettings(model), optimize=BRIEF))
+    assert_feasible(result, SQUARE)
+    assert result.aep_gwh > 1.01 * result.initial_aep_gwh
+    assert result.layout.names == grid().names
+
+
+def test_turbines_cross_to_a_parcel_that_no_gradient_reaches():
+    near, far = shapely.box(0, 0, 400, 400), shapely.box(9000, 0, 9400, 400)
+    case = case_of(near | far, layout=grid(2, origin=(50, 50)), optimize=BRIEF)
+    assert (optimize(case).x > 8000).sum() == 2
+
+
+def test_a_given_layout_survives_a_search_that_misleads(monkeypatch):
+    case = case_of(layout=grid(), optimize=BRIEF)
+    best = optimize(case)
+    poor = np.column_stack([grid().x, grid().y])
+    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.climb", lambda *_: poor)
+    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.matched", lambda *_: poor)
+    monkeypatch.setattr("wfopt_mdao.optimization.search.run.matched", lambda *_: poor)
+    assert optimize(replace(case, layout=best.layout)).aep_gwh >= best.aep_gwh
+
+
+def test_a_failed_task_loses_only_its_own_starts(monkeypatch):
+    starts = Searcher.starts
+
+    def fragile(searcher, order, stop):
+        if order[0].seed[-1] == 3:
+            raise MemoryError("full")
+        return starts(searcher, order, stop)
+
+    monkeypatch.setattr(Searcher, "starts", fragile)
+    result = optimize(case_of(layout=grid(), optimize=BRIEF))
+    assert_feasible(result, SQUARE)
+    assert result.details["starts"] == 7
+    assert any("MemoryError('full')" in note for note in result.notes)
+
+
+def test_the_default_is_a_search_that_ends_when_a_small_farm_is_exhausted():
+    west = WindResource([270.0], [9.0], [1.0])
+    case = case_of(wind=west, layout=Layout([200, 700], [500, 500]), optimize=OptimizeSettings())
+    result = optimize(case, time_limit=1e6)
+    assert result.method == "search"
+    assert result.aep_gwh == pytest.approx(2 * 1.36e6 * 8760 / 1e9, rel=1e-6)  # 1.36 MW each, unwaked
+
+
+def test_no_time_still_ends_feasible():
+    result = optimize(case_of(HORSESHOE, layout=grid(), optimize=OptimizeSettings()), time_limit=1e-6)
+    assert_feasible(result, HORSESHOE)
+    assert "no time to search" in result.notes[0]
+
+
+def test_a_large_farm_ends_with_the_linear_method(monkeypatch):
+    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.MOST_FOR_OPTIMIZER", 8)
+    result = optimize(case_of(count=20, optimize=BRIEF))
+    assert_feasible(result, SQUARE)
+    assert {run.method for run in result.stages} == {result.optimizer} == {"lbfgs"}
