@@ -2,7 +2,9 @@
 
 from openmdao.utils.units import add_unit, valid_units
 
+from wfopt_mdao.plant.prices import EUR_PER_USD
+
 EUR = "EUR"
 
 if not valid_units(EUR):
-    add_unit(EUR, "USD")
+    add_unit(EUR, f"USD/{EUR_PER_USD}")  # OpenMDAO's only money is the dollar
