@@ -50,5 +50,5 @@ def test_spots_rank_as_one_more_turbine_does():
     gains(frozen.kernels(), scratch(16), points[:15], 15, spots, gain)
     before = FarmFlow(replace(case, layout=Layout(*points[:15].T))).energy(*points[:15].T).aep
     added = [flow.energy(*np.vstack([points[:15], spot]).T).aep - before for spot in spots]
-    assert np.corrcoef(gain, added)[0, 1] > 0.98  # not 1: the others' loss is linearized
+    assert np.corrcoef(gain, added)[0, 1] > 0.98  # not 1: the others' loss is a parabola's
     assert gain.max() == pytest.approx(max(added) / frozen.unit, rel=0.02)

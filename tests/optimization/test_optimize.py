@@ -105,7 +105,8 @@ def test_no_spacing_and_no_wind():
 
 
 def test_overfull_site_names_the_turbines():
-    result = optimize(case_of(shapely.box(0, 0, 200, 200), layout=grid(step=50, origin=(20, 20))))
+    """Nine need a square of side 360 m, but no bound on packings proves that they do not fit in this one."""
+    result = optimize(case_of(shapely.box(0, 0, 350, 350), layout=grid(step=50, origin=(20, 20))))
     assert not result.feasible
     distances = pdist(np.column_stack([result.x, result.y]))
     assert result.spacing_violation_m == pytest.approx(180 - distances.min())
@@ -117,6 +118,7 @@ def test_overfull_site_names_the_turbines():
     ("fields", "arguments", "cause"),
     [
         ({"site": None}, {}, "no site"),
+        ({"area": shapely.box(0, 0, 100, 100)}, {}, "4 turbines cannot fit"),
         ({}, {"time_limit": 0}, "time limit"),
         ({}, {"workers": 0}, "workers"),
         ({}, {"seed": -1}, "seed"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wfopt_mdao.flow.physics import Physics, for_gradients
+from wfopt_mdao.geometry.capacity import check_room
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
@@ -15,6 +16,8 @@ def check_variables(case: Case) -> list[str]:
         raise InputError(
             "the case gives only a count of turbines: give a layout, or add position to variables"
         )
+    if "position" in settings.variables and settings.topology is None:  # that one chooses the count
+        check_room(case)
     if "hub_height" in settings.variables:
         bounds, given = HeightBounds.of(case), case.fleet.hub_heights[:count]
         if beyond := np.count_nonzero(np.abs(bounds.clip(given) - given) > 1e-3):

@@ -16,11 +16,11 @@ from wfopt_mdao.plant.validation import Array
 
 SLOTS = (
     *("x", "y", "counted", "energy", "d x", "d y", "down", "across", "total+", "total-"),
-    *("d total+", "d total-", "d down", "d across", "depth+", "depth-", "slope+", "slope-"),
+    *("d total+", "d total-", "d down", "d across", "depth+", "depth-", "slope+", "slope-", "bend+", "bend-"),
 )
 SHARED = ("sine", "cosine", "row+", "row-")
 _X, _Y, _COUNTED, _ENERGY, _DX, _DY = range(6)
-_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE, _PROBE = range(6)
+_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE, _PROBE, _BEND = range(7)
 _WIDTH = len(SLOTS)
 
 
@@ -135,13 +135,15 @@ def energy(flow: Frozen, memory: Scratch, points: Array, gradient: Array) -> flo
 def gains(flow: Frozen, memory: Scratch, points: Array, own: int, spots: Array, gain: Array) -> None:
     """Fill `gain` with what a turbine on each spot would add to `points`, of which `own` count."""
     records, trial = memory.records, len(memory.records) - 1
-    alone, targets = np.int64(memory.everyone.ctypes.data) + 4 * trial, np.int64(memory.targets.ctypes.data)
+    everyone, targets = np.int64(memory.everyone.ctypes.data), np.int64(memory.targets.ctypes.data)
+    alone = everyone + 4 * trial
     for i in range(len(points)):
         _enter(records, i, points[i, 0], points[i, 1], i < own)
     for k in range(len(spots)):
         gain[k] = 0.0
     for vector in range(len(flow.cones)):
         _merge(flow, memory, vector, points, own)
+        _run(flow, memory, _BEND, vector, 0, everyone, len(points))
         for k in range(len(spots)):
             _enter(records, trial, spots[k, 0], spots[k, 1], True)
             _run(flow, memory, _PLACE, vector, 0, alone, 1)

@@ -21,6 +21,7 @@ from wfopt_mdao.plant.validation import Array
 _CELLS = 256  # of the energy table, over merged deficits from 0 to 1
 _MOST_SPEEDS = 200
 _NEGLIGIBLE = 3e-5  # a deficit
+_STEP = 0.2  # a deficit, as of a close neighbour's wake
 _TYPICAL_GAP = 7  # rotor diameters, at which wakes at different speeds are compared
 _SENSES = "+-"  # the wind along an axis, and against it
 
@@ -140,6 +141,7 @@ class FrozenFlow:
         }
 
         harvest = {target("energy"): target("energy")}
+        bend = {}
         for sense in _SENSES:
             total = target(f"total{sense}")
             depth = self._depth(total)
@@ -147,6 +149,9 @@ class FrozenFlow:
             slope = tangent([energy], {depth: 1.0})[0]
             harvest[target("energy")] += energy
             harvest[target(f"depth{sense}")], harvest[target(f"slope{sense}")] = depth, slope
+            # The curvature of a parabola through the energy one step deeper, since kinks mislead a local one.
+            deeper = target("counted") * self._energy(depth + _STEP, slot("shared", f"row{sense}"))
+            bend[target(f"bend{sense}")] = (deeper - energy - slope * _STEP) / _STEP**2
             harvest[target(f"d total{sense}")] = slope * tangent([depth], {total: 1.0})[0]
 
         weight = np.where(leads, target("d total+") + own("d total-"), target("d total-") + own("d total+"))
@@ -165,10 +170,11 @@ class FrozenFlow:
         def waked(name: str) -> Value:
             return np.where(leads, target(f"{name}+"), target(f"{name}-"))
 
-        # The others' loss to a newcomer, to first order in their merged deficits.
-        harm = waked("slope") * (self._depth(waked("total") + term) - waked("depth"))
+        # The others' loss to a newcomer, to second order in their merged deficits.
+        added = self._depth(waked("total") + term) - waked("depth")
+        harm = added * (waked("slope") + np.minimum(added, 2 * _STEP) * waked("bend"))
         probe = felt | {own("energy"): own("energy") + harm}
-        return [place, cast, harvest, uncast, unplace, probe]
+        return [place, cast, harvest, uncast, unplace, probe, bend]
 
     def _depth(self, total: Value) -> Value:
         return np.sqrt(total) if self._rss else total
