@@ -7,6 +7,7 @@ unless marked. docs/costs.md gives each in its original currency and year.
 from dataclasses import dataclass
 
 from wfopt_mdao.plant.figures import FRACTION, Figures, figure
+from wfopt_mdao.plant.validation import InputError
 
 EUR_PER_USD = 0.89
 
@@ -53,6 +54,13 @@ class Transmission(Figures):
     landfall: float = figure(2.24e6, "EUR")
     cable_removal: float = figure(50.8, "EUR/m")
     platform_removal: float = figure(689e3, "EUR")  # each
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if 0 < self.distance < 300:
+            raise InputError(
+                f"distance is {self.distance:g} m; give it in m, not km, or 0 for no export cable"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
