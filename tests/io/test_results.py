@@ -109,3 +109,13 @@ def test_a_new_layout_takes_away_the_picture_of_the_old_and_a_kills_drafts(tmp_p
     with output_folder(tmp_path, force=True):
         write_result(made_up_result(seed=1), tmp_path)
     assert set(contents(tmp_path)) == {"layout.csv", "summary.json", "notes.txt"}
+
+
+def test_geojson_comes_and_goes_with_the_sites_coordinate_system(tmp_path):
+    pytest.importorskip("pyproj")
+    case, result = load_case("iea37-16"), made_up_result()
+    write_result(result, tmp_path, replace(case, site=replace(case.site, crs="EPSG:32632")))
+    features = json.loads((tmp_path / "layout.geojson").read_bytes())["features"]
+    assert [each["geometry"]["coordinates"][0] for each in features] == result.x.tolist()
+    write_result(result, tmp_path, case)
+    assert not (tmp_path / "layout.geojson").exists()

@@ -10,6 +10,7 @@ from wfopt_mdao.io.checkpoints import read_checkpoint, saver
 from wfopt_mdao.optimization import keeper
 from wfopt_mdao.optimization.checkpoint import Interrupted
 from wfopt_mdao.plant.fingerprint import fingerprint
+from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget, Stage
 from wfopt_mdao.plant.site import Disc
 
@@ -86,6 +87,14 @@ def test_a_better_design_with_another_count_outlives_a_resumed_run(eager, monkey
     assert (len(second.x), second.aep_gwh) == (7, first.aep_gwh)
     assert {len(checkpoint.best.points) for checkpoint, _ in saved} == {7}
     assert {len(result.x) for _, result in saved if result} == {7}
+
+
+def test_a_regular_layout_resumed_with_no_time_left_is_the_one_on_disk(eager):
+    case, saved = row(regular=RegularSettings(grids=40, polished=1, compare=False)), []
+    whole = optimize(case, save=lambda checkpoint, _: saved.append(checkpoint))
+    resumed = optimize(case, time_limit=1e-3, resume=saved[-1])
+    assert resumed.aep_gwh == whole.aep_gwh > saved[0].best.aep_gwh
+    assert resumed.details["rotation_deg"] == whole.details["rotation_deg"]
 
 
 def test_saving_takes_its_share_of_the_time(monkeypatch):

@@ -94,7 +94,7 @@ def test_bad_input_is_one_line_and_ends_both():
 
 
 def test_a_launch_without_mpi4py_gives_the_install_command():
-    code = "import sys; sys.modules['mpi4py'] = None; import runpy; runpy.run_module('wfopt_mdao', {}, '__main__')"
+    code = "import sys; sys.modules['mpi4py'] = None; from wfopt_mdao.cli.main import main; sys.exit(main())"
     variables = os.environ | {"PMI_SIZE": "2", "PMI_RANK": "0"}
     done = subprocess.run(
         [sys.executable, "-c", code, "cases"], capture_output=True, text=True, env=variables

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from wfopt_mdao import __version__
 from wfopt_mdao.cli.console import Status, tell
-from wfopt_mdao.parallel import run_on_ranks
+from wfopt_mdao.parallel.launch import launched, run_on_ranks
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Status.BAD_INPUT
     except KeyboardInterrupt:
         tell("wfopt: interrupted")
-        return Status.INTERRUPTED
+        status = Status.INTERRUPTED
+    if argv is None and status in (Status.INTERRUPTED, Status.TERMINATED) and launched()[0] == 1:
+        os._exit(status)  # all is written, and Python would wait for any thread that is still compiling
     return status
 
 

@@ -10,6 +10,7 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from wfopt_mdao.io.layout_geojson import layout_geojson
 from wfopt_mdao.io.yaw_table import format_yaw_table
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
@@ -67,7 +68,7 @@ def _refusal(folder: Path, taken: list[str]) -> str:
 
 
 def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
-    """Write layout.csv, summary.json and any yaw.csv, which needs the `case`, into a folder that exists.
+    """Write layout.csv and summary.json into a folder that exists; with `case`, any yaw.csv and GeoJSON.
 
     What was made for the layout that this replaces is removed.
     """
@@ -77,6 +78,8 @@ def write_result(result: Result, folder: str | Path, case: Case | None = None) -
         if case is None:
             raise InputError("a result with a yaw schedule needs its case to be written")
         texts[YAW] = format_yaw_table(replace(case, layout=result.layout), result.yaw)
+    if case is not None and (features := layout_geojson(case, result)) is not None:
+        texts[GEOJSON] = features
     texts[SUMMARY] = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
     stale = [*_DERIVED, *[YAW] * _wrote_yaw(folder)] if (folder / SUMMARY).exists() else []
     write_files({folder / name: text.encode() for name, text in texts.items()})

@@ -17,6 +17,7 @@ class Design:
     schedule: Array | None  # degrees, (turbines, conditions); None: the case's own yaw
     aep_gwh: float | None  # None where it is not feasible
     initial: Array  # the points that it is compared with
+    details: dict[str, Any]  # the method's figures for it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,7 +33,6 @@ class Checkpoint:
     best: Design
     stages: tuple[StageRecord, ...]
     notes: tuple[str, ...]
-    details: dict[str, Any]
     state: dict[str, Any]  # the method's own
 
     def check(self, case: Case, seed: int) -> None:

@@ -86,14 +86,15 @@ class Crew:
         """The local workers. A sweep within a task gets only the cores that no other task has."""
         before = numba.get_num_threads()
         each = min(max(self._workers // max(tasks, 1), 1), before)
-        with ThreadPoolExecutor(self._workers, "wfopt-crew", numba.set_num_threads, (each,)) as pool:
-            try:
-                numba.set_num_threads(1)
-                if self._ranks:
-                    self._ranks.busy = True
-                yield pool
-            finally:
-                self._halt(stop)
-                numba.set_num_threads(before)
-                if self._ranks:
-                    self._ranks.busy = False
+        pool = ThreadPoolExecutor(self._workers, "wfopt-crew", numba.set_num_threads, (each,))
+        try:
+            numba.set_num_threads(1)
+            if self._ranks:
+                self._ranks.busy = True
+            yield pool
+        finally:
+            self._halt(stop)
+            pool.shutdown(wait=False)  # after an interrupt: a task that is still compiling sees no flag
+            numba.set_num_threads(before)
+            if self._ranks:
+                self._ranks.busy = False

@@ -16,6 +16,17 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 
 
+class _Parked(Workbench):
+    """Its turbines stay where they are: only the method that placed them knows where else they may stand."""
+
+    def refine(self, deadline: float = math.inf) -> None:
+        pass
+
+
+def _rules(case: Case) -> SpacingRules:
+    return SpacingRules(case) if case.site is None else Rules(case)
+
+
 @dataclass(eq=False)
 class Job:
     """A method takes a job, calls `start`, and offers its layouts to the workbench, which keeps the best."""
@@ -37,7 +48,6 @@ class Job:
         self.bench: Workbench | None = None
         self.initial: Array = np.empty((0, 2))
         self._heir: Workbench | None = None  # the workbench that has seen `kept`
-        self._chosen = self.optimizer
 
     def start(self, case: Case | None = None) -> Polisher:
         """A new workbench for moving turbines, which has seen the given layout or a first start, mended.
@@ -60,7 +70,7 @@ class Job:
     def start_in_place(self) -> Workbench:
         """A new workbench for turbines that stay where the case has them."""
         case = self.case
-        bench = Workbench(case, SpacingRules(case) if case.site is None else Rules(case), self.optimizer)
+        bench = Workbench(case, _rules(case), self.optimizer)
         points = np.column_stack([case.fleet.x, case.fleet.y])[: case.count]
         bench.offer(points)
         self._adopt(bench, points)
@@ -75,18 +85,15 @@ class Job:
         return bench is None or bench.best_aep_gwh is None or bench.best_aep_gwh < kept.aep_gwh
 
     def catch_up(self) -> None:
-        """Take up that design, on a workbench of its own if its count of turbines is another."""
-        kept, bench, case = self.kept, self.bench, self.case
-        if kept is None or not self.is_behind:
+        """Take up that design, if the method has not come back to it. It may have another count."""
+        if (kept := self.kept) is None or not self.is_behind:
             return
-        if "position" not in case.optimize.variables and bench is None:
-            self.start_in_place()
-        elif bench and bench.case.count == len(kept.points):
-            self._adopt(bench, self.initial)
-        else:
-            if case.count != len(kept.points):
-                case = replace(case, layout=None, count=len(kept.points))
-            self._adopt(Polisher(case, Rules(case), self._chosen, self.rng), kept.initial)
+        case, count = self.case, len(kept.points)
+        case = case if case.count == count else replace(case, layout=None, count=count)
+        bench = _Parked(case, _rules(case), self.optimizer)
+        bench.records = self.bench.records if self.bench else []
+        self.details = self.details | kept.details
+        self._adopt(bench, kept.initial)
 
     def _adopt(self, bench: Workbench, initial: Array) -> None:
         if (kept := self.kept) and len(kept.points) == bench.case.count:

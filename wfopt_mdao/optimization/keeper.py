@@ -109,6 +109,7 @@ class Keeper:
             schedule=bench.best_schedule,
             aep_gwh=bench.best_aep_gwh,
             initial=job.initial,
+            details=deepcopy(job.details),
         )
         return Checkpoint(
             release=__version__,
@@ -122,6 +123,5 @@ class Keeper:
             best=job.kept if job.kept and job.is_behind else best,
             stages=self._stages + tuple(bench.records),
             notes=tuple(dict.fromkeys(job.notes)),
-            details=deepcopy(job.details),
             state=deepcopy(job.state),
         )

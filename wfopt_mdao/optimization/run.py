@@ -124,16 +124,18 @@ def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Repor
 
 def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
     """Give the job what a checkpoint holds, and say whether the method can be left out."""
-    job.kept, job.details = past.best, deepcopy(past.details)
-    job.notes += [note for note in past.notes if note != _CUT_SHORT]
+    over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
+    # The other methods set up workbenches of their own, and find in their state that little is left to do.
+    if skipped := over and job.case.optimize.method in ("search", "stages"):
+        job.details = deepcopy(past.best.details)
+        job.notes += [note for note in past.notes if note != _CUT_SHORT]
+    job.kept = past.best
     job.notes.append(f"the run was resumed after {past.seconds:.0f} s")
     if past.release == __version__:
         job.state = deepcopy(past.state)
     elif past.state:
         job.notes.append(f"the checkpoint is of release {past.release}, so only its best design was taken up")
-    over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
-    # The other methods set up workbenches of their own, and find in their state that little is left to do.
-    return over and job.case.optimize.method in ("search", "stages")
+    return skipped
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

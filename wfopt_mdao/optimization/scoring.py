@@ -13,13 +13,6 @@ from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.yaw_lookup import YawLookup
 
 
-def result_of(
-    bench: Workbench, initial: Array, notes: Iterable[str], *, seed: int, optimizer: str, began: float
-) -> Result:
-    """The workbench's best design. `began` is by `perf_counter`."""
-    return Scorer(bench, initial).result(notes, seed, optimizer, began)
-
-
 class Scorer:
     """Scores a workbench's best design again and again, and leaves the workbench as it is."""
 
@@ -32,7 +25,7 @@ class Scorer:
     def result(
         self, notes: Iterable[str], seed: int, optimizer: str, began: float, chain: bool = True
     ) -> Result:
-        """Without `chain`, the costly steps from gross to net are left out."""
+        """`began` is by `perf_counter`. Without `chain`, the costly steps from gross to net are left out."""
         bench = self.bench
         case, rules, flow, points = bench.case, bench.rules, bench.flow, bench.best
         (x, y), heights, schedule = points.T.copy(), bench.best_heights, bench.best_schedule
