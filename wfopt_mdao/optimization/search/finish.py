@@ -28,10 +28,10 @@ def matched(points: Array, initial: Array) -> Array:
     return points[linear_sum_assignment(cdist(initial, points, "sqeuclidean"))[1]]
 
 
-def finish(job: Job, polisher: Polisher, layouts: list[Array]) -> None:
+def finish(job: Job, polisher: Polisher, layouts: list[Array], deadline: float) -> None:
     """Polish the best of `layouts` on the case's own model, and end with the exact stage."""
     own_optimizer = job.automatic and job.case.count > MOST_FOR_OPTIMIZER
-    until = job.deadline if own_optimizer else (perf_counter() + job.deadline) / 2
+    until = deadline if own_optimizer else (perf_counter() + deadline) / 2
     settled = [polisher.rules.settle(matched(points, job.initial)) for points in layouts]
     for points in sorted(settled, key=polisher.aep_gwh, reverse=True)[:_POLISHED]:
         polisher.offer(points)
@@ -39,7 +39,7 @@ def finish(job: Job, polisher: Polisher, layouts: list[Array]) -> None:
             polisher.mend(climb(job, polisher, points, until), until)
     if not own_optimizer:
         polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
-        polisher.polish(polisher.best, (), job.deadline, lambda _, label: job.report(1.0, "the exact stage"))
+        polisher.polish(polisher.best, (), deadline, lambda _, label: job.report(1.0, "the exact stage"))
     if {record.method for record in polisher.records} == {"lbfgs"}:
         job.optimizer = "lbfgs"
 

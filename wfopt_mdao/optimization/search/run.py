@@ -24,6 +24,7 @@ _STARTS_SHARE = 0.2  # of the search's time
 _ROUND = 1.0  # s
 _COUNTED_TASKS, _COUNTED_STARTS, _COUNTED_MOVES = 8, 8, 100  # in a round, and in each of its tasks
 _FINALISTS = 8
+_SCORING_EVALUATIONS = 4  # for the step under way at the deadline, and the result's figures
 # A search by time ends early only on a farm of a few turbines, which it soon exhausts.
 _ENOUGH_STARTS = 200  # times the count of turbines squared
 _ENOUGH_MOVES = 20  # times its fourth power, with no gain
@@ -49,7 +50,9 @@ def place_turbines(job: Job) -> None:
         "moves": pool.moves,
         "best_start": pool.best[0].kind if pool.best else None,
     }
-    finish(job, polisher, [found.points + search.origin for found in pool.best[:_FINALISTS]])
+    affordable = (search.end - perf_counter()) / search.evaluation * _FINALISTS / _FINISH_EVALUATIONS
+    finalists = pool.best[: int(np.clip(affordable, 1, _FINALISTS))]
+    finish(job, polisher, [found.points + search.origin for found in finalists], search.end)
 
 
 class _Search:
@@ -63,10 +66,12 @@ class _Search:
         self._offered, self._gained_at = -math.inf, self.pool.moves
         self.began = perf_counter()
         self.polisher.aep_gwh(job.initial)
-        evaluation, left = 2.5 * (perf_counter() - self.began), job.deadline - self.began  # with its gradient
+        self.evaluation = 2.5 * (perf_counter() - self.began)  # s, with its gradient
+        self.end = job.deadline - _SCORING_EVALUATIONS * self.evaluation
+        left = self.end - self.began
         least, most = (share * left for share in _FINISH_SHARE)
-        reserve = min(max(1 + _FINISH_EVALUATIONS * evaluation, least), most)
-        self.deadline = job.deadline if math.isinf(left) else job.deadline - reserve
+        reserve = min(max(1 + _FINISH_EVALUATIONS * self.evaluation, least), most)
+        self.deadline = self.end if math.isinf(left) else self.end - reserve
 
     def start(self) -> None:
         pool, budget = self.pool, self.budget
