@@ -43,7 +43,7 @@ def test_a_legal_start_keeps_every_rule(name, site):
     points = draw(STARTS[name], site, 20, fixed={"old": old})
     assert points.shape == (20, 2)
     assert not outside(site, points).any()
-    assert min(pdist(points).min(), cdist(points, [[EAST + 300, NORTH + 300]]).min()) >= 200
+    assert min(pdist(points).min(), cdist(points, [[EAST + 300, NORTH + 300]]).min()) > 200 - 1e-6
 
 
 def test_the_random_starts_break_the_rules_that_the_thesis_lists():

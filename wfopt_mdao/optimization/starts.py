@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wfopt_mdao.optimization.rules import TOLERANCE, Rules
+from wfopt_mdao.optimization.spots import spread
 from wfopt_mdao.plant.validation import Array
 
 Start: TypeAlias = Callable[[Rules, Array, int, np.random.Generator], Array]
@@ -58,7 +59,7 @@ def triangle_nodes(rules: Rules, spots: Array, count: int, rng: np.random.Genera
 def random_nodes(rules: Rules, spots: Array, count: int, rng: np.random.Generator) -> Array:
     """Random legal points that keep the spacing, added until hardly another fits."""
     pitch = _pitch(rules, count)
-    room = int(rules.site.area.area * abs(np.linalg.det(_metric(rules))) / pitch**2) + 1
+    room = int(rules.site.area.area * abs(np.linalg.det(rules.metric)) / pitch**2) + 1
     tries = random_inside(rules, spots, min(_TRIES_PER_NODE * max(room, count), _MOST_DRAWS), rng)
     return _packed(rules, tries, np.empty((0, 2)), len(tries), room, pitch)
 
@@ -66,10 +67,10 @@ def random_nodes(rules: Rules, spots: Array, count: int, rng: np.random.Generato
 def _on_grid(grid: Start, rules: Rules, spots: Array, count: int, rng: np.random.Generator) -> Array:
     """Nodes of the grid, at random. Any turbines beyond its nodes go to the roomiest spots, legal or not."""
     points = rng.permutation(grid(rules, spots, count, rng))[:count]
-    while len(points) < count:
-        roomiest = np.argmax(room_around(rules, spots, rules.with_fixed(points)))
-        points = np.vstack([points, spots[roomiest]])
-    return points
+    if len(points) == count:
+        return points
+    room = rules.clearance(spots, points)
+    return np.vstack([points, spread(spots, room, count - len(points), rules.metric)])
 
 
 GRIDS: dict[str, Start] = {  # these give every node, however many
@@ -92,30 +93,19 @@ def mixed_start(rules: Rules, spots: Array, count: int, rng: np.random.Generator
     return STARTS[rng.choice(list(MIX), p=list(MIX.values()))](rules, spots, count, rng)
 
 
-def room_around(rules: Rules, spots: Array, points: Array) -> Array:
-    """From each spot to the nearest of `points`, as the spacing measures it."""
-    if not len(points):
-        return np.full(len(spots), np.inf)
-    return KDTree(points @ _metric(rules)).query(spots @ _metric(rules))[0]
-
-
-def _metric(rules: Rules) -> Array:
-    return getattr(rules, "metric", np.eye(2))
-
-
 def _pitch(rules: Rules, count: int) -> float:
-    area = rules.site.area.area * abs(np.linalg.det(_metric(rules)))
-    return max(rules.spacing + TOLERANCE / 1000, float(np.sqrt(area / (_NODES_PER_TURBINE * count))))
+    area = rules.site.area.area * abs(np.linalg.det(rules.metric))
+    return max(rules.spacing, float(np.sqrt(area / (_NODES_PER_TURBINE * count))))
 
 
 def _packed(rules: Rules, tries: Array, placed: Array, most: int, batch: int, pitch: float = 0.0) -> Array:
     """`placed`, and up to `most` in all of the `tries` that keep clear of those before them."""
     pitch = pitch or rules.spacing + TOLERANCE / 1000
-    tries = tries[room_around(rules, tries, rules.with_fixed(placed)) >= pitch]
+    tries = tries[rules.clearance(tries, placed) >= pitch]
     while len(tries) and len(placed) < most:
-        later = KDTree(tries[:batch] @ _metric(rules)).query_pairs(pitch, output_type="ndarray")[:, 1]
+        later = KDTree(tries[:batch] @ rules.metric).query_pairs(pitch, output_type="ndarray")[:, 1]
         added = np.delete(tries[:batch], later, axis=0)
-        placed, tries = np.vstack([placed, added]), tries[room_around(rules, tries, added) > pitch]
+        placed, tries = np.vstack([placed, added]), tries[rules.clearance(tries, added) > pitch]
     return placed[:most]
 
 
@@ -123,7 +113,7 @@ def _lattice_nodes(
     rules: Rules, spots: Array, count: int, rng: np.random.Generator, triangles: bool
 ) -> Array:
     """Laid out where the spacing is a circle, so that an elliptical one stretches the grid."""
-    metric, pitch = _metric(rules), _pitch(rules, count)
+    metric, pitch = rules.metric, _pitch(rules, count)
     west, south, east, north = rules.site.bounds
     corner = np.array([west, south])
     box = (np.array([[west, south], [east, south], [west, north], [east, north]]) - corner) @ metric
@@ -131,7 +121,7 @@ def _lattice_nodes(
     if triangles:
         step = pitch * np.array([1, np.sqrt(3) / 2])
     else:
-        step = np.maximum(size / np.maximum(size // pitch, 1), pitch)
+        step = np.maximum(size / np.maximum(np.floor(size / pitch + 1e-9), 1), pitch)
     columns, rows = (size / step + 1 + 1e-9).astype(int)
     if columns * rows <= _MOST_DRAWS:
         cells = np.mgrid[:columns, :rows].reshape(2, -1).T
@@ -141,4 +131,4 @@ def _lattice_nodes(
     shift = np.outer(cells[:, 1] % 2, [0.5 * triangles, 0])
     nodes = corner + (low + (cells + shift) * step) @ np.linalg.inv(metric)
     nodes = nodes[rules.boundary.contains(*nodes.T.copy())]
-    return nodes[room_around(rules, nodes, rules.fixed) >= rules.spacing]
+    return nodes[rules.clearance(nodes, nodes[:0]) >= rules.spacing]

@@ -1,0 +1,146 @@
+"""An evolutionary search, from its first population to a mended layout."""
+
+import math
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from wfopt_mdao.extras import require
+from wfopt_mdao.optimization.evolution.moves import Moves
+from wfopt_mdao.optimization.evolution.penalty import violation
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.search.finish import matched
+from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.starts import GRIDS, STARTS, mixed_start
+from wfopt_mdao.plant.evolution import EvolutionSettings
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.validation import Array, InputError
+
+_POLISH_SHARE = 0.25  # of the time
+_MENDED_EVERY = 10  # generations
+
+
+class _OutOfTimeError(Exception):
+    """Ends a generation midway: one of a large farm takes minutes."""
+
+
+def place_turbines(job: Job) -> None:
+    require("pymoo", "evolution")
+    assert job.case.optimize.evolution is not None
+    _Run(job, job.case.optimize.evolution).complete()
+
+
+class _Run:
+    def __init__(self, job: Job, settings: EvolutionSettings) -> None:
+        self.job, self.settings, case = job, settings, job.case
+        self.rng = np.random.default_rng([job.seed, 0])
+        self.moves = _moves(job, settings, self.rng)
+        if self.moves.nodes is not None and case.layout is None:  # the usual first start is off the grid
+            case = replace(case, layout=Layout(*self._start().T))
+        self.polisher = job.start(case)
+        self.share = 1 - _POLISH_SHARE * settings.polish
+        self.deadline = perf_counter() + self.share * (job.deadline - perf_counter())
+        self.generation = job.state.get("population", {}).get("generation", 0)
+        self.evaluations = job.state.get("evaluations", 0)
+        self.leader, self.record = self.polisher.best, -math.inf  # the best legal layout that was bred
+
+    def complete(self) -> None:
+        job, polisher, settings = self.job, self.polisher, self.settings
+        first = polisher.best
+        fittest, ended = self._evolve()
+        mended = polisher.mend(fittest, self.deadline)[0]
+        self._judge(mended, violation(polisher.rules, mended))
+        job.optimizer = f"{settings.algorithm}+{job.optimizer}" if settings.polish else settings.algorithm
+        job.details = {
+            "algorithm": settings.algorithm,
+            "handling": settings.handling,
+            "start": settings.first_start,
+            "generations": self.generation,
+            "evaluations": self.evaluations,
+            "ended_by": ended,
+            "violation_m": violation(polisher.rules, fittest),
+            "evolved_aep_gwh": self.record if math.isfinite(self.record) else None,
+        }
+        if settings.polish:
+            polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
+            stages = job.case.optimize.stages or ()
+            polisher.polish(self.leader, stages, job.deadline, self._report_polish)
+        elif polisher.best is first and not job.kept:
+            job.notes.append("the evolution found nothing better than the layout that it began with")
+
+    def _evolve(self) -> tuple[Array, str]:
+        """The fittest layout at the end, and what ended the run."""
+        from wfopt_mdao.optimization.evolution.population import Evolution  # needs the extra
+
+        job, fittest = self.job, self.leader
+        if "leader" in job.state:
+            leader = np.array(job.state["leader"])
+            self._judge(leader, violation(self.moves.rules, leader))
+        try:
+            data = job.state.get("population") or {"layouts": self._first_layouts()}
+            evolution = Evolution(self.settings, self.moves, self._judge_in_time, job.seed, data)
+            while True:
+                fittest, self.generation = evolution.fittest(), evolution.generation
+                if self.generation % _MENDED_EVERY == 0:  # under a mild penalty, none may be legal for long
+                    mended = self.polisher.mend(fittest)[0]
+                    self._judge(mended, violation(self.moves.rules, mended))
+                job.state.update(
+                    population=evolution.as_data(), leader=self.leader.tolist(), evaluations=self.evaluations
+                )
+                if evolution.converged or self.generation >= self.settings.generations:
+                    return fittest, "convergence" if evolution.converged else "generations"
+                evolution.breed()
+        except _OutOfTimeError:
+            return fittest, "time limit"
+
+    def _first_layouts(self) -> list[Array]:
+        """A given layout, mended, is one of them, unless they must stand on nodes."""
+        given = [self.leader] if self.job.case.layout and self.moves.nodes is None else []
+        layouts = [self._start() for _ in range(self.settings.population - len(given))]
+        if self.settings.handling == "repair":
+            layouts = [self.moves.repaired(points, self.rng) for points in layouts]
+        layouts = given + layouts
+        if self.settings.algorithm == "pso":  # or each turbine is pulled across the site, to its namesake
+            layouts = [matched(points, layouts[0]) for points in layouts]
+        return layouts
+
+    def _start(self) -> Array:
+        moves, count = self.moves, self.job.case.count
+        if moves.nodes is not None:
+            return self.rng.permutation(moves.nodes)[:count]
+        start = (STARTS | {"mixed": mixed_start})[self.settings.first_start]
+        return start(moves.rules, moves.spots, count, self.rng)
+
+    def _judge(self, points: Array, broken: float) -> float:
+        """The score that is maximized. A legal layout that leads goes to the workbench."""
+        score = self.polisher.aep_gwh(points)
+        self.evaluations += 1
+        if not broken and score > self.record:
+            self.leader, self.record = points, score
+            self.polisher.offer(points)
+        return score
+
+    def _judge_in_time(self, points: Array, broken: float) -> float:
+        if perf_counter() >= self.deadline:
+            raise _OutOfTimeError
+        most = self.settings.generations
+        self.job.report(self.share * self.generation / most, f"generation {self.generation + 1} of {most}")
+        return self._judge(points, broken)
+
+    def _report_polish(self, share: float, label: str) -> None:
+        self.job.report(self.share + (1 - self.share) * share, "polishing")
+
+
+def _moves(job: Job, settings: EvolutionSettings, rng: np.random.Generator) -> Moves:
+    rules, count = Rules(job.case), job.case.count
+    spots, nodes = legal_spots(rules, max(2000, 20 * count), rng), None
+    if settings.handling == "grid":
+        nodes = GRIDS[settings.first_start](rules, spots, count, rng)
+        if len(nodes) < count:
+            raise InputError(
+                f"the {settings.first_start} has {len(nodes)} nodes on this site, too few for {count} "
+                "turbines; choose another start, or the handling 'repair'"
+            )
+    return Moves(rules, spots, settings.repair_step, nodes)

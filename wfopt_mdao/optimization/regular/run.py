@@ -1,0 +1,171 @@
+"""A regular layout: screen grids, improve the best by gradients, and see what a free layout would yield."""
+
+import math
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.methods import method
+from wfopt_mdao.optimization.regular.bench import GridBench
+from wfopt_mdao.optimization.regular.screen import Screen, Seating
+from wfopt_mdao.optimization.regular.space import GridSpace
+from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.search.finish import matched
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.regular import RegularSettings
+from wfopt_mdao.plant.settings import SearchBudget
+from wfopt_mdao.plant.validation import Array
+
+_GRIDS, _ROUND = 16_000, 400  # screened without a time limit, and in each round
+_FREE_BUDGET = SearchBudget(starts=32, moves=400)  # without a time limit
+# The shares of the time by which the screening, the gradients and the free layout end.
+_ENDS = {True: (0.45, 0.7, 0.97), False: (0.7, 0.97, 0.97)}
+
+
+def place_turbines(job: Job) -> None:
+    assert job.case.optimize.regular is not None
+    run = _Run(job, job.case.optimize.regular)
+    given = run.given_grid()
+    run.improve(given + run.screen_grids())
+    details = job.details
+    if run.bench.best_aep_gwh is None:
+        notes = [f"no allowed grid was found with {job.case.count} legal nodes on the site"]
+    else:
+        notes = [
+            f"the grid has {details['rows']} row{'s' * (details['rows'] > 1)} toward "
+            f"{details['rotation_deg']:.1f}°, {details['spacing_across']:.2f} rotor diameters apart, with "
+            f"turbines every {details['spacing_along']:.2f} and a skew of {details['skew_deg']:z.1f}°"
+        ]
+        if job.case.layout and not given:
+            notes.append("the given layout is not on an allowed grid, so the result may yield less than it")
+        if run.settings.compare:
+            notes.append(run.cost_of_regularity())
+    stale = job.state.get("notes", [])  # of the run that this one resumes
+    job.notes[:] = [note for note in job.notes if note not in stale] + notes
+    job.state["notes"] = notes
+
+
+class _Run:
+    """`job.start` is not called: it would put an irregular layout on the workbench."""
+
+    def __init__(self, job: Job, settings: RegularSettings) -> None:
+        self.job, self.settings, case = job, settings, job.case
+        self.began, self.ends = perf_counter(), _ENDS[settings.compare]
+        self.space = GridSpace(case, Rules(case), settings)
+        self.bench = GridBench(case, self.space, job.optimizer, self._keep)
+        self.screen = Screen(case, self.space, settings.spare_nodes)
+        if case.layout:
+            job.initial = np.column_stack([case.layout.x, case.layout.y])
+        if job.kept and "best" in job.state:
+            job.initial, self.bench.heights = job.kept.initial, job.kept.heights
+            self.bench.offer_grid(*Seating.from_data(job.state["best"])[1:])
+
+    def given_grid(self) -> list[Seating]:
+        """The given layout as a start, if it stands on an allowed grid."""
+        found = self.space.through_layout(self.job.initial) if self.job.case.layout else None
+        return [self._offered(Seating(0.0, *found))] if found else []
+
+    def screen_grids(self) -> list[Seating]:
+        """The best of the rounds' winners. Each round is seeded by its number."""
+        job, until = self.job, self._time(0)
+        budget = self.settings.grids or (_GRIDS if math.isinf(until) else math.inf)
+        screened, rounds = job.state.get("screened", (0, 0))
+        best = [Seating.from_data(data) for data in job.state.get("finalists", [])]
+
+        def going() -> bool:
+            nonlocal screened
+            screened += 1
+            job.report(self.ends[0] * screened / budget, f"{screened} grids")
+            return perf_counter() < until
+
+        while not best or (screened < budget and perf_counter() < until):
+            rng = np.random.default_rng([job.seed, rounds])
+            found = self.screen.round(int(min(_ROUND, max(budget - screened, 1))), rng, going)
+            if not best or found.value > best[0].value:
+                found = self._offered(found)
+            best = sorted([*best, found], key=lambda seating: -seating.value)[: self.settings.polished or 1]
+            rounds += 1
+            job.state.update(screened=[screened, rounds], finalists=[seating.as_data() for seating in best])
+        job.details["grids"] = screened
+        return best
+
+    def improve(self, finalists: list[Seating]) -> None:
+        """In turn, the discrete choice of nodes and the gradients."""
+        bench, until = self.bench, self._time(1)
+        bench.heights = bench.height_bounds.nudged(bench.heights, self.job.rng)
+        heights, done = bench.heights, self.job.state.setdefault("improved", [])
+        finalists = [seating for seating in finalists if list(seating.grid) not in done]
+        for index, (_, grid, cells) in enumerate(finalists if self.settings.polished else ()):
+            share = self.ends[0] + (self.ends[1] - self.ends[0]) * index / len(finalists)
+
+            def going(share: float = share, label: str = f"grid {index + 1} of {len(finalists)}") -> bool:
+                self.job.report(share, label)
+                return perf_counter() < until
+
+            bench.heights, start = heights, list(grid)
+            for turn in range(3):
+                seats = self.screen.reseated(grid, cells, going)
+                if not going():
+                    return
+                if turn and np.array_equal(seats, cells):
+                    break
+                cells = self._offered(Seating(0.0, grid, seats)).cells
+                grid = bench.improve(grid, cells, until, going)
+            done.append(start)
+
+    def cost_of_regularity(self) -> str:
+        """Put it in the job's details, and return a note."""
+        job, points = self.job, self.bench.resume()
+        if job.state.get("compared") != points.tolist():
+            if perf_counter() >= self._time(2):
+                return "there was no time left to see what regularity costs"
+            self._compare(points)
+            job.state["compared"] = points.tolist()
+        return (
+            "regularity costs {regularity_cost_gwh:,.2f} GWh a year, or {regularity_cost_percent:.2f} %, "
+            "against a free layout of {free_aep_gwh:,.2f} GWh from the {free_method}"
+        ).format(**job.details)
+
+    def _compare(self, points: Array) -> None:
+        """Free the turbines: by the case's stages if it lists any, else by the default search."""
+        job, case, until = self.job, self.job.case, self._time(2)
+        x, y = points.T.copy()
+        layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=self.bench.heights)
+        search = None if case.optimize.stages is not None else math.isfinite(until) or _FREE_BUDGET
+        settings = replace(case.optimize, variables=("position",), regular=None, search=search)
+
+        def report(share: float, label: str) -> None:
+            job.report(self.ends[1] + (self.ends[2] - self.ends[1]) * share, "a free layout, to compare")
+
+        case = replace(case, layout=layout, optimize=settings)
+        free = Job(case, job.seed, job.optimizer, job.automatic, job.workers, deadline=until, report=report)
+        method(settings.method)(free)
+        assert free.bench is not None
+        regular, best = free.bench.aep_gwh(points), free.bench.aep_gwh(free.bench.best)
+        job.details.update(
+            regular_aep_gwh=regular,
+            free_aep_gwh=best,
+            free_method=settings.method,
+            regularity_cost_gwh=best - regular,
+            regularity_cost_percent=100 * (best - regular) / (best or 1.0),
+        )
+
+    def _keep(self) -> None:
+        job, bench = self.job, self.bench
+        job.bench = bench
+        job.initial = job.initial if len(job.initial) else bench.best
+        job.details.update(bench.described())
+        job.state["best"] = Seating(0.0, bench.grid, bench.cells).as_data()
+
+    def _time(self, part: int) -> float:
+        return self.began + self.ends[part] * (self.job.deadline - self.began)
+
+    def _offered(self, seating: Seating) -> Seating:
+        """Offer it, with each turbine on the node nearest to where it was given, and return it so."""
+        job, grid, cells = self.job, seating.grid, seating.cells
+        if job.case.layout:
+            cells = np.rint(grid.cells(matched(grid.nodes(cells), job.initial)))
+        self.bench.offer_grid(grid, cells)
+        return seating._replace(cells=cells)
