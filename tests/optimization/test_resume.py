@@ -50,6 +50,8 @@ def test_results_so_far_rise_are_true_and_leave_the_run_as_it_is(eager):
     for each in seen:
         aep = FarmFlow(case).energy(each.x, each.y, each.hub_heights).aep / 1e9
         assert each.feasible and each.aep_gwh == pytest.approx(aep, rel=1e-12)
+        alone = FarmFlow(case).free_energy(each.x, each.y, each.hub_heights).aep / 1e9
+        assert each.aep_no_wake_gwh == pytest.approx(alone, rel=1e-12)
     assert result.x.tolist() == optimize(case).x.tolist()
 
 

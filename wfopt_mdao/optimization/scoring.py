@@ -21,6 +21,7 @@ class Scorer:
         self._initial_aep = bench.flow.energy(*initial.T.copy()).aep
         fine = bench.case.wind.fine()
         self._fine = None if fine is bench.case.wind else FarmFlow(replace(bench.case, wind=fine))
+        self._alone: tuple[Array, Array | None, float] | None = None  # heights, schedule and their AEP
 
     def result(
         self, notes: Iterable[str], seed: int, optimizer: str, began: float, chain: bool = True
@@ -38,7 +39,7 @@ class Scorer:
             net, each, no_wake = breakdown.net, breakdown.turbine_aep, breakdown.no_wake
         else:
             energy = flow.energy(x, y, heights, schedule)
-            net, each, no_wake = energy.aep, energy.turbine_aep, flow.free_energy(x, y, heights, schedule).aep
+            net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(x, y, heights, schedule)
         outside, crowded = rules.worst(points)
         return Result(
             layout=layout,
@@ -62,6 +63,13 @@ class Scorer:
             optimizer=optimizer,
             notes=tuple(notes),
         )
+
+    def _no_wake(self, x: Array, y: Array, heights: Array, schedule: Array | None) -> float:
+        """In Wh. It is dearer than the AEP, and where the wind is the same everywhere no move changes it."""
+        case, known = self.bench.case, self._alone
+        if not known or known[0] is not heights or known[1] is not schedule or case.terrain or case.wind.grid:
+            self._alone = known = heights, schedule, self.bench.flow.free_energy(x, y, heights, schedule).aep
+        return known[2]
 
     def _fine_aep(self, flow: FarmFlow, layout: Layout, schedule: Array | None) -> float:
         """In Wh on the 1° rose, with the angles that a controller would look up."""

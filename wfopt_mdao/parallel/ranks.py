@@ -49,8 +49,8 @@ class Ranks:
         """Start `task(shared, item, stop)` there, with so many threads for its sweeps. `wait` ends it."""
         number = next(self._numbers)
         self._line.send(rank, "call", number, key, threads, pickle.dumps((task, item)))
-        self._calls[number] = future = Future()
-        return future
+        self._calls[number] = Future()
+        return self._calls[number]
 
     def stop(self) -> None:
         """Raise the flag of every call made so far."""

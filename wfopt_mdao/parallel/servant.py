@@ -80,5 +80,5 @@ def _build(recipe: bytes) -> Any:
 
 def _call(shared: Future, threads: int, order: bytes, stop: np.ndarray) -> bytes:
     task, item = pickle.loads(order)
-    numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+    numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))  # type: ignore[attr-defined]
     return pickle.dumps(task(shared.result(), item, stop))
