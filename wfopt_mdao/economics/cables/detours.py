@@ -1,0 +1,149 @@
+"""The shortest way between two nodes, round obstacles.
+
+It is A* on a visibility graph that starts empty: an obstacle joins the graph only once the best path so far
+runs into it, so thousands of distant zones cost next to nothing.
+
+A path is an array of rows x, y, waypoint (-1 at both ends) and lane. Cables that turn at one waypoint take
+different lanes: a lane is the distance outward from the waypoint, in m.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from wfopt_mdao.economics.cables.network import Indices
+from wfopt_mdao.economics.cables.obstacles import Obstacles
+from wfopt_mdao.plant.validation import Array
+
+compiled = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@compiled
+def cut(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float) -> bool:
+    """Whether the segments ab and cd each have an end on either side of the other."""
+    if ((bx - ax) * (cy - ay) > (by - ay) * (cx - ax)) == ((bx - ax) * (dy - ay) > (by - ay) * (dx - ax)):
+        return False
+    return ((dx - cx) * (ay - cy) > (dy - cy) * (ax - cx)) != ((dx - cx) * (by - cy) > (dy - cy) * (bx - cx))
+
+
+@compiled
+def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep: float) -> bool:
+    """Whether the point p is within `keep` of the segment ab."""
+    x, y, dx, dy = px - ax, py - ay, bx - ax, by - ay
+    along = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30), 0.0), 1.0)
+    return (x - along * dx) ** 2 + (y - along * dy) ** 2 < keep * keep
+
+
+@compiled
+def blocker(
+    obstacles: Obstacles, among: Indices, ax: float, ay: float, bx: float, by: float, own: int, other: int
+) -> int:
+    """The first obstacle `among` those listed that the segment ab meets, or -1. It may meet `own` and `other`."""
+    first_piece, first_wall = obstacles.first_piece, obstacles.first_wall
+    boxes, walls = obstacles.boxes, obstacles.walls
+    west, south, east, north = min(ax, bx), min(ay, by), max(ax, bx), max(ay, by)
+    for obstacle in among:
+        for piece in range(first_piece[obstacle], first_piece[obstacle + 1]):
+            beside = (boxes[piece, 0] > east) | (boxes[piece, 2] < west)
+            if beside | (boxes[piece, 1] > north) | (boxes[piece, 3] < south) or obstacle in (own, other):
+                continue
+            keep = boxes[piece, 4]
+            for wall in range(first_wall[piece], first_wall[piece + 1]):
+                cx, cy, dx, dy = walls[wall, 0], walls[wall, 1], walls[wall, 2], walls[wall, 3]
+                if (
+                    _near(cx, cy, ax, ay, bx, by, keep)
+                    or _near(dx, dy, ax, ay, bx, by, keep)
+                    or _near(ax, ay, cx, cy, dx, dy, keep)
+                    or _near(bx, by, cx, cy, dx, dy, keep)
+                    or cut(ax, ay, bx, by, cx, cy, dx, dy)
+                ):
+                    return obstacle
+    return -1
+
+
+@compiled
+def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
+    """The shortest path between two nodes, with no rows if there is none. `taken` has other cables' corners."""
+    everything = np.arange(len(obstacles.ends))
+    known, is_known, count = np.empty_like(everything), np.zeros(len(everything), np.bool_), 0
+    while True:
+        path = _shortest(
+            obstacles, known[:count], _stops(obstacles, known[:count], start, end, taken), start, end
+        )
+        before = count
+        for k in range(len(path) - 1):
+            own, other = start if k == 0 else -1, end if k == len(path) - 2 else -1
+            hit = blocker(
+                obstacles, everything, path[k, 0], path[k, 1], path[k + 1, 0], path[k + 1, 1], own, other
+            )
+            if hit >= 0:
+                for obstacle in (hit, obstacles.ends[hit, 0], obstacles.ends[hit, 1]):
+                    if not is_known[obstacle]:
+                        known[count], is_known[obstacle] = obstacle, True
+                        count += 1
+        if count == before:
+            return path
+
+
+@compiled
+def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Array) -> Array:
+    """The rows that a path may have: its start, its end, and every free lane round the known obstacles."""
+    first, waypoints = obstacles.first_waypoint, obstacles.waypoints
+    size = 2 + len(taken)
+    for obstacle in known:
+        size += first[obstacle + 1] - first[obstacle]
+    stops, count = np.zeros((size, 4)), 2
+    for row, node in enumerate((start, end)):
+        stops[row, 0], stops[row, 1], stops[row, 2] = obstacles.walls[node, 0], obstacles.walls[node, 1], -1
+    for obstacle in known:
+        for waypoint in range(first[obstacle], first[obstacle + 1]):
+            # One lane in each gap between those taken, so a cable finds its place in whatever order it comes.
+            floor = inner = -waypoints[waypoint, 4]
+            while inner < math.inf:
+                outer = math.inf
+                for row in range(len(taken)):
+                    if taken[row, 2] == waypoint and taken[row, 3] > inner:
+                        outer = min(outer, taken[row, 3])
+                if outer < math.inf:
+                    lane = (inner + outer) / 2
+                else:
+                    lane = 0.0 if inner == floor else inner + waypoints[waypoint, 5]
+                for axis in range(2):
+                    stops[count, axis] = waypoints[waypoint, axis] + lane * waypoints[waypoint, 2 + axis]
+                stops[count, 2], stops[count, 3] = waypoint, lane
+                count, inner = count + 1, outer
+    return stops[:count]
+
+
+@compiled
+def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, end: int) -> Array:
+    """A* from stop 0 to stop 1, clear of the known obstacles."""
+    size = len(stops)
+    travelled, ahead = np.full(size, math.inf), np.empty(size)
+    previous, steps, done = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.bool_)
+    for stop in range(size):
+        ahead[stop] = math.sqrt((stops[stop, 0] - stops[1, 0]) ** 2 + (stops[stop, 1] - stops[1, 1]) ** 2)
+    here, travelled[0] = 0, 0.0
+    while here != 1:
+        done[here], x, y = True, stops[here, 0], stops[here, 1]
+        best, least = -1, math.inf
+        for stop in range(1, size):
+            if done[stop]:
+                continue
+            length = travelled[here] + math.sqrt((stops[stop, 0] - x) ** 2 + (stops[stop, 1] - y) ** 2)
+            if length < travelled[stop] - 1e-9 and length + ahead[stop] < travelled[1]:
+                own, other = start if here == 0 else -1, end if stop == 1 else -1
+                if blocker(obstacles, known, x, y, stops[stop, 0], stops[stop, 1], own, other) < 0:
+                    travelled[stop], previous[stop], steps[stop] = length, here, steps[here] + 1
+            if travelled[stop] + ahead[stop] < least:
+                best, least = stop, travelled[stop] + ahead[stop]
+        if best < 0:
+            return np.empty((0, 4))
+        here = best
+    path = np.empty((steps[1] + 1, 4))
+    for row in range(steps[1], -1, -1):
+        for column in range(4):
+            path[row, column] = stops[here, column]
+        here = previous[here]
+    return path

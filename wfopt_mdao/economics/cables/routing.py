@@ -1,0 +1,186 @@
+"""Finding the collection grid of a layout."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wfopt_mdao.economics.cables.laying import lay
+from wfopt_mdao.economics.cables.links import Links, candidate_links, crossed
+from wfopt_mdao.economics.cables.network import Indices, Network
+from wfopt_mdao.economics.cables.obstacles import survey
+from wfopt_mdao.economics.cables.pool import Pool
+from wfopt_mdao.economics.cables.sizing import choose, ladder
+from wfopt_mdao.economics.cables.trees import Tree, anneal, merge, star
+from wfopt_mdao.plant.cables import Collection
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+
+
+class _Round(NamedTuple):
+    """Anneal each of the best few trees some times over."""
+
+    trees: int
+    runs: int
+    sweeps: int
+    hot: float  # the first temperature, as a share of the cost of a typical link
+    cold: float  # the last
+    pooled: bool = False  # whether the branches of all its runs are then combined
+
+
+# The sectors round a turbine in which its nearest neighbour may be linked, and the rounds.
+_EFFORTS = {
+    "quick": (8, [_Round(1, 1, 12, 0.15, 0.02)]),
+    "normal": (12, [_Round(4, 2, 100, 0.6, 0.03), _Round(1, 4, 200, 0.6, 0.03)]),
+    "best": (
+        16,
+        [
+            _Round(8, 4, 100, 0.6, 0.03),
+            _Round(2, 30, 200, 0.6, 0.05, pooled=True),
+            _Round(1, 60, 200, 0.4, 0.05, pooled=True),
+            _Round(1, 2, 200, 0.1, 0.01),
+        ],
+    ),
+}
+EFFORTS = tuple(_EFFORTS)
+_PENALTY = 2.5  # typical links that a turbine too many costs at first
+
+
+class _Design(NamedTuple):
+    tree: Tree
+    cost: float
+    rungs: int  # how many of the ladder it may use
+
+
+def route(
+    points: ArrayLike,
+    substations: ArrayLike | None,
+    rated_powers: ArrayLike,
+    collection: Collection,
+    effort: str = "normal",
+    *,
+    start: Network | None = None,
+) -> Network:
+    """A cheap network for turbines at `points` (N, 2). The same input always gives the same one.
+
+    `substations` (S, 2) are the collection's own if None. `rated_powers` are in W, one for all or one for each.
+    `effort` is one of `EFFORTS`. The topology of `start`, from a layout nearby, competes if it is still legal.
+
+    Any finite positions give a network. Where nodes stand on one spot or in a zone, it has `network_faults`.
+    """
+    sectors, rounds = _EFFORTS[one_of("effort", effort, EFFORTS)]
+    points = _positions("points", points)
+    substations = _positions("substations", collection.substations if substations is None else substations)
+    rated = finite_vector("rated_powers", rated_powers, len(points))
+    if rated.min() < 1:
+        raise InputError(f"rated_powers must be at least 1 W, not {rated.min():g}")
+    collection.check_rating(rated.max())
+    positions = np.vstack([points, substations])
+    if start is not None and (start.n_turbines, len(start.nodes)) != (len(points), len(positions)):
+        start = None
+
+    nodes, obstacles = survey(positions, collection)
+    links = candidate_links(nodes, len(points), obstacles, sectors, start and start.parents)
+    designer = _Designer(links, nodes, np.rint(rated).astype(np.int64), collection)
+    designs = designer.constructed()
+    if start is not None:
+        designs += designer.inherited(start.parents)
+    for each in rounds:
+        designs = sorted(designs, key=lambda design: design.cost)[: each.trees]
+        designs = [designer.annealed(design, each) for design in designs]
+    tree = min(designs, key=lambda design: design.cost).tree
+    loads, types = tree.loads.astype(float), designer.types(tree)
+    return Network(collection, positions, tree.parents, loads, types, *lay(nodes, obstacles, links, tree))
+
+
+class _Designer:
+    """Makes and improves trees on one set of links."""
+
+    def __init__(self, links: Links, nodes: Array, powers: Indices, collection: Collection) -> None:
+        self.links, self.powers, self.collection = links, powers, collection
+        self.radial = collection.topology == "radial"
+        self.star = star(links, powers, len(nodes) - len(powers))
+        self.points, self.seeds = nodes[: len(powers)], itertools.count(1)
+        limits = np.ceil(np.minimum(collection.capacities, powers.sum())).astype(np.int64)
+        prices = collection.laid_prices
+        prices = prices if prices.any() else prices + 1  # of free cables, the shortest
+        self.ladder = ladder(limits, prices, powers)
+        self.limits, self.prices = limits[self.ladder], prices[self.ladder]
+
+    def constructed(self) -> list[_Design]:
+        """A tree for each type that could be the largest, from the top down while that seems to pay."""
+        designs: list[_Design] = []
+        for rungs in range(len(self.limits), int(np.searchsorted(self.limits, self.powers.max())), -1):
+            tree = self.star.copy()
+            if self.collection.topology == "hybrid":
+                merge(self.links, tree, self.limits[0], True)
+            merge(self.links, tree, self.limits[rungs - 1], self.radial)
+            designs.append(_Design(tree, self._sized(tree)[1], rungs))
+            if designs[-1].cost > 1.1 * min(design.cost for design in designs):
+                break
+        return designs
+
+    def inherited(self, parents: Indices) -> list[_Design]:
+        """The tree with these parents, if it is legal."""
+        count, size = len(parents), len(self.star.children)
+        keys = self.links.ends @ [size, 1]
+        order = np.argsort(keys)
+        wanted = np.sort([np.arange(count), parents], axis=0).T @ [size, 1]
+        used = order[np.searchsorted(keys, wanted, sorter=order)]
+        loads, above, powers = self.powers.copy(), parents, self.powers
+        while (going := above < count).any():
+            above, powers = above[going], powers[going]
+            np.add.at(loads, above, powers)
+            above = parents[above]
+        tree = Tree(parents.copy(), used, loads, np.bincount(parents, minlength=size))
+        if (
+            loads.max() > self.limits[-1]
+            or (self.radial and tree.children[:count].max() > 1)
+            or any(crossed(self.links, link, used, -1) >= 0 for link in used.tolist())
+        ):
+            return []
+        return [_Design(tree, self._sized(tree)[1], self._rungs(tree))]
+
+    def annealed(self, design: _Design, plan: _Round) -> _Design:
+        """`design`, or a cheaper one."""
+        chosen = self._sized(design.tree, design.rungs)[0]
+        rules = self.limits[chosen], self.prices[chosen], self.radial
+        typical = (
+            np.sort(self.links.lengths[design.tree.used])[len(self.powers) // 2] * self.prices[chosen[-1]]
+        )
+        temperatures = (
+            typical * plan.hot * (plan.cold / plan.hot) ** (np.arange(plan.sweeps) / (plan.sweeps - 1))
+        )
+        pool = Pool(self.links, len(self.powers), *rules) if plan.pooled else None
+        found = [design]
+        for _ in range(plan.runs):
+            tree = design.tree.copy()
+            history = anneal(self.links, tree, *rules, temperatures, _PENALTY * typical, next(self.seeds))
+            found.append(_Design(tree, self._sized(tree)[1], design.rungs))
+            if pool:
+                pool.add(*history)
+        if pool:
+            used = pool.improved(min(found, key=lambda each: each.cost).tree, self.points)
+            found += self.inherited(self.links.ends[used].sum(axis=1) - np.arange(len(used)))
+        return min(found, key=lambda each: each.cost)._replace(rungs=design.rungs)
+
+    def types(self, tree: Tree) -> Indices:
+        """Each cable's place in the catalogue."""
+        chosen = self._sized(tree)[0]
+        return self.ladder[chosen[np.searchsorted(self.limits[chosen], tree.loads)]]
+
+    def _rungs(self, tree: Tree) -> int:
+        return int(np.searchsorted(self.limits, tree.loads.max())) + 1
+
+    def _sized(self, tree: Tree, rungs: int | None = None) -> tuple[Indices, float]:
+        rungs, lengths = rungs or self._rungs(tree), self.links.lengths[tree.used]
+        return choose(
+            self.limits[:rungs], self.prices[:rungs], tree.loads, lengths, self.collection.max_types
+        )
+
+
+def _positions(name: str, values: ArrayLike) -> Array:
+    positions = np.asarray(values, dtype=float)
+    if positions.shape[1:] != (2,) or not len(positions) or not np.isfinite(positions).all():
+        raise InputError(f"{name} must be one or more finite positions, in an array of shape (count, 2)")
+    return positions
