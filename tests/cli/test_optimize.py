@@ -43,7 +43,7 @@ def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, 
 
 
 def test_no_room_is_status_3_with_the_turbines_named(wfopt, write_case):
-    write_case(site="{circle: {center: [0, 0], radius: 100}}")
+    write_case(site="{circle: {center: [0, 0], radius: 148}}")  # three need 260 m / √3 = 150 m
     answer = wfopt("optimize case.yaml --out run --optimizer slsqp")
     complaint = answer.err.partition("no feasible layout")[2]
     assert answer.status == 3
