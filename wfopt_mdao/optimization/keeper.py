@@ -95,6 +95,7 @@ class Keeper:
         return replace(
             result,
             stages=self._stages + result.stages,
+            variables=settings.variables,  # a method may hold some of them on its workbench
             method=settings.method if "position" in settings.variables else "stages",
             details=deepcopy(job.details),
             finished=finished,
