@@ -127,9 +127,8 @@ def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
     over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
     # The other methods set up workbenches of their own, and find in their state that little is left to do.
     if skipped := over and job.case.optimize.method in ("search", "stages"):
-        job.details = deepcopy(past.best.details)
         job.notes += [note for note in past.notes if note != _CUT_SHORT]
-    job.kept = past.best
+    job.kept, job.details = past.best, deepcopy(past.best.details)
     job.notes.append(f"the run was resumed after {past.seconds:.0f} s")
     if past.release == __version__:
         job.state = deepcopy(past.state)
