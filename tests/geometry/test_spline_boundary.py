@@ -5,6 +5,7 @@ from shapely import box
 
 import wfopt_mdao
 from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.point_cloud import PointCloud
 from wfopt_mdao.geometry.spline_boundary import SplineBoundary
 from wfopt_mdao.geometry.spline_fit import FitWeights
 from wfopt_mdao.plant.site import Disc, Site
@@ -57,3 +58,25 @@ def test_fits_without_the_distance_energy():
 def test_refuses_an_impossible_cell(cell):
     with pytest.raises(InputError, match="cell"):
         SplineBoundary.fit(SQUARE, cell=cell)
+
+
+def test_closest_legal_points_are_those_of_the_exact_site():
+    site = SITES["ring"]()
+    spline, exact = SplineBoundary.fit(site), ExactBoundary(site)
+    x, y = np.random.default_rng(0).uniform(-3000, 3000, (2, 20, 10)) + np.reshape([5e5, 6e6], (2, 1, 1))
+    x[0, 0], y[0, 0] = 5e5, 6e6  # the hole's centre, where the gradient vanishes
+    east, north = spline.closest_legal(x, y)
+    assert spline.contains(east, north, tolerance=0).all()
+    assert np.hypot(east - x, north - y) == pytest.approx(exact.evaluate(x, y)[0].clip(0), abs=0.5)
+    assert spline.closest_legal(5e5 + 2000, 6e6) == pytest.approx((5e5 + 1300, 6e6), abs=0.5)
+    assert spline.contains(5e5 + 1302, 6e6, tolerance=3) and not spline.contains(5e5 + 1302, 6e6)
+
+
+def test_fits_surveyed_points_without_normals():
+    area = box(0, 0, 2000, 2000).difference(box(1000, 1000, 2000, 2000)).difference(box(300, 300, 700, 700))
+    spline = SplineBoundary.fit(PointCloud(shapely.get_coordinates(area.segmentize(15))))
+    points = np.random.default_rng(0).uniform(-500, 2500, (20_000, 2))
+    wrong = spline.contains(*points.T) != shapely.contains_xy(area, points)
+    assert area.boundary.distance(shapely.points(points[wrong])).max(initial=0) < 5
+    with pytest.raises(InputError, match="x and y alone"):
+        SplineBoundary.fit(PointCloud(np.eye(3), np.eye(3)))

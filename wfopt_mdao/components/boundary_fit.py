@@ -12,7 +12,7 @@ from wfopt_mdao.geometry.spline_fit import FitSystem, FitWeights
 
 
 class BoundaryFit(om.ImplicitComponent):
-    """The control points solve `A c = b`. Feed them to a `BoundaryConstraint` on the same grid.
+    """The control points solve `A c = b`. Feed them to `BoundaryConstraint` or `NonInterference`.
 
     It is matrix-free, because the non-zeros of its partials move with the points. A distance weight above 0
     adds the input `reference_distances`.
@@ -30,21 +30,24 @@ class BoundaryFit(om.ImplicitComponent):
             recordable=False,
             desc="Weights of the energies",
         )
+        self.options.declare(
+            "units", default="m", types=str, allow_none=True, desc="The grid's unit of length"
+        )
 
     def setup(self) -> None:
-        grid = self.options["grid"]
+        grid, units = self.options["grid"], self.options["units"]
         cloud = np.zeros((self.options["n_points"], len(grid.shape)))
-        self.add_input("boundary_points", cloud, units="m", desc="Points on the border")
-        self.add_input("boundary_normals", cloud, desc="Unit normals, toward the illegal side")
+        self.add_input("boundary_points", cloud, units=units, desc="Points on the border")
+        self.add_input("boundary_normals", cloud, desc="Unit normals, out of the shape or the legal area")
         if self.options["weights"].distance:
             self.add_input(
                 "reference_distances",
                 np.zeros(grid.shape),
-                units="m",
+                units=units,
                 desc="Rough signed distances at the grid's nodes",
             )
         self.add_output(
-            "boundary_control_points", np.zeros(grid.shape), units="m", desc="The boundary's spline"
+            "boundary_control_points", np.zeros(grid.shape), units=units, desc="The boundary's spline"
         )
         self._latest: tuple[np.ndarray, FitSystem] | None = None
         self._latest_blocks: tuple[FitSystem, np.ndarray, dict[str, Any]] | None = None

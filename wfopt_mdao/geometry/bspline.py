@@ -42,6 +42,19 @@ class SplineGrid:
         cells = np.floor((high - low) / cell) + 3
         return cls((low + high - cells * cell) / 2, cell, tuple(cells + 3))
 
+    @classmethod
+    def with_counts(cls, low: ArrayLike, high: ArrayLike, counts: Sequence[int]) -> "SplineGrid":
+        """The finest grid of `counts` control points that is unblended between `low` and `high`."""
+        low, high = finite_vector("low", low, len(counts)), finite_vector("high", high, len(counts))
+        shape = np.array([whole_number("a grid's count of control points", n, least=6) for n in counts])
+        cell = np.max((high - low) / (shape - 5))
+        return cls((low + high - (shape - 3) * cell) / 2, cell, tuple(shape))
+
+    @property
+    def bounds(self) -> Array:
+        """The low and the high corner of the unblended part of the box: (2, dimensions)."""
+        return self.origin + self.cell * np.array([np.ones(len(self.shape)), np.subtract(self.shape, 4)])
+
     @property
     def size(self) -> int:
         return math.prod(self.shape)

@@ -1,58 +1,65 @@
 """A smooth signed distance to a site's border, at a cost that does not depend on the border."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.geometry.boundary import coordinates
+from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.bspline import SplineGrid
 from wfopt_mdao.geometry.exact import ExactBoundary
-from wfopt_mdao.geometry.spline_fit import FitSystem, FitWeights
+from wfopt_mdao.geometry.point_cloud import PointCloud
+from wfopt_mdao.geometry.spline_distance import SplineDistance
+from wfopt_mdao.geometry.spline_fit import POINTS_PER_CELL, FitWeights, fit_control_points
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array, InputError, assign
 
 _BUDGET = 400_000  # control points that a chosen grid has at most, roughly: seconds to fit
 _LIMIT = 20_000_000  # control points beyond which a given cell is taken for a mistake
 _FINEST, _COARSEST = 5.0, 40.0  # m: about a tower's width, and a fraction of a rotor's
-_POINTS_PER_CELL = 2.5
 
 
 @dataclass(frozen=True, eq=False)
-class SplineBoundary:
+class SplineBoundary(Region):
     """A B-spline that approximates the signed distance. It steers an optimizer; `ExactBoundary` judges."""
 
     grid: SplineGrid
     control_points: Array  # m, shaped like the grid
+    _distance: SplineDistance = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        net = np.array(self.control_points, dtype=float)
-        if net.ndim != 2 or net.shape != self.grid.shape:
-            raise InputError(
-                f"control points of shape {net.shape} do not suit a plane grid of {self.grid.shape}"
-            )
-        net.flags.writeable = False
-        assign(self, control_points=net)
+        if len(self.grid.shape) != 2:
+            raise InputError(f"a site's boundary needs a plane grid, not one of shape {self.grid.shape}")
+        distance = SplineDistance(self.grid, self.control_points)
+        assign(self, _distance=distance, control_points=distance.control_points)
 
     @classmethod
     def fit(
-        cls, site: Site, *, cell: float | None = None, weights: FitWeights | None = None
+        cls, site: Site | PointCloud, *, cell: float | None = None, weights: FitWeights | None = None
     ) -> "SplineBoundary":
-        """Fit a site. `cell` (m) and `weights` are chosen unless given."""
+        """Fit a site, or points along its border. `cell` (m) and `weights` are chosen unless given."""
+        if isinstance(site, PointCloud):
+            if site.points.shape[1] != 2:
+                raise InputError("a site's border needs points of x and y alone; SplineDistance fits 3D ones")
+            fitted = SplineDistance.fit(site, cell=cell, weights=weights)
+            return cls(fitted.grid, fitted.control_points)
         grid = _choose_grid(site, cell)
         exact = ExactBoundary(site)
-        points, normals = exact.border.sample(grid.cell / _POINTS_PER_CELL)
-        reference = exact.evaluate(*grid.nodes())[0].ravel()
-        system = FitSystem(grid, points, normals, weights or FitWeights(), reference)
-        return cls(grid, system.solve(system.right_side, reference, tolerance=1e-3).reshape(grid.shape))
+        points, normals = exact.border.sample(grid.cell / POINTS_PER_CELL)
+        reference = exact.evaluate(*grid.nodes())[0]
+        return cls(grid, fit_control_points(grid, points, normals, weights or FitWeights(), reference))
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """The distance in m, negative inside, and its derivatives by x and by y, each shaped like x."""
-        x, y = coordinates(x, y)
-        value, gradient, _ = self.grid.evaluate(self.control_points, np.array([x.ravel(), y.ravel()]).T)
-        return value.reshape(x.shape), gradient[:, 0].reshape(x.shape), gradient[:, 1].reshape(x.shape)
+        value, gradient = self._distance.evaluate(np.stack(coordinates(x, y), axis=-1))
+        return value, gradient[..., 0], gradient[..., 1]
+
+    def closest_legal(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """Each point itself if it is inside, else the closest point of the fitted border."""
+        points = self._distance.closest_legal(np.stack(coordinates(x, y), axis=-1))
+        return points[..., 0], points[..., 1]
 
 
 def _choose_grid(site: Site, cell: float | None) -> SplineGrid:

@@ -20,6 +20,7 @@ from scipy.sparse.linalg import SuperLU, cg, splu
 from wfopt_mdao.geometry.bspline import SplineGrid
 from wfopt_mdao.plant.validation import Array, InputError, assign, number
 
+POINTS_PER_CELL = 2.5  # along a cell's length: the density that the default weights suit
 _MOST_STEPS = 5000  # of conjugate gradients; the default weights take a few hundred
 
 
@@ -124,6 +125,14 @@ class FitSystem:
         return splu(
             self.matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
+
+
+def fit_control_points(
+    grid: SplineGrid, points: Array, normals: Array, weights: FitWeights, reference: Array
+) -> Array:
+    """The control points, shaped like the grid. The solve starts from `reference`, the nodes' distances."""
+    system = FitSystem(grid, points, normals, weights, reference)
+    return system.solve(system.right_side, reference.ravel(), tolerance=1e-3).reshape(grid.shape)
 
 
 def _curvature_matrix(shape: tuple[int, ...]) -> sparse.csr_array:
