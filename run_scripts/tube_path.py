@@ -1,0 +1,114 @@
+"""The shortest smooth path of a probe through a winding tube (after Dunn 2023, sec. 4.5).
+
+The tube is a synthetic scan: noisy points, with open ends and no normals. The result is judged against the
+true wall, and the script exits 1 if the path comes nearer to it than 90 % of the probe's radius.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from matplotlib.figure import Figure
+from scipy.interpolate import BSpline
+from scipy.spatial import KDTree
+
+from wfopt_mdao.components.non_interference import NonInterference
+from wfopt_mdao.geometry.point_cloud import PointCloud
+from wfopt_mdao.geometry.spline_distance import SplineDistance
+
+TUBE, PROBE, NOISE = 10.0, 3.0, 0.05  # mm: two radii, and the scan's standard error
+KNOTS, SAMPLES = 16, 150  # control points of the path, and the points of it that are checked
+
+
+def centre_line(t: np.ndarray) -> np.ndarray:
+    return np.column_stack([160 * t, 22 * np.sin(2 * np.pi * t), 14 * np.cos(3 * np.pi * t)])
+
+
+def scan(count: int) -> np.ndarray:
+    rng = np.random.default_rng(0)
+    t = rng.random(count)
+    along = centre_line(t + 1e-6) - centre_line(t - 1e-6)
+    outward = np.cross(along, rng.normal(size=(count, 3)))
+    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    return centre_line(t) + rng.normal(TUBE, NOISE, (count, 1)) * outward
+
+
+def path_basis(count: int) -> np.ndarray:
+    """From control points to `count` points of a cubic B-spline that ends on the first and the last."""
+    knots = np.pad(np.linspace(0, 1, KNOTS - 2), 3, mode="edge")
+    return BSpline.design_matrix(np.linspace(0, 1, count), knots, 3).toarray()
+
+
+class Curve(om.ExplicitComponent):
+    """Points along the path, and the sum of their squared steps: least for a short path, evenly travelled."""
+
+    def setup(self) -> None:
+        self.basis = path_basis(SAMPLES)
+        self.steps = np.diff(self.basis, axis=0)
+        self.add_input("controls", shape=(KNOTS, 3), units="mm")
+        self.add_output("points", shape=(SAMPLES, 3), units="mm")
+        self.add_output("stretch", units="mm**2")
+        self.declare_partials("points", "controls", val=np.kron(self.basis, np.eye(3)))
+        self.declare_partials("stretch", "controls")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["points"] = self.basis @ inputs["controls"]
+        outputs["stretch"] = np.sum((self.steps @ inputs["controls"]) ** 2)
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        partials["stretch", "controls"] = 2 * (self.steps.T @ self.steps @ inputs["controls"]).ravel()
+
+
+def length(points: np.ndarray) -> float:
+    return np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+
+
+def draw(wall: np.ndarray, route: np.ndarray, path: Path) -> None:
+    figure = Figure(figsize=(8, 6), layout="constrained")
+    for axes, column in zip(figure.subplots(2), (1, 2), strict=True):
+        axes.scatter(wall[:, 0], wall[:, column], s=1, color="0.75")
+        axes.plot(route[:, 0], route[:, column], color="C1")
+        axes.set(aspect="equal", xlabel="x (mm)", ylabel=f"{'xyz'[column]} (mm)")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=120)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, help="a folder for path.png")
+    parser.add_argument("--quick", action="store_true", help="a sparser scan and a coarser fit")
+    options = parser.parse_args()
+    wall = PointCloud(scan(4000 if options.quick else 30_000))
+    tube = SplineDistance.fit(wall, cell=4 if options.quick else None)
+
+    problem = om.Problem(reports=False)
+    problem.model.add_subsystem("curve", Curve(), promotes=["*"])
+    inside = NonInterference(n_points=SAMPLES, shape=tube, keep="inside", units="mm")
+    problem.model.add_subsystem("inside", inside, promotes=["*"])
+    problem.model.add_design_var("controls", indices=range(3, 3 * KNOTS - 3), flat_indices=True, ref=TUBE)
+    problem.model.add_objective("stretch", ref=TUBE)
+    problem.model.add_constraint("interference", indices=range(1, SAMPLES - 1), upper=0, ref=TUBE)
+    problem.driver = om.ScipyOptimizeDriver(optimizer="SLSQP", maxiter=300, disp=False)
+    problem.setup()
+    middle = centre_line(np.linspace(0.05, 0.95, 2000))
+    problem["controls"] = np.linspace(middle[0], middle[-1], KNOTS)  # straight through the wall
+    problem["clearance"] = PROBE
+    problem.run_model()
+    start = problem["interference"].max()
+    converged = problem.run_driver().success
+
+    route = path_basis(2000) @ problem["controls"]
+    gap = TUBE - KDTree(middle).query(route)[0].max()
+    print(f"Start: a straight line of {length(middle[[0, -1]]):.1f} mm that interferes by {start:.1f} mm")
+    print(f"End: a path of {length(route):.1f} mm, where the centre line has {length(middle):.1f} mm")
+    print(f"Least gap to the true wall: {gap:.2f} mm, for a probe of radius {PROBE:g} mm")
+    if options.out:
+        draw(wall.points, route, options.out / "path.png")
+    return 0 if converged and gap > 0.9 * PROBE else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
