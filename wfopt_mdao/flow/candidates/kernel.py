@@ -1,0 +1,112 @@
+"""The flow among candidates in Numba. Energy is in units of an average candidate's, without wakes."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.plant.validation import Array
+
+CELLS = 128  # of the energy table, over depths from 0 to 1
+RING, BEARINGS = 0.02, 900  # the width of a ring, as a share of its radius; the sectors of a half circle
+_SOFT = 1e-3  # a depth; a root has no slope at zero, so for densities it is straightened below this
+
+
+class Wakes(NamedTuple):
+    """A rotor's terms add up to a total. Its `depth`, the total's `power`-th root, gives the energy."""
+
+    points: Array  # (M, 2), in units of the innermost ring's radius
+    kinds: NDArray[np.int32]  # (source, target); empty where there are too many pairs to keep
+    starts: NDArray[np.uint32]  # each kind's stretch of the next two
+    directions: NDArray[np.uint16]  # those in which the source's wake reaches the target
+    terms: NDArray[np.float32]
+    base: NDArray[np.float32]  # (M, directions), the totals of the fixed turbines' wakes
+    table: Array  # (directions, CELLS, 4), cubics of the share of the unwaked energy
+    free: Array  # (M), the unwaked energy
+    power: int  # 1, 2 or 4
+    strength: float  # multiplies every depth
+
+
+@leaf()
+def kind_of(east: float, north: float) -> int:
+    """An offset's cell of a polar grid. The opposite offset's differs in the lowest bit only."""
+    flipped = north < 0 or (north == 0 and east < 0)
+    bearing = math.atan2(abs(north), -east if flipped else east)
+    ring = 0.5 * math.log(max(east * east + north * north, 1.0)) / RING
+    return 2 * (int(ring + 0.5) * (BEARINGS + 1) + int(bearing * BEARINGS / math.pi + 0.5)) + flipped
+
+
+@leaf()
+def sort_pairs(points: Array, kinds: NDArray[np.int32], offsets: Array) -> None:
+    """Fill `kinds`, and give each kind that occurs the offset of one of its pairs."""
+    for i in range(len(points)):
+        kinds[i, i] = 0
+        for j in range(i):
+            east, north = points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]
+            kind = kind_of(east, north)
+            kinds[i, j], kinds[j, i] = kind, kind ^ 1
+            offsets[kind, 0], offsets[kind, 1] = east, north
+            offsets[kind ^ 1, 0], offsets[kind ^ 1, 1] = -east, -north
+
+
+@njit(inline="always")
+def pair_kind(wakes: Wakes, source: int, target: int) -> Any:
+    if len(wakes.kinds):
+        return np.int64(wakes.kinds[source, target])
+    points = wakes.points
+    return kind_of(points[target, 0] - points[source, 0], points[target, 1] - points[source, 1])
+
+
+@njit(inline="always")
+def root(wakes: Wakes, total: float) -> float:
+    total = max(total, 0.0)  # rounding may leave less where wakes were added and taken away
+    if wakes.power == 1:
+        return total
+    return math.sqrt(total) if wakes.power == 2 else math.sqrt(math.sqrt(total))
+
+
+@njit(inline="always")
+def share_at(wakes: Wakes, direction: int, depth: float) -> tuple[float, float]:
+    """One direction's share of the unwaked energy that is left at a depth, and its slope."""
+    place = min(depth * wakes.strength, 1 - 1e-9) * CELLS
+    cell, table = np.uint64(place), wakes.table
+    t = place - cell
+    a, b, c = table[direction, cell, 0], table[direction, cell, 1], table[direction, cell, 2]
+    slope = ((3 * a * t + 2 * b) * t + c) * CELLS * wakes.strength if depth * wakes.strength < 1 else 0.0
+    return ((a * t + b) * t + c) * t + table[direction, cell, 3], slope
+
+
+@leaf()
+def weighted_energy(wakes: Wakes, weights: Array, totals: Array, gradient: Array) -> float:
+    """Pollini's eq. 3 to 6: a weight scales both a turbine's energy and its terms. Fills `gradient`.
+
+    `totals` has room for each direction.
+    """
+    energy, bend = 0.0, 1 - 1 / wakes.power
+    for j in range(len(weights)):
+        gradient[j] = 0.0
+    for j in range(len(weights)):
+        for k in range(len(totals)):
+            totals[k] = wakes.base[j, k]
+        for i in range(len(weights)):
+            if i != j and weights[i] != 0:
+                kind = pair_kind(wakes, j, i) ^ 1  # along a row of `kinds`, which is in the cache
+                for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
+                    totals[wakes.directions[at]] += weights[i] * wakes.terms[at]
+        for k in range(len(totals)):
+            total = max(totals[k], 0.0)
+            padded = total + _SOFT**wakes.power
+            ratio = root(wakes, padded) / padded
+            share, slope = share_at(wakes, k, total * ratio)
+            energy += weights[j] * wakes.free[j] * share
+            gradient[j] += wakes.free[j] * share
+            totals[k] = weights[j] * wakes.free[j] * slope * ratio * (1 - bend * total / padded)  # d/d total
+        for i in range(len(weights) if weights[j] != 0 else 0):
+            if i != j:
+                kind = pair_kind(wakes, j, i) ^ 1
+                for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
+                    gradient[i] += totals[wakes.directions[at]] * wakes.terms[at]
+    return energy

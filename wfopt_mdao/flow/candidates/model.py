@@ -1,0 +1,198 @@
+"""Work out a case's wakes among candidate points."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+
+from wfopt_mdao.flow.candidates.kernel import (
+    BEARINGS,
+    CELLS,
+    RING,
+    Wakes,
+    kind_of,
+    sort_pairs,
+    weighted_energy,
+)
+from wfopt_mdao.flow.equations import Equations, Fields
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.formula.elementwise import Elementwise
+from wfopt_mdao.flow.formula.expression import Value, symbol
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+
+MOST_KEPT = 6000  # candidates whose pairs' kinds are kept, in 144 MB; beyond, each is found when needed
+_POWERS = {"linear": 1, "product": 1, "rss": 2, "max": 4}  # a 4-norm stands in for the greatest
+_DEEPEST_PRODUCT = 3.0  # the total of a product's terms at the table's end, where 5 % of the speed is left
+_NEGLIGIBLE = 1e-4  # a deficit
+_CHUNK = 1_000_000  # deficits in memory at once
+_SPEED_STEP = 0.05  # m/s, to which a series' speeds are rounded
+_TYPICAL_GAP = 7  # rotor diameters, at which wakes at different speeds are compared
+_AT_ONCE = 8  # candidates whose unwaked energy is found together
+
+
+def case_with(case: Case, points: Array) -> Case:
+    """The case with a turbine like its first on each of `points` (N, 2)."""
+    given, count = case.layout, len(points)
+    layout = Layout(
+        *points.T,
+        turbines=given.turbines[:1] * count if given else (),
+        hub_heights=given.hub_heights[0] if given and given.hub_heights is not None else None,
+    )
+    return replace(case, layout=layout)
+
+
+class CandidateFlow:
+    """The energy of any choice among `points` (M, 2), from the case's own wake model, rose and fixed farms.
+
+    Each rotor's thrust is that in the free wind, and wakes add no turbulence. `wakes` is what the compiled
+    loops take; their energy is in `unit` Wh.
+    """
+
+    def __init__(self, case: Case, points: ArrayLike) -> None:
+        self.points = points = np.array(points, dtype=float)
+        if points.shape[1:] != (2,) or not points.size or not np.isfinite(points).all():
+            raise InputError("candidates must be finite positions, in an array of shape (M, 2)")
+        self.free_aep = _unwaked(case, points)  # Wh, after losses other than to wakes
+        self.unit = float(self.free_aep.mean()) or 1.0
+        lone = case_with(case, points[:1])
+        self._fleet = lone.fleet
+        self._equations = equations = Equations(
+            replace(lone, terrain=None, wind=replace(case.wind, grid=None))
+        )
+        self._power = _POWERS[equations.physics.superposition.rule]
+        self._deepest = _DEEPEST_PRODUCT if equations.physics.superposition.rule == "product" else 1.0
+        table = self._tabulate(case)
+        radius = self._fleet.diameters[0] / 2
+        near = (points - points[0]) / radius
+        kinds, offsets = _kinds(near)
+        pairs = self._pair_terms(radius * offsets)
+        free = self.free_aep / self.unit
+        self.wakes = Wakes(near, kinds, *pairs, self._fixed_totals(), table, free, self._power, 1.0)
+
+    def energy(self, weights: ArrayLike) -> tuple[float, Array]:
+        """The AEP in Wh where each candidate holds this share of a turbine, and its gradient."""
+        weights = finite_vector("weights", weights, len(self.points)).copy()
+        gradient = np.empty(weights.size)
+        energy = weighted_energy(self.wakes, weights, np.empty(len(self.wakes.table)), gradient)
+        return self.unit * energy, self.unit * gradient
+
+    def _turbine(self, index: int, x: Value, y: Value, condition: Fields) -> Fields:
+        """One of the fleet in the free wind; the first is the candidates' own."""
+        equations, fleet = self._equations, self._fleet
+        given = {name: float(values[index]) for name, values in equations.turbines.items()}
+        given |= {"x": x, "y": y, "height": fleet.hub_heights[index], "yaw": fleet.yaw[index], "wec": 1.0}
+        given |= equations.place(given.__getitem__, condition)
+        given |= {"speed": given["ambient"], "turbulence": condition("wind_turbulence")}
+        return (given | {"ct": equations.thrust(given.__getitem__)}).__getitem__
+
+    def _deficit(self, source: int, x: Value, y: Value, condition: Fields) -> Value:
+        """At a candidate that lies (x, y) from a turbine of the fleet."""
+        target = self._turbine(0, x, y, condition)
+        wake = self._equations.wake(self._turbine(source, 0.0, 0.0, condition), target, condition)
+        return wake["loss"] / target("ambient")
+
+    def _tabulate(self, case: Case) -> Array:
+        """Each direction's energy against the depth at the speed that matters most, which this chooses."""
+        wind, equations = case.wind, self._equations
+        blows = wind.probability > 0
+        hours, direction, speed = wind.probability[blows], wind.direction[blows], wind.speed[blows]
+        angles, row = np.unique(
+            (np.round(direction) if len({*direction}) > 360 else direction) % 360, False, True
+        )
+        many = np.unique(speed).size > speed.max() / _SPEED_STEP
+        speeds, column = np.unique(
+            _SPEED_STEP * np.round(speed / _SPEED_STEP) if many else speed, False, True
+        )
+        weights = np.zeros((angles.size, speeds.size))
+        np.add.at(weights, (row, column), hours)
+
+        def north_wind(speed: Value, turbulence: float = 0.1) -> Fields:
+            state = {"sine": 0.0, "cosine": 1.0, "wind_turbulence": turbulence}
+            return (state | {"wind_speed": np.maximum(speed, 1e-3)}).__getitem__
+
+        def power(left: Value) -> Array:
+            """(speeds, ...), where this share of each speed is left."""
+            free = self._turbine(0, 0.0, 0.0, north_wind(speeds[:, None]))
+            return equations.power(equations.fields(free, speed=free("speed") * left))
+
+        at_stake = hours * (np.maximum(power(1.0) - power(0.9), 0)[column, 0] + 1e-9)
+        self._speed = max(float(np.average(speed, weights=at_stake)), 1e-3)
+        mixing = np.bincount(row, at_stake * wind.turbulence_intensity[blows]) / np.bincount(row, at_stake)
+        radians = np.radians(angles)
+        self._winds = {"sine": np.sin(radians), "cosine": np.cos(radians), "wind_turbulence": mixing}
+
+        behind = north_wind(np.r_[self._speed, speeds], float(mixing.mean()))
+        deficits = self._deficit(0, 0.0, -_TYPICAL_GAP * self._fleet.diameters[0], behind)
+        depth = np.outer(deficits[1:] / (deficits[0] + 1e-30), np.linspace(0, self._deepest, CELLS + 1))
+        merging = equations.physics.superposition
+        energy = weights @ power(merging.state(depth**2 if merging.rule == "rss" else depth, 1.0))
+        cubics = PchipInterpolator(np.arange(CELLS + 1), energy / (energy[:, 0].sum() or 1.0), axis=1).c
+        return np.ascontiguousarray(cubics.T)
+
+    def _terms(self, source: int) -> Elementwise:
+        """The `term` at offsets `x` and `y`, given the arrays of `_winds`."""
+        deficit = self._deficit(
+            source,
+            symbol("x"),
+            symbol("y"),
+            lambda name: self._speed if name == "wind_speed" else symbol(name),
+        )
+        merging = self._equations.physics.superposition
+        term = (
+            deficit**2 * deficit**2 if merging.rule == "max" else merging.term(deficit, 1.0) / self._deepest
+        )
+        return Elementwise({"term": np.where(deficit > _NEGLIGIBLE, term, 0.0)})
+
+    def _evaluate(self, formula: Elementwise, offsets: Array) -> Array:
+        return formula(self._winds | {"x": offsets[:, :1], "y": offsets[:, 1:]})["term"]
+
+    def _chunks(self, indices: np.ndarray) -> list[np.ndarray]:
+        return np.array_split(indices, 1 + indices.size * self._winds["sine"].size // _CHUNK)
+
+    def _pair_terms(self, offsets: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The starts, directions and terms of `Wakes`. A kind that does not occur has no offset."""
+        formula, sizes = self._terms(0), np.zeros(len(offsets) + 1, np.uint32)
+        directions, terms = [np.empty(0, np.uint16)], [np.empty(0, np.float32)]
+        for kinds in filter(len, self._chunks(np.flatnonzero(offsets.any(axis=1)))):
+            found = self._evaluate(formula, offsets[kinds])
+            rows, columns = np.divmod(np.flatnonzero(found > 0), found.shape[1])
+            sizes[kinds + 1] = np.bincount(rows, minlength=kinds.size)
+            directions.append(columns.astype(np.uint16))
+            terms.append(found[rows, columns].astype(np.float32))
+        return np.cumsum(sizes, dtype=np.uint32), np.concatenate(directions), np.concatenate(terms)
+
+    def _fixed_totals(self) -> np.ndarray:
+        fleet = self._fleet
+        totals = np.zeros((len(self.points), self._winds["sine"].size), np.float32)
+        formulas: dict[tuple, Elementwise] = {}  # one for all that are alike
+        for index in 1 + np.flatnonzero(fleet.running[1:]):
+            build = fleet.turbines[index], fleet.hub_heights[index], fleet.yaw[index]
+            if build not in formulas:
+                formulas[build] = self._terms(index)
+            for rows in self._chunks(np.arange(len(totals))):
+                offsets = self.points[rows] - (fleet.x[index], fleet.y[index])
+                totals[rows] += self._evaluate(formulas[build], offsets)
+        return totals
+
+
+def _unwaked(case: Case, points: Array) -> Array:
+    size = min(_AT_ONCE, len(points))
+    flow = FarmFlow(case_with(replace(case, fixed={}), points[:size]))
+    batches = np.resize(points, (-(-len(points) // size), size, 2))  # the last is filled from the first
+    gross = np.concatenate([flow.free_energy(*batch.T).turbine_aep for batch in batches])
+    return case.losses.efficiency * gross[: len(points)]
+
+
+def _kinds(points: Array) -> tuple[np.ndarray, Array]:
+    """Each pair's kind, and each kind's offset: that of a pair, or the middle of its cell."""
+    rings = kind_of(float(np.hypot(*np.ptp(points, axis=0))), 0.0) // (2 * (BEARINGS + 1)) + 2
+    if len(points) <= MOST_KEPT:
+        kinds, offsets = np.empty((len(points),) * 2, np.int32), np.zeros((2 * rings * (BEARINGS + 1), 2))
+        sort_pairs(points, kinds, offsets)
+        return kinds, offsets
+    middles = np.exp(RING * np.arange(rings)[:, None] + 1j * np.linspace(0, np.pi, BEARINGS + 1))
+    both = np.outer(middles, [1, -1]).ravel()
+    return np.empty((0, 0), np.int32), np.column_stack([both.real, both.imag])

@@ -1,0 +1,85 @@
+"""NLopt's method of moving asymptotes as an OpenMDAO driver."""
+
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.extras import require
+from wfopt_mdao.optimization.drivers.base import VectorDriver
+from wfopt_mdao.plant.validation import Array
+
+_FEASIBLE = 1e-6  # of a scaled constraint
+
+
+class MmaDriver(VectorDriver):
+    """MMA in its globally convergent form, silent. It takes inequalities only, and needs the extra `mma`.
+
+    `maxiter` counts evaluations, and `tol` is the least change of a scaled variable. `opt_settings` holds
+    NLopt's parameters of the algorithm, such as `dual_maxeval`.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        require("nlopt", "mma")  # fail here, not in mid-run
+        super().__init__(**options)
+        self.supports["equality_constraints"] = False
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        self.options.declare(
+            "first_step", None, allow_none=True, lower=0.0, desc="Scaled distance of the first asymptotes."
+        )
+
+    def _get_name(self) -> str:
+        return "MMA"
+
+    def _solve(self, start: Array) -> tuple[Array, bool, str]:
+        import nlopt
+
+        lower, upper = self._limits("constraint")
+        if np.any(lower == upper):
+            raise RuntimeError(f"{self.msginfo}: MMA takes no equality constraints")
+        sides = np.concatenate([-lower, upper])
+        kept = np.flatnonzero(np.isfinite(sides))  # NLopt wants each row to be zero or less
+        rows, signs, limits = 1 + kept % max(lower.size, 1), np.where(kept < lower.size, -1, 1), sides[kept]
+        least, most = self._limits("design_var")
+        solver = nlopt.opt(nlopt.LD_MMA, start.size)
+        end = np.clip(start, least, most)
+
+        def excess(point: Array) -> Array:
+            return signs * self._values(point)[rows] - limits
+
+        def objective(point: Array, gradient: Array) -> float:
+            if gradient.size:
+                gradient[:] = self._derivatives(point)[0]
+            if self._stopped:
+                solver.set_maxeval(1)  # unlike a forced stop, this returns the best point
+            return float(self._values(point)[0])
+
+        def constraints(values: Array, point: Array, jacobian: Array) -> None:
+            values[:] = excess(point)
+            if jacobian.size:
+                jacobian[:] = signs[:, None] * self._derivatives(point)[rows]
+
+        solver.set_min_objective(objective)
+        if kept.size:
+            solver.add_inequality_mconstraint(constraints, np.full(kept.size, _FEASIBLE))
+        solver.set_lower_bounds(least)
+        solver.set_upper_bounds(most)
+        solver.set_maxeval(self.options["maxiter"])
+        solver.set_xtol_abs(self.options["tol"])
+        if self.options["first_step"]:
+            solver.set_initial_step(self.options["first_step"])
+        for name, value in self.opt_settings.items():
+            solver.set_param(name, value)
+        try:
+            end = solver.optimize(end)
+        except nlopt.RoundoffLimited:
+            return end if self._point is None else self._point, False, "Rounding errors limited progress"
+        if solver.last_optimize_result() == nlopt.MAXEVAL_REACHED:
+            return end, False, "Iteration limit reached"
+        feasible = bool(np.all(excess(end) <= _FEASIBLE))
+        return (
+            end,
+            feasible,
+            "The variables stopped changing" + ("" if feasible else " at an infeasible point"),
+        )

@@ -1,0 +1,1 @@
+"""How many turbines, and on which of a set of candidate points."""

@@ -1,0 +1,49 @@
+"""The last adds, drops and swaps: ranked on the precomputed wakes, and judged on the case's own model."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+
+from wfopt_mdao.optimization.topology.chooser import Chooser, Goal, members_of
+from wfopt_mdao.optimization.topology.ledger import Ledger
+from wfopt_mdao.optimization.topology.moves import NONE, Indices, allowed, gain_of
+
+TRIALS = 200  # in a pass
+_JUMPS = 8  # the weakest turbines, each of which may go to as many of the best free candidates
+_AT_ONCE = 1000  # moves scored between looks at the clock
+
+
+def descend(chooser: Chooser, ledger: Ledger, goal: Goal, deadline: float, tick: Callable[[], object]) -> int:
+    """Try the most promising moves until a pass gains nothing. Returns the count of evaluations."""
+    evaluations, gained = 0, True
+    while gained and perf_counter() < deadline:
+        gained = False
+        board, choice, _ = chooser.set_up(goal, ledger.best)
+        for old, new in _promising(chooser, goal, ledger.best, deadline).tolist():
+            members = members_of(choice)
+            if perf_counter() < deadline and old in (NONE, *members) and allowed(board, choice, old, new):
+                evaluations += 1
+                if ledger.offer([member for member in (*members, new) if member not in (old, NONE)]):
+                    gain_of(board, choice, old, new, True)
+                    gained = True
+                tick()
+        ledger.publish()
+    return evaluations
+
+
+def _promising(chooser: Chooser, goal: Goal, members: list[int], deadline: float) -> Indices:
+    """Up to `TRIALS` moves that keep the spacing, the best first."""
+    board, choice, _ = chooser.set_up(Goal(0, len(members) + 1, goal.cost, goal.strength), members)
+
+    def best(moves: Indices, count: int) -> Indices:
+        gains = np.full(len(moves), -np.inf)
+        for at in range(0, len(moves), _AT_ONCE):
+            if perf_counter() < deadline:
+                gains[at : at + _AT_ONCE] = chooser.gains(board, choice, moves[at : at + _AT_ONCE])
+        return moves[np.argsort(-gains)[: min(count, np.isfinite(gains).sum())]]
+
+    drops = best(np.array([(old, NONE) for old in members]), _JUMPS)
+    adds = best(np.column_stack([np.full(chooser.size, NONE), np.arange(chooser.size)]), _JUMPS)
+    jumps = np.stack(np.meshgrid(drops[:, 0], adds[:, 1]), axis=-1).reshape(-1, 2)
+    return best(np.unique(np.vstack([chooser.shifts(members), drops, adds, jumps]), axis=0), TRIALS)

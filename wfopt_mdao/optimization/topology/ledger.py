@@ -1,0 +1,89 @@
+"""Choices of candidates as the case's own model scores them, and the best of them on the job's workbench."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from wfopt_mdao.flow.candidates.model import case_with
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.polish import Polisher
+from wfopt_mdao.optimization.result import StageRecord
+from wfopt_mdao.optimization.rules import TOLERANCE
+from wfopt_mdao.optimization.search.finish import matched
+from wfopt_mdao.optimization.topology.chooser import Goal
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array
+
+
+class Ledger:
+    """`best` has the greatest `value`: its AEP less its cost, in Wh. It is empty until one is legal."""
+
+    def __init__(self, job: Job, case: Case, points: Array, goal: Goal) -> None:
+        self._job, self._case, self._points, self._goal = job, case, points, goal
+        self._cost = np.broadcast_to(goal.cost, len(points))
+        self.given = np.column_stack([case.layout.x, case.layout.y]) if case.layout else np.empty((0, 2))
+        self.best: list[int] = []
+        self.value, self._published = -math.inf, self.best
+        self.records: list[StageRecord] = []  # of every workbench in turn
+        self._flow = lru_cache(4)(lambda count: FarmFlow(case_with(case, points[:count])))
+
+    def given_members(self) -> list[int]:
+        """The candidates under the given layout; none unless there is one under every turbine."""
+        distances, nearest = KDTree(self._points).query(self.given)
+        return nearest.tolist() if np.all(distances <= TOLERANCE) else []
+
+    def aep(self, members: list[int]) -> float:
+        return self.aep_at(self._points[members])
+
+    def aep_at(self, points: Array) -> float:
+        return self._flow(len(points)).energy(*points.T.copy()).aep
+
+    def value_of(self, members: list[int]) -> float:
+        return self.aep(members) - float(self._cost[members].sum())
+
+    def offer(self, members: list[int]) -> bool:
+        """Keep a choice that has the spacing, if its count is within bounds and it is the best so far."""
+        if not self._goal.least <= len(members) <= self._goal.most or set(members) == set(self.best):
+            return False
+        value = self.value_of(members)
+        if better := value > self.value + 1e-12 * abs(value):
+            self.best, self.value = list(members), value
+        return better
+
+    def publish(self) -> None:
+        """Hand the best choice to the job. A new workbench takes time, so this is not done at each gain."""
+        if self.best is not self._published and self.best:
+            self._job.state["best"] = self._published = self.best
+            self.show(self._points[self.best])
+
+    def show(self, points: Array, case: Case | None = None) -> Polisher:
+        """Make `points` the job's best layout. A new count, or another `case`, gets a new workbench."""
+        job, given = self._job, self.given
+        case = case or self._case
+        if named := len(points) == len(given):
+            points = matched(points, given)
+        bench = job.bench
+        if (
+            isinstance(bench, Polisher)
+            and bench.case.count == len(points)
+            and bench.case.optimize is case.optimize
+        ):
+            bench.offer(points)
+            if bench.best is points:
+                return bench
+        if named and case.layout:
+            case = replace(case, layout=replace(case.layout, x=points[:, 0], y=points[:, 1]))
+        else:
+            case = case_with(case, points)
+        first = given if len(given) else job.initial
+        bench = job.start(case)
+        bench.records = self.records
+        if np.allclose(bench.best, points, rtol=0, atol=TOLERANCE):
+            bench.best = points  # mending may have nudged one that is a hair beyond the border
+        if len(first) == len(points):
+            job.initial = first
+        return bench

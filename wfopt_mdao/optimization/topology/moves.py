@@ -1,0 +1,188 @@
+"""Adding, dropping and swapping turbines in Numba, each scored by the wakes that it changes.
+
+A move is a pair of candidates, (old, new). Without an old one it adds, and without a new one it drops.
+A choice's value is its energy less its candidates' costs, in the unit of `flow.candidates.kernel`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from wfopt_mdao.flow.candidates.kernel import Wakes, pair_kind, root, share_at
+from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.plant.validation import Array
+
+Indices = NDArray[np.int64]
+NONE = -1
+_SHIFT, _JUMP, _ADD = 0.55, 0.7, 0.95  # cumulative odds; the rest drop. Most adds find their spot blocked.
+
+
+class Board(NamedTuple):
+    """What stays the same throughout a search."""
+
+    wakes: Wakes
+    spaced: Array  # (2, M), the points in the spacing's metric
+    spacing: float
+    neighbours: Indices  # (M, some), the nearest candidates
+    cost: Array  # (M)
+    least: int
+    most: int
+
+
+class Choice(NamedTuple):
+    """The turbines now placed, in the first `count[0]` rows, and room to work in."""
+
+    count: Indices
+    members: Indices
+    totals: Array  # (most, directions)
+    shares: Array  # (most, directions), of the unwaked energy
+    blocks: Indices  # (M), how many turbines are too close to each candidate, or on it
+    blockers: Indices  # (M), the sum of their candidates: where there is one, it says which
+    change: Array  # (directions), zero between uses
+    touched: Indices
+    arriving: Array  # (directions), the new turbine's totals
+
+
+def empty_choice(board: Board) -> Choice:
+    candidates, directions = board.wakes.base.shape
+    members, blocks, blockers = (np.zeros(size, np.int64) for size in (board.most, candidates, candidates))
+    totals, shares = np.zeros((2, board.most, directions))
+    change, arriving = np.zeros((2, directions))
+    touched = np.zeros(2 * directions, np.int64)
+    return Choice(np.zeros(1, np.int64), members, totals, shares, blocks, blockers, change, touched, arriving)
+
+
+@leaf()
+def allowed(board: Board, choice: Choice, old: int, new: int) -> bool:
+    """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
+    if new == NONE:
+        return old != NONE and choice.count[0] > board.least
+    if old == NONE:
+        return choice.blocks[new] == 0 and choice.count[0] < board.most
+    return new != old and (
+        choice.blocks[new] == 0 or (choice.blocks[new] == 1 and choice.blockers[new] == old)
+    )
+
+
+@njit(inline="always")
+def _gather(wakes: Wakes, choice: Choice, kind: int, sign: float, touched: int) -> int:
+    for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
+        choice.change[wakes.directions[at]] += sign * wakes.terms[at]
+        choice.touched[np.uint64(touched)] = wakes.directions[at]
+        touched += 1
+    return touched
+
+
+@leaf()
+def _block(board: Board, choice: Choice, member: int, sign: int) -> None:
+    x, y = board.spaced[0, member], board.spaced[1, member]
+    for j in range(len(choice.blocks)):
+        close = (board.spaced[0, j] - x) ** 2 + (board.spaced[1, j] - y) ** 2 < board.spacing**2
+        choice.blocks[j] += sign * close
+        choice.blockers[j] += sign * member * close
+
+
+@leaf()
+def gain_of(board: Board, choice: Choice, old: int, new: int, make: bool) -> float:
+    """What an allowed move adds to the value. With `make`, it is also made."""
+    wakes, totals, shares, arriving = board.wakes, choice.totals, choice.shares, choice.arriving
+    count, gain = choice.count[0], 0.0
+    vacant = count  # the row that the new turbine takes
+    for k in range(len(arriving) if new != NONE else 0):
+        arriving[k] = wakes.base[new, k]
+    for row in range(count):
+        member, touched, part = choice.members[row], 0, 0.0
+        if member == old:
+            vacant = row
+            for k in range(len(arriving)):
+                part -= shares[row, k]
+        else:
+            if old != NONE:
+                touched = _gather(wakes, choice, pair_kind(wakes, old, member), -1.0, touched)
+            if new != NONE:
+                kind = pair_kind(wakes, new, member)
+                touched = _gather(wakes, choice, kind, 1.0, touched)
+                for at in range(wakes.starts[kind ^ 1], wakes.starts[(kind ^ 1) + 1]):
+                    arriving[wakes.directions[at]] += wakes.terms[at]
+        for entry in range(touched):
+            way = np.uint64(choice.touched[entry])
+            if choice.change[way] != 0:  # both wakes may have listed it
+                total, choice.change[way] = totals[row, way] + choice.change[way], 0.0
+                share = share_at(wakes, way, root(wakes, total))[0]
+                part += share - shares[row, way]
+                if make:
+                    totals[row, way], shares[row, way] = total, share
+        gain += wakes.free[member] * part
+    for k in range(len(arriving) if new != NONE else 0):
+        share = share_at(wakes, k, root(wakes, arriving[k]))[0]
+        gain += wakes.free[new] * share
+        if make:
+            totals[vacant, k], shares[vacant, k] = arriving[k], share
+    if make:
+        choice.count[0] += np.int64(new != NONE) - np.int64(old != NONE)
+        if old != NONE:
+            _block(board, choice, old, -1)
+        if new != NONE:
+            _block(board, choice, new, 1)
+            choice.members[vacant] = new
+        else:  # the last row fills the gap
+            choice.members[vacant] = choice.members[count - 1]
+            for k in range(len(arriving)):
+                totals[vacant, k], shares[vacant, k] = totals[count - 1, k], shares[count - 1, k]
+    return gain + (board.cost[old] if old != NONE else 0.0) - (board.cost[new] if new != NONE else 0.0)
+
+
+@leaf()
+def fill(board: Board, choice: Choice, wanted: Indices, until: int) -> float:
+    """Add each of `wanted` that is allowed, in turn, until there are so many. Returns the gain."""
+    gain = 0.0
+    for new in wanted:
+        if choice.count[0] < until and allowed(board, choice, NONE, new):
+            gain += gain_of(board, choice, NONE, new, True)
+    return gain
+
+
+@leaf()
+def score_moves(board: Board, choice: Choice, moves: Indices, gains: Array) -> None:
+    """Fill `gains` for the rows of `moves`; one that is not allowed gets minus infinity."""
+    for row in range(len(moves)):
+        old, new = moves[row, 0], moves[row, 1]
+        gains[row] = (
+            gain_of(board, choice, old, new, False) if allowed(board, choice, old, new) else -math.inf
+        )
+
+
+@leaf()
+def anneal(
+    board: Board, choice: Choice, draws: Array, heat: float, values: Array, best: Indices, stop: NDArray
+) -> None:
+    """Try one move for each row of `draws` (four uniform numbers), at the temperature `heat`.
+
+    `values` holds the present value and the best one with enough turbines. `best` holds the members of
+    that, then NONE. While turbines are too few, any that fits is added.
+    """
+    candidates, near = board.neighbours.shape
+    for step in range(len(draws)):
+        if stop[0]:
+            return
+        way, count = draws[step, 0], choice.count[0]
+        old = choice.members[int(draws[step, 1] * count)] if count else NONE
+        new = int(draws[step, 2] * candidates)
+        if way < _SHIFT and count:
+            new = board.neighbours[old, int(draws[step, 2] * near)]
+        elif way >= _ADD:
+            new = NONE
+        elif way >= _JUMP and count < board.most:
+            old = NONE
+        if not allowed(board, choice, old, new):
+            continue
+        needed = old == NONE and count < board.least
+        if needed or gain_of(board, choice, old, new, False) > heat * math.log(1 - draws[step, 3]):
+            values[0] += gain_of(board, choice, old, new, True)
+            if values[0] > values[1] and choice.count[0] >= board.least:
+                values[1] = values[0]
+                for row in range(len(best)):
+                    best[row] = choice.members[row] if row < choice.count[0] else NONE

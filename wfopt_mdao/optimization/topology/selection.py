@@ -1,0 +1,165 @@
+"""The steps from candidates to the best choice among them. Each leaves its work in the ledger."""
+
+import math
+from dataclasses import asdict, replace
+from time import perf_counter
+
+import numpy as np
+
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.topology.annealing import Annealer
+from wfopt_mdao.optimization.topology.candidates import close_pairs
+from wfopt_mdao.optimization.topology.chooser import Chain, Goal
+from wfopt_mdao.optimization.topology.densities import solve_densities
+from wfopt_mdao.optimization.topology.descent import descend
+from wfopt_mdao.optimization.topology.ledger import Ledger
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.topology import TopologySettings
+from wfopt_mdao.plant.validation import Array
+
+_FIRST_CYCLE, _SWEEP = 100, 2000  # moves of a chain, for each candidate
+_GROWTH = 3  # of the chains' length from cycle to cycle
+_PATIENCE = 3  # cycles without a gain
+_COUNTED_CHAINS = 4
+_SWEEP_COUNTS = 12
+
+
+class Selection:
+    """Deadlines are by `perf_counter`. What a resumed run needs is in `job.state`."""
+
+    def __init__(self, job: Job, case: Case, settings: TopologySettings, points: Array, goal: Goal) -> None:
+        self.job, self.case, self.settings, self.points, self.goal = job, case, settings, points, goal
+        self.ledger = Ledger(job, case, points, goal)
+        self._budget = None if isinstance(settings.improve, bool) else settings.improve
+        self._annealer = Annealer(job, case, points, counted=self._budget is not None)
+        self.chooser, self.failures = self._annealer.chooser, self._annealer.crew.failures
+
+    def begin(self, deadline: float) -> list[int]:
+        """Offer any given choice and any saved one, or else a first. That is returned, even if too small."""
+        saved, given = self.job.state.get("best", []), self.ledger.given_members()
+        for members in (given, saved):
+            if len(self.chooser.completed(replace(self.goal, least=0), members, [])) == len(members):
+                self.ledger.offer(members)
+        if not (first := self.ledger.best):
+            first = self.chooser.completed(self.goal, given, self.job.rng.permutation(len(self.points)))
+        if len(first) < self.goal.least:
+            first = self._annealer.pack(self.goal.least, first, deadline)
+        self.ledger.offer(first)
+        self.ledger.publish()
+        return first
+
+    def relax(self, solver: str, deadline: float) -> None:
+        """Solve for densities and round them: the densest first, and those under a half only if needed."""
+        began, goal, pairs = perf_counter(), self.goal, close_pairs(self.case, self.points)
+        bounds = goal.least, goal.most
+        found = solve_densities(self.chooser.flow, pairs, bounds, solver, self.settings, deadline, self._tell)
+        order = np.argsort(-found.densities, kind="stable")
+        members = self.chooser.completed(goal, order[found.densities[order] > 0.5], order)
+        self.ledger.offer(members)
+        self.ledger.publish()
+        aep, late = self.ledger.aep(members), perf_counter() >= deadline
+        message = "The densities are crisp" if found.crisp else TIME_LIMIT if late else ITERATION_LIMIT
+        self._record("densities", aep, found.evaluations, began, message, found.crisp)
+        plain = {"solver": solver, "penalty": found.penalty, "count": len(members), "aep_gwh": aep / GWH}
+        self.job.details["ramp"] = plain
+
+    def sweep(self, deadline: float) -> None:
+        """Anneal each count by itself. The curve goes into the details."""
+        counts, chooser = self.settings.sweep, self.chooser
+        if isinstance(counts, bool):
+            fullest = len(chooser.completed(Goal(self.goal.most, self.goal.most), [], []))
+            ends = self.goal.least, max(fullest, len(self.ledger.best))
+            counts = tuple(np.unique(np.linspace(*ends, _SWEEP_COUNTS).round().astype(int)).tolist())
+        self._calibrate()
+        plans, chains, moves = [], [], self._budget or _SWEEP * chooser.size
+        for count in (count for count in counts if count <= chooser.size):
+            goal, shuffle = replace(self.goal, least=count, most=count), self.job.rng.permutation
+            start = chooser.completed(goal, shuffle(self.ledger.best), shuffle(chooser.size))
+            plans.append((goal, self._annealer.cooling(goal, start, moves)))
+            chains.append(Chain(start, start))
+        label = f"sweeping over {len(chains)} counts"
+        chains = self._annealer.run(plans, chains, deadline, lambda _: self._tell(0.0, label))
+        curve = []
+        for (goal, _), chain in zip(plans, chains, strict=True):
+            if len(chain.best) == goal.least:
+                self.ledger.offer(chain.best)
+                curve.append(self._point(chain.best))
+        self.ledger.publish()
+        self.job.details["sweep"] = curve
+        if missing := sorted({*counts} - {point["count"] for point in curve}):
+            self.job.notes.append(f"the sweep found no room for {', '.join(map(str, missing))} turbines")
+
+    def anneal(self, deadline: float) -> None:
+        """Cycles of ever longer chains from the best choice, until they stop gaining or time is up."""
+        began, state, chooser = perf_counter(), self.job.state, self.chooser
+        cycle = state.setdefault("cycle", {"moves": _FIRST_CYCLE * chooser.size, "stale": 0, "record": None})
+        evaluations, seconds = 0, 0.0
+        while perf_counter() < deadline and cycle["stale"] < _PATIENCE:
+            now, best = perf_counter(), self.ledger.best
+            self._calibrate()
+            moves = self._budget / _COUNTED_CHAINS if self._budget else cycle["moves"]
+            if seconds * _GROWTH * (1 + _GROWTH) > deadline - now:
+                cycle["last"] = True  # another would not fit after this one, so it gets all the time
+            cooling = self._annealer.cooling(self.goal, best, math.inf if cycle.get("last") else moves)
+            size = _COUNTED_CHAINS if self._budget else self._annealer.crew.size
+            chains = [Chain(**chain) for chain in cycle.get("chains", ())] or [Chain(best, best)] * size
+            chains = self._annealer.run([(self.goal, cooling)] * len(chains), chains, deadline, self._keep)
+            for chain in chains:
+                self.ledger.offer(chain.best)
+            self.ledger.publish()
+            top = max(self.ledger.value_of(chain.best) for chain in chains)
+            gained = cycle["record"] is None or top > cycle["record"] + 1e-9 * abs(top)
+            stale = _PATIENCE if self._budget else 0 if gained else cycle["stale"] + 1
+            last, record = cycle.get("last"), top if gained else cycle["record"]
+            cycle = state["cycle"] = {"moves": moves * _GROWTH, "stale": stale, "record": record}
+            evaluations, seconds = evaluations + len(chains), perf_counter() - now
+            if last:
+                break
+        message = ITERATION_LIMIT if self._budget else NO_GAIN
+        message = message if cycle["stale"] >= _PATIENCE and perf_counter() < deadline else TIME_LIMIT
+        self._record("annealing", self.ledger.aep(self.ledger.best), evaluations, began, message)
+
+    def descend(self, deadline: float) -> None:
+        began, label = perf_counter(), "last moves, on the case's own model"
+        self._calibrate()
+        evaluations = descend(self.chooser, self.ledger, self.goal, deadline, lambda: self._tell(0.0, label))
+        message = TIME_LIMIT if perf_counter() >= deadline else NO_GAIN
+        self._record("swaps", self.ledger.aep(self.ledger.best), evaluations, began, message)
+
+    def complete_curve(self) -> None:
+        """The best choice takes its place on the sweep's curve."""
+        best = self._point(self.ledger.best)
+        curve = [point for point in self.job.details["sweep"] if point["count"] != best["count"]]
+        self.job.details["sweep"] = sorted([*curve, best], key=lambda point: point["count"])
+
+    def _point(self, members: list[int]) -> dict[str, float]:
+        return {"count": len(members), "aep_gwh": self.ledger.aep(members) / GWH}
+
+    def _calibrate(self) -> None:
+        best = self.ledger.best
+        self.goal = self.chooser.calibrated(self.goal, best, self.ledger.aep(best))
+
+    def _keep(self, chains: list[Chain]) -> None:
+        self.job.state["cycle"]["chains"] = [asdict(chain) for chain in chains]
+        share = min(chain.part for chain in chains) if self._budget else 0.0
+        self.job.report(0.9 * share, f"adding, dropping and swapping, {len(self.ledger.best)} turbines")
+
+    def _tell(self, _: float, label: str) -> None:
+        self.job.report(0.0, label)  # the clock moves the bar
+
+    def _record(
+        self, method: str, aep: float, evaluations: int, began: float, message: str, converged: bool = False
+    ) -> None:
+        record = StageRecord(
+            method=method,
+            wec=1.0,
+            relax=0.0,
+            boundary="exact",
+            aep_gwh=aep / GWH,
+            evaluations=evaluations,
+            seconds=perf_counter() - began,
+            converged=converged,
+            message=message,
+        )
+        self.ledger.records.append(record)
