@@ -180,6 +180,14 @@ def test_each_form_of_constraints_holds_the_turbines_in(form):
     assert 350 < np.hypot(*(run.points - 500).T).max() < 401
 
 
+def test_a_stage_does_not_end_outside_a_strip_where_that_would_pay():
+    strip, points = shapely.box(0, 0, 800, 40), np.array([[0.0, 15], [400, 25], [800, 18]])
+    case = case_of(strip, count=3, wind=WindResource([270.0], [8.0], [1.0]))
+    rules = Rules(case)
+    run = stage.StageSolver(case, rules, "slsqp", 8.6e9).solve(points, Stage(2), rules.boundary, 1e-6)
+    assert shapely.distance(shapely.points(run.points), strip).max() < 3
+
+
 def test_stranded_turbines_go_to_the_best_free_spots():
     """One stands far outside, and two share an islet with room for one. The score favours the north-east."""
     area = shapely.MultiPolygon([SQUARE, shapely.box(2000, 0, 2050, 50)])

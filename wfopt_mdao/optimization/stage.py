@@ -31,7 +31,9 @@ _PAIRS_PER_TURBINE = 3  # as many as touch in a closest packing
 # Scaled, lengths are in rotor diameters and energy in this share of one unwaked turbine's. The curvature is
 # then near one, which is what a quasi-Newton method assumes at its first step.
 _ENERGY_UNIT = 1 / 100
-_PENALTY = 10.0  # scaled energy for each diameter of violation, in ranking iterates
+# In ranking iterates: scaled energy for each diameter of a violation, and for its square. The first lets
+# a slight violation count as progress. The second outweighs whatever a large one gains.
+_PENALTY, _STEEPER = 10.0, 1000.0
 _PATIENCE = 20  # iterates
 _MOST_ITERATES = 300
 
@@ -160,8 +162,10 @@ class StageSolver:
             run.evaluations += outcome.model_evals
             start = run.stale
         if not run.message:  # the optimizer ended by itself, perhaps at a point that was not yet seen
-            self._rank(run)
             run.converged, run.message = bool(outcome.success), driver.message
+            if run.converged and self._moves and not stage.relax and not self._rules.feasible(run.points):
+                run.merits.clear()  # an optimum beats an iterate that owes its merit to a violation
+            self._rank(run)
         return run
 
     def _prepare(self, points: Array) -> None:
@@ -200,8 +204,9 @@ class StageSolver:
         points = np.column_stack([problem.get_val(name) for name in _POSITIONS])
         merit = problem.get_val("AEP_farm")[0] / self._energy if np.isfinite(points).all() else -math.inf
         if self._moves and math.isfinite(merit):
-            outside = np.maximum(problem.get_val("boundary_distances"), 0).sum()
-            merit -= _PENALTY * (outside + self._rules.crowded(points)[1].sum()) / self._length
+            outside = np.maximum(problem.get_val("boundary_distances"), 0)
+            broken = np.append(outside, self._rules.crowded(points)[1]) / self._length
+            merit -= _PENALTY * broken.sum() + _STEEPER * broken @ broken
         best = run.merits[-1] if run.merits else -math.inf
         if merit > best:
             run.points, run.heights, best = points, self._bounds.clip(problem.get_val("hub_heights")), merit
