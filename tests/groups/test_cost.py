@@ -9,12 +9,16 @@ import pytest
 from tests.derivatives import assert_partials, assert_totals, component_problem
 from tests.farms import TURBINE, random_case
 from wfopt_mdao import InputError, build_problem
+from wfopt_mdao.components.collection_grid import CollectionGrid
+from wfopt_mdao.economics.cables import route
 from wfopt_mdao.economics.cost import CostModel
 from wfopt_mdao.groups.cost import CostGroup
+from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.economics import Economics
 
 LARGE = replace(TURBINE, diameter=140, power=2 * TURBINE.power, name="large")
 TYPES = (TURBINE, LARGE, TURBINE, TURBINE, LARGE)
+RATINGS = [turbine.rated_power for turbine in TYPES]
 CASE = replace(random_case(), layout=replace(random_case().layout, turbines=TYPES))
 
 
@@ -65,15 +69,19 @@ def test_brents_method_leaves_no_residual_and_newton_agrees():
     assert component_problem(group, **state("offshore"))["LCOE"] == pytest.approx(problem["LCOE"], rel=1e-10)
 
 
-def test_totals_through_the_flow_and_a_sloping_seabed():
+def test_totals_through_the_flow_the_cables_and_a_sloping_seabed():
+    economics = Economics(collection=Collection([[500_700, 5_999_200]]))
+    network = route(np.column_stack([CASE.layout.x, CASE.layout.y]), None, RATINGS, economics.collection)
     problem = build_problem(CASE, setup=False)
     each = {"shape": 5, "units": "m"}
     seabed = om.ExecComp("water_depths = 20 + (x_turbines - 5e5) / 100", water_depths=each, x_turbines=each)
     problem.model.add_subsystem("seabed", seabed, promotes=["*"])
-    problem.model.add_subsystem("cost", CostGroup(case=CASE, economics=Economics()), promotes=["*"])
+    problem.model.add_subsystem("cables", CollectionGrid(network=network), promotes=["*"])
+    problem.model.add_subsystem("cost", CostGroup(case=CASE, economics=economics), promotes=["*"])
     problem.setup(mode="rev")
     problem.set_val("hub_heights", state("offshore")["hub_heights"])
-    assert assert_totals(problem, ["LCOE"], ["x_turbines", "y_turbines", "hub_heights"], step=1e-3) == 3
+    variables = ["x_turbines", "y_turbines", "hub_heights", "x_substations", "y_substations"]
+    assert assert_totals(problem, ["LCOE"], variables, step=2**-8) == 5
 
 
 def test_a_uniform_depth_is_the_default_and_none_is_an_error():

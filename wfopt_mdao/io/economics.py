@@ -1,0 +1,86 @@
+"""The case file's `economics` section."""
+
+import re
+from dataclasses import fields
+from typing import Any
+
+from wfopt_mdao.io.cables import read_collection
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.plant.design_basis import Sea, Soil, Storm, Structure
+from wfopt_mdao.plant.economics import MODELS, Economics, Finance, TurbineFigures
+from wfopt_mdao.plant.figures import FRACTION, Figures
+from wfopt_mdao.plant.prices import OnshorePrices, Operation, Prices, Transmission
+from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.validation import one_of
+
+_GROUPS: dict[str, type[Figures]] = {
+    "finance": Finance,
+    "operation": Operation,
+    "onshore": OnshorePrices,
+    "turbine": TurbineFigures,
+    "sea": Sea,
+    "storm": Storm,
+    "soil": Soil,
+    "structure": Structure,
+    "prices": Prices,
+    "transmission": Transmission,
+}
+_SHARED = ("model", "finance", "operation", "cables", "cable_loss")
+_OWN = {
+    "offshore": (
+        "depth",
+        "turbine",
+        "turbines",
+        "sea",
+        "storm",
+        "soil",
+        "structure",
+        "prices",
+        "transmission",
+    ),
+    "onshore": ("onshore",),
+}
+_DEEPEST_BUILT = 60.0  # m; about where monopiles give way to other foundations
+
+
+def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economics | None:
+    """None where the case has no such section. `economics: {}` gives the offshore model's defaults."""
+    if "economics" not in top:
+        return None
+    section = top.section("economics", (*_SHARED, *_OWN["offshore"], *_OWN["onshore"]))
+    with section.located("model"):
+        model = one_of("model", section.given("model").get("model", "offshore"), MODELS)
+    for key in section.given(*section.values):
+        if key not in _SHARED + _OWN[model]:
+            raise section.error(f"the {model} model does not use {key}; remove it, or change the model", key)
+
+    given = section.given("depth", "cable_loss")
+    given |= {key: _figures(section, key, kind) for key, kind in _GROUPS.items() if key in section}
+    types = section.section("turbines").with_text_keys()
+    given["turbines"] = {name: _figures(types, name, TurbineFigures) for name in types.values}
+    if "cables" in section:
+        given["collection"] = read_collection(section.section("cables"), site, notes)
+    if "cable_loss" in given:
+        given["cable_loss"] = _fraction(given["cable_loss"])
+    with section.located():
+        economics = Economics(model=model, **given)
+
+    if (economics.depth or 0) > _DEEPEST_BUILT:
+        notes.append(f"monopiles are seldom built in over {_DEEPEST_BUILT:g} m; their cost is extrapolated")
+    lossy = economics.offshore or economics.collection or economics.assumed_cable_loss
+    if lossy and top.section("losses").given("electrical").get("electrical"):
+        notes.append("the cost of energy counts its own electrical losses on top of losses.electrical")
+    return economics
+
+
+def _figures(parent: Section, key: str, kind: type[Figures]) -> Figures:
+    units = {each.name: each.metadata["unit"] for each in fields(kind)}
+    section = parent.section(key, units)
+    given = section.given(*units)
+    with section.located():
+        return kind(**{name: _fraction(v) if units[name] == FRACTION else v for name, v in given.items()})
+
+
+def _fraction(value: Any) -> Any:
+    percent = re.fullmatch(r"(-?\d+\.?\d*) ?%", str(value))
+    return float(percent[1]) / 100 if percent else value
