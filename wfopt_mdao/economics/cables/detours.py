@@ -10,13 +10,11 @@ different lanes: a lane is the distance outward from the waypoint, in m.
 import math
 
 import numpy as np
-from numba import njit
 
+from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.plant.validation import Array
-
-compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @compiled

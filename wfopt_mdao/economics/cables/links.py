@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.detours import blocker, compiled, cut, detour
+from wfopt_mdao.economics.cables.detours import blocker, cut, detour
+from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.plant.validation import Array

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
+from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.validation import Array
@@ -93,8 +93,15 @@ def survey(nodes: Array, collection: Collection) -> tuple[Array, Obstacles]:
     return nodes, obstacles
 
 
+@compiled
 def _nearest(nodes: Array) -> Array:
-    return KDTree(nodes).query(nodes, k=[2])[0][:, 0]
+    """Each node's distance to the next. For a farm's count, all pairs take less time than a tree's set-up."""
+    squares = np.full(len(nodes), math.inf)
+    for one in range(len(nodes)):
+        for other in range(one):
+            square = (nodes[one, 0] - nodes[other, 0]) ** 2 + (nodes[one, 1] - nodes[other, 1]) ** 2
+            squares[one], squares[other] = min(squares[one], square), min(squares[other], square)
+    return np.sqrt(squares)
 
 
 @lru_cache(maxsize=4)

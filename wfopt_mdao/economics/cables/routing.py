@@ -28,12 +28,18 @@ class _Round(NamedTuple):
     pooled: bool = False  # whether the branches of all its runs are then combined
 
 
-# The sectors round a turbine in which its nearest neighbour may be linked, and the rounds.
+class _Effort(NamedTuple):
+    sectors: int  # round a turbine, in each of which its nearest neighbour may be linked
+    patience: float  # ever smaller cables are tried until a tree costs this many times the cheapest
+    rounds: list[_Round]
+
+
 _EFFORTS = {
-    "quick": (8, [_Round(1, 1, 12, 0.15, 0.02)]),
-    "normal": (12, [_Round(4, 2, 100, 0.6, 0.03), _Round(1, 4, 200, 0.6, 0.03)]),
-    "best": (
+    "quick": _Effort(8, 1.0, [_Round(1, 1, 10, 0.2, 0.02)]),
+    "normal": _Effort(12, 1.1, [_Round(4, 2, 100, 0.6, 0.03), _Round(1, 4, 200, 0.6, 0.03)]),
+    "best": _Effort(
         16,
+        1.2,
         [
             _Round(8, 4, 100, 0.6, 0.03),
             _Round(2, 30, 200, 0.6, 0.05, pooled=True),
@@ -68,21 +74,21 @@ def route(
 
     Any finite positions give a network. Where nodes stand on one spot or in a zone, it has `network_faults`.
     """
-    sectors, rounds = _EFFORTS[one_of("effort", effort, EFFORTS)]
+    sectors, patience, rounds = _EFFORTS[one_of("effort", effort, EFFORTS)]
     points = _positions("points", points)
     substations = _positions("substations", collection.substations if substations is None else substations)
     rated = finite_vector("rated_powers", rated_powers, len(points))
     if rated.min() < 1:
         raise InputError(f"rated_powers must be at least 1 W, not {rated.min():g}")
     collection.check_rating(rated.max())
-    positions = np.vstack([points, substations])
+    positions = np.ascontiguousarray(np.vstack([points, substations]))  # one compiled version serves all
     if start is not None and (start.n_turbines, len(start.nodes)) != (len(points), len(positions)):
         start = None
 
     nodes, obstacles = survey(positions, collection)
     links = candidate_links(nodes, len(points), obstacles, sectors, start and start.parents)
     designer = _Designer(links, nodes, np.rint(rated).astype(np.int64), collection)
-    designs = designer.constructed()
+    designs = designer.constructed(patience)
     if start is not None:
         designs += designer.inherited(start.parents)
     for each in rounds:
@@ -107,7 +113,7 @@ class _Designer:
         self.ladder = ladder(limits, prices, powers)
         self.limits, self.prices = limits[self.ladder], prices[self.ladder]
 
-    def constructed(self) -> list[_Design]:
+    def constructed(self, patience: float) -> list[_Design]:
         """A tree for each type that could be the largest, from the top down while that seems to pay."""
         designs: list[_Design] = []
         for rungs in range(len(self.limits), int(np.searchsorted(self.limits, self.powers.max())), -1):
@@ -116,7 +122,7 @@ class _Designer:
                 merge(self.links, tree, self.limits[0], True)
             merge(self.links, tree, self.limits[rungs - 1], self.radial)
             designs.append(_Design(tree, self._sized(tree)[1], rungs))
-            if designs[-1].cost > 1.1 * min(design.cost for design in designs):
+            if designs[-1].cost > patience * min(design.cost for design in designs):
                 break
         return designs
 
@@ -170,7 +176,7 @@ class _Designer:
         return self.ladder[chosen[np.searchsorted(self.limits[chosen], tree.loads)]]
 
     def _rungs(self, tree: Tree) -> int:
-        return int(np.searchsorted(self.limits, tree.loads.max())) + 1
+        return int(self.limits.searchsorted(tree.loads.max())) + 1
 
     def _sized(self, tree: Tree, rungs: int | None = None) -> tuple[Indices, float]:
         rungs, lengths = rungs or self._rungs(tree), self.links.lengths[tree.used]

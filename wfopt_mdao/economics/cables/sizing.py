@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.detours import compiled
+from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.validation import Array
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.detours import compiled
+from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.links import Links, crossed
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.validation import Array

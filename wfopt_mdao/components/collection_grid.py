@@ -1,0 +1,58 @@
+"""The collection grid's length, cost and electrical loss, at a fixed topology."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wfopt_mdao.components.units import EUR
+from wfopt_mdao.economics.cables.network import Network
+
+_POSITIONS = (("x_turbines", "y_turbines"), ("x_substations", "y_substations"))
+
+
+class CollectionGrid(om.ExplicitComponent):
+    """The inputs start at the positions that `network` was routed for.
+
+    After setup, `network` may be replaced by another with as many turbines and substations.
+    """
+
+    def initialize(self) -> None:
+        self.options.declare("network", types=Network, recordable=False, desc="The topology, from `route`")
+
+    def setup(self) -> None:
+        network = self.options["network"]
+        for (x, y), points in zip(_POSITIONS, (network.points, network.substations), strict=True):
+            kind = x[2:-1].capitalize()
+            self.add_input(x, points[:, 0].copy(), units="m", desc=f"{kind} positions, east")
+            self.add_input(y, points[:, 1].copy(), units="m", desc=f"{kind} positions, north")
+        self.add_input("loss_factor", 1.0, desc="mean(p²) / mean(p), where p is the share of rated power")
+        self.add_output("total_length_cables", units="m", desc="Length of the collection cables")
+        self.add_output("cable_cost", units=EUR, desc="The collection cables, laid")
+        self.add_output("cable_loss", desc="Fraction of the energy lost in the collection cables")
+        self.declare_partials("*", ["x_*", "y_*"])
+        self.declare_partials("cable_loss", "loss_factor")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        network = self._moved(inputs)
+        outputs["total_length_cables"] = network.length
+        outputs["cable_cost"] = network.cost
+        outputs["cable_loss"] = network.energy_loss(inputs["loss_factor"].item())
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        network = self._moved(inputs)
+        rates = {
+            "total_length_cables": 1.0,
+            "cable_cost": network.prices,
+            "cable_loss": network.loss_rates * inputs["loss_factor"] / network.rated_power,
+        }
+        for output, rate in rates.items():
+            parts = np.split(network.gradient(rate), [network.n_turbines])
+            for (x, y), part in zip(_POSITIONS, parts, strict=True):
+                partials[output, x], partials[output, y] = part.T
+        partials["cable_loss", "loss_factor"] = network.energy_loss(1.0)
+
+    def _moved(self, inputs: Any) -> Network:
+        return self.options["network"].moved(
+            *(np.column_stack([inputs[x], inputs[y]]) for x, y in _POSITIONS)
+        )

@@ -1,0 +1,212 @@
+"""The collection grid in files: its section of a case, catalogues of cables, and networks as results."""
+
+import csv
+from collections.abc import Sequence
+from io import StringIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from wfopt_mdao.io.columns import Column
+from wfopt_mdao.io.coordinates import Frame, transform
+from wfopt_mdao.io.entries import entries
+from wfopt_mdao.io.geojson import vertices
+from wfopt_mdao.io.gis import Source, read_crs
+from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.text import located
+from wfopt_mdao.plant.cables import CableType, Collection
+from wfopt_mdao.plant.site import Disc, Shape, Site
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+
+if TYPE_CHECKING:  # reading a case needs none of the routing
+    from wfopt_mdao.economics.cables.network import Network
+
+_PLAIN_KEYS = (
+    "free_substations",
+    "clearance",
+    "voltage_kv",
+    "power_factor",
+    "max_types",
+    "topology",
+    "laying_cost",
+    "resistivity",
+)
+_KEYS = ("substations", "catalogue", "zones", "crs", *_PLAIN_KEYS)
+_FARTHEST = 3e5  # m from the site; what lies beyond is in other coordinates
+
+
+class _Price(Column):
+    def unit_in(self, header: str) -> str | None:
+        # Symbols are otherwise dropped as punctuation, and dollars would pass for euros.
+        return super().unit_in(header.replace("€", "eur").replace("$", "usd").replace("£", "gbp"))
+
+
+_PER_METRE = dict.fromkeys(("", "eurm", "eurperm", "eurom", "perm", "keurkm"), 1.0)
+_PER_KM = dict.fromkeys(("", "ohmkm", "ωkm", "ohmperkm", "mohmm", "mωm"), 1.0)
+_NEEDED = (
+    Column("cross_section", "crosssection section area size", {"": 1.0, "mm2": 1.0, "sqmm": 1.0}),
+    Column(
+        "current", "current ratedcurrent currentcapacity currentrating ampacity", {"": 1, "a": 1, "ka": 1e3}
+    ),
+    _Price("price", "price cost", _PER_METRE | {"eurkm": 1e-3, "eurperkm": 1e-3}),
+)
+_RESISTANCE = Column("resistance", "resistance r", _PER_KM | {"ohmm": 1e3, "ωm": 1e3})
+_NAME = Column("name", "name type cable cabletype label")
+
+
+def read_collection(section: Section, site: Site | None, notes: list[str]) -> Collection:
+    """The settings in `section`, with their positions in the site's coordinates."""
+    section.allow(_KEYS)
+    place = _Placer(section, site, notes)
+    settings = section.given(*_PLAIN_KEYS)
+    if isinstance(section["substations"], str):
+        given = read_positions(Source(section.file("substations"), crs=place.crs), (), notes)
+        note_unused(given.table.path, given.table.unused, notes)
+        with section.located("substations"):
+            settings["substations"] = place(given.points, given.crs)
+    else:
+        items = section.items("substations")
+        with section.located("substations"):
+            settings["substations"] = place(Collection(np.array(items, dtype=object)).substations)
+    if "catalogue" in section:
+        settings["catalogue"] = _catalogue(section, notes)
+    if "zones" in section:
+        settings["zones"] = _zones(section, place, notes)
+    with section.located():
+        collection = Collection(**settings)
+    notes += collection.notes
+    return collection
+
+
+def read_catalogue(path: Path, notes: list[str]) -> list[CableType]:
+    """A table of cable types."""
+    table = read_table(path, [_NEEDED], notes, optional=(_RESISTANCE, _NAME))
+    note_unused(path, table.unused, notes)
+    values, cables = table.numbers(blank=(_RESISTANCE,)), []
+    for row, line in enumerate(table.lines):
+        given = {column.name: cells[row] for column, cells in values.items() if not np.isnan(cells[row])}
+        with located(path, f"line {line}"):
+            cables.append(CableType(**given, name=table.cells[_NAME][row] if _NAME in table.cells else ""))
+    return cables
+
+
+def format_network(network: "Network", names: Sequence[str] | None = None) -> str:
+    """A CSV table with a row for each cable. `names` are the turbines'; else they are numbered from 1."""
+    paths = [shapely.LineString(path).wkt for path in network.paths]
+    rows = [row | {"wkt": path} for row, path in zip(_cables(network, names), paths, strict=True)]
+    text = StringIO()
+    csv.writer(text, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
+    return text.getvalue()
+
+
+def network_features(
+    network: "Network", names: Sequence[str] | None = None, site: Site | None = None
+) -> list[dict[str, Any]]:
+    """GeoJSON features: a line for each cable, then a point for each substation.
+
+    They are in the system that `site` was given in, where that is known.
+    """
+    parts = [*network.paths, *network.substations[:, None]]
+    points = np.vstack(parts)
+    if site is not None and site.crs:
+        points = transform(points, site.crs, site.user_crs or site.crs, [])
+    properties = [{"kind": "cable"} | row for row in _cables(network, names)]
+    properties += [
+        {"kind": "substation", "name": name} for name in _names(network, names)[network.n_turbines :]
+    ]
+    geometries = [
+        shapely.LineString(part) if len(part) > 1 else shapely.Point(part[0])
+        for part in np.split(points, np.cumsum([len(part) for part in parts[:-1]]))
+    ]
+    return [
+        {"type": "Feature", "properties": each, "geometry": shapely.geometry.mapping(geometry)}
+        for each, geometry in zip(properties, geometries, strict=True)
+    ]
+
+
+class _Placer:
+    """Brings the section's points into the site's system, and refuses those that are plainly in another."""
+
+    def __init__(self, section: Section, site: Site | None, notes: list[str]) -> None:
+        self.site, self.notes, self.crs = site, notes, read_crs(section)
+        self.frame = Frame.of(site) if site else Frame()
+
+    def __call__(self, points: Array, crs: str | None = None) -> Array:
+        placed = self.frame.convert(points, crs or self.crs, self.notes)
+        if self.site:
+            distance = self.site.area.envelope.distance(shapely.multipoints(placed).envelope)
+            if distance > _FARTHEST:
+                raise InputError(
+                    f"({points[0, 0]:.9g}, {points[0, 1]:.9g}) is {distance / 1e3:,.0f} km from the site; "
+                    "give the site's x and y in m, or name their system with the key crs"
+                )
+        return placed
+
+
+def _catalogue(section: Section, notes: list[str]) -> list[CableType]:
+    if isinstance(section["catalogue"], str):
+        return read_catalogue(section.file("catalogue"), notes)
+    cables = []
+    for entry in entries(section, "catalogue", [column.name for column in (*_NEEDED, _RESISTANCE, _NAME)]):
+        with entry.located():
+            cables.append(
+                CableType(*(entry[column.name] for column in _NEEDED), **entry.given("resistance", "name"))
+            )
+    return cables
+
+
+def _zones(section: Section, place: _Placer, notes: list[str]) -> list[Shape]:
+    items = section["zones"] if isinstance(section["zones"], list) else [section["zones"]]
+    if items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list):
+        items = [items]  # the corners of one polygon
+    zones: list[Shape] = []
+    for index, item in enumerate(items, start=1):
+        if isinstance(item, str):
+            with section.located("zones"):
+                one_of("word", item, ["exclusions"])
+                zones += _exclusions(place.site, notes)
+        elif isinstance(item, dict):
+            circle = section.child("zones", item, ["circle"]).section("circle", ["center", "radius"])
+            with circle.located():
+                x, y = place(finite_vector("center", circle.items("center"), 2)[None])[0]
+                zones.append(Disc(x, y, circle["radius"]))
+        else:
+            try:
+                zones.append(shapely.Polygon(place(vertices(item))))
+            except InputError as error:
+                raise section.error(f"shape {index}: {error}", "zones") from None
+    return zones
+
+
+def _exclusions(site: Site | None, notes: list[str]) -> Sequence[Shape]:
+    """The excluded shapes, without limits on depth and the like, which bind only turbines."""
+    if site is None:
+        raise InputError("exclusions are those of the site, but the case has no site")
+    if not (shapes := (site.unlimited or site).exclude):
+        notes.append("cables are to avoid the site's exclusions, but it has none")
+    return shapes
+
+
+def _names(network: "Network", names: Sequence[str] | None) -> list[str]:
+    turbines = names or [str(index) for index in range(1, network.n_turbines + 1)]
+    return [*turbines, *(f"substation {index}" for index in range(1, len(network.substations) + 1))]
+
+
+def _cables(network: "Network", names: Sequence[str] | None) -> list[dict[str, Any]]:
+    nodes, types = _names(network, names), [network.collection.catalogue[kind] for kind in network.types]
+    columns = {
+        "from": nodes[: network.n_turbines],
+        "to": [nodes[parent] for parent in network.parents],
+        "type": [cable.name for cable in types],
+        "cross_section_mm2": [cable.cross_section for cable in types],
+        "length_m": network.lengths.tolist(),
+        "load_mw": (network.loads / 1e6).tolist(),
+        "current_a": network.currents.tolist(),
+        "cost_eur": (network.lengths * network.prices).tolist(),
+        "rated_loss_kw": (network.lengths * network.loss_rates / 1e3).tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
