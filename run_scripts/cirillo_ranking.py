@@ -72,7 +72,7 @@ def measure(name: str, ways: dict[str, OptimizeSettings], seeds: int, seconds: f
         if start not in luck:
             luck[start] = random_losses(case, start)
         asked = replace(case, optimize=settings)
-        optimize(asked, time_limit=seconds / 10)  # compiles, which is not the method's speed
+        optimize(asked, time_limit=seconds)  # compiles, which is not the method's speed
         runs = [optimize(asked, seed, time_limit=seconds) for seed in range(seeds)]
         measures = np.array([[loss(run), violation(run), run.seconds] for run in runs])
         rows.append(criteria(*measures.T, luck[start]))

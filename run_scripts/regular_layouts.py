@@ -23,9 +23,7 @@ def main() -> None:
     settings = OptimizeSettings(regular=RegularSettings())
     if options.quick:
         settings = OptimizeSettings(regular=RegularSettings(grids=200, polished=1), stages=())
-    print(
-        "| Case | Along × across, D | Rotation | Skew | Regular, GWh | Free, GWh | Cost | Regular on 1°, GWh |"
-    )
+    print("| Case | Spacings, D | Rotation | Skew | Regular, GWh | Free, GWh | Cost | Regular on 1°, GWh |")
     print("|---|" + "--:|" * 7)
     for name in options.cases[: 1 if options.quick else None]:
         result = optimize(replace(load_case(name), optimize=settings))

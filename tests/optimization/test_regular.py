@@ -115,6 +115,13 @@ def test_tiny_farms(count):
     assert_regular_and_legal(case, optimize(case))
 
 
+def test_no_time_still_gives_a_legal_grid():
+    case = case_of(compare=True)
+    result = optimize(case, time_limit=1e-6)
+    assert_regular_and_legal(case, result)
+    assert "there was no time left to see what regularity costs" in result.notes
+
+
 def test_too_wide_a_grid_is_infeasible_and_says_so():
     result = optimize(case_of(spacing_along=12, spacing_across=12, grids=20))
     assert not result.feasible

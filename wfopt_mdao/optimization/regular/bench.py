@@ -82,14 +82,14 @@ class GridBench(Workbench):
         cells = np.rint(grid.cells(self.best))
         first = cells.min(axis=0)
         return {
-            "spacing_along_m": grid.along,
-            "spacing_across_m": grid.across,
             "spacing_along": grid.along / space.diameter,
             "spacing_across": grid.across / space.diameter,
             "rotation_deg": grid.rotation,
             "skew_deg": grid.skew,
-            "offset_m": grid.nodes(first).tolist(),
             "rows": np.unique(cells[:, 1]).size,
             "empty_nodes": space.empty_cells(grid, cells).shape[0],
+            "spacing_along_m": grid.along,
+            "spacing_across_m": grid.across,
+            "offset_m": grid.nodes(first).tolist(),
             "cells": (cells - first).astype(int).tolist(),
         }

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from wfopt_mdao.flow.frozen.kernel import energy, gains, scratch
@@ -46,11 +47,11 @@ class Screen:
     def round(self, tries: int, rng: np.random.Generator, going: Callable[[], bool]) -> Seating:
         """The best of `tries` grids: some drawn at random, the rest near the best so far.
 
-        `going` is asked after each.
+        `going` is asked after each, and heeded once a grid is legal.
         """
         space, done = self._space, 0
         best = self._seated(space.drawn(rng))
-        while going() and (done := done + 1) < tries:
+        while (going() or best.value < 0) and (done := done + 1) < tries:
             if done < _DRAWN_SHARE * tries:
                 grid = space.drawn(rng)
             else:
@@ -120,7 +121,7 @@ class Screen:
         return energy(self._kernels, self._memory, self._points(grid, cells), np.empty((0, 2)))
 
 
-def _roomiest(points: Array, count: int) -> Array:
+def _roomiest(points: Array, count: int) -> NDArray[np.intp]:
     """Indices of `count` points: the most hemmed in are dropped, or of very many the farthest are kept."""
     if len(points) == count:
         return np.arange(count)

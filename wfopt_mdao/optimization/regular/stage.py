@@ -49,7 +49,7 @@ class GridSolver:
     ) -> None:
         self._space, self._bounds = space, HeightBounds.of(case)
         rules, count, length = space.rules, case.count, space.diameter
-        unplaced = np.column_stack([np.arange(count), np.zeros(count)])
+        unplaced = np.outer(np.arange(count), [1.0, 0.0])
         side = math.sqrt(rules.site.area.area / count)
         typical = Grid(side, side, 0.0, 0.0, *space.centre)
         pairs = self._pairs(typical, unplaced)
@@ -161,7 +161,8 @@ class GridSolver:
             points = grid.nodes(cells)
             slopes = np.pad(grid.slopes(cells), ((0, 0), (0, len(rules.fixed)), (0, 0)))  # (6, everyone, 2)
             outside, *normal = rules.boundary.evaluate(*points.T.copy())
-            apart, *axis = pair_distances(*rules.with_fixed(points).T, pairs, rules.metric)
+            x, y = rules.with_fixed(points).T
+            apart, *axis = pair_distances(x, y, pairs, rules.metric)
             outward = np.einsum("kn,fnk->nf", normal, slopes[:, : len(cells)])
             closer = np.einsum("kp,fpk->pf", axis, slopes[:, pairs[:, 1]] - slopes[:, pairs[:, 0]])
             broken, jacobian = np.append(outside, rules.spacing - apart), np.vstack([outward, closer]) * units
