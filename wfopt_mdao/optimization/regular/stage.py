@@ -49,7 +49,7 @@ class GridSolver:
     ) -> None:
         self._space, self._bounds = space, HeightBounds.of(case)
         rules, count, length = space.rules, case.count, space.diameter
-        unplaced = np.outer(np.arange(count), [1.0, 0.0])
+        unplaced = np.arange(count, dtype=np.float64)[:, None] * np.array([1.0, 0.0])
         side = math.sqrt(rules.site.area.area / count)
         typical = Grid(side, side, 0.0, 0.0, *space.centre)
         pairs = self._pairs(typical, unplaced)
