@@ -116,15 +116,7 @@ class StageSolver:
         problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
         if optimizer == "ipopt":
             problem.driver.opt_settings.update(_IPOPT)
-        if "singular_jac_behavior" in problem.driver.options:  # a turbine that meets no wake is no fault
-            problem.driver.options["singular_jac_behavior"] = "ignore"
-        inspection.attach(problem)
-        with warnings.catch_warnings():
-            # OpenMDAO counts the constraints, not their colors, and would advise the forward mode.
-            warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)
-            problem.setup(mode="rev")
-            problem.final_setup()
-        inspection.ready(problem)
+        set_up(problem, "rev")
 
     def solve(
         self,
@@ -235,6 +227,19 @@ class StageSolver:
         crowded = self._rules.crowded(points)[0]
         key = np.array([self._count + len(self._rules.fixed), 1])
         return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
+
+
+def set_up(problem: om.Problem, mode: str) -> None:
+    """Make a problem that has its driver ready to run, and to be recorded or drawn if that was asked."""
+    if "singular_jac_behavior" in problem.driver.options:  # a turbine that meets no wake is no fault
+        problem.driver.options["singular_jac_behavior"] = "ignore"
+    inspection.attach(problem)
+    with warnings.catch_warnings():
+        # OpenMDAO advises a mode by counting variables and constraints, not their colors.
+        warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)
+        problem.setup(mode=mode)
+        problem.final_setup()
+    inspection.ready(problem)
 
 
 def closest_pairs(points: Array, count: int, own: int | None = None) -> Pairs:

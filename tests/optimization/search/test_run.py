@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 from tests.flow.test_every_model import MODELS
-from tests.optimization.test_optimize import HORSESHOE, SQUARE, assert_feasible, case_of, grid
+from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
 from wfopt_mdao.optimization.search.searcher import Searcher
+from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 
 BRIEF = OptimizeSettings(search=SearchBudget(8, 40))
@@ -36,6 +37,32 @@ def test_every_wake_model(model):
     assert_feasible(result, SQUARE)
     assert result.aep_gwh > 1.01 * result.initial_aep_gwh
     assert result.layout.names == grid().names
+
+
+def test_every_option_of_the_flow_at_once():
+    rng, large = np.random.default_rng(0), replace(TURBINE, diameter=100, hub_height=110, name="large")
+    series = WindResource.from_series(rng.uniform(0, 360, 500), 9 * rng.weibull(2, 500))
+    wind = replace(
+        series, height=60, shear=0.2, air_density=1.1, turbulence_intensity=rng.uniform(0.04, 0.1, 500)
+    )
+    wake = WakeSettings(
+        "jensen", "rotor-linear", turbulence="frandsen", ambient_average="disc-7", deflection="jimenez"
+    )
+    layout = replace(
+        grid(), turbines=(TURBINE, large, large) * 3, running=np.arange(9) != 4, yaw=np.full(9, 5.0)
+    )
+    old = {"old": Layout([-100, 100], [500, 50])}
+    result = optimize(case_of(layout=layout, wind=wind, wake=wake, fixed=old, optimize=BRIEF))
+    assert_feasible(result, SQUARE, 200)
+    assert result.aep_gwh > 1.02 * result.initial_aep_gwh
+
+
+def test_turbines_cross_a_calm_to_windier_ground():
+    x, y = np.arange(-500, 5600, 100.0), np.arange(-500, 1600, 100.0)
+    speedup = 1 + 0.03 * np.exp(-((x / 400) ** 2)) + 0.2 * np.exp(-(((x - 4000) / 400) ** 2))
+    wind = replace(WIND, grid=ResourceGrid(x, y, [0], speedup=np.tile(speedup[:, None], (y.size, 1, 1))))
+    case = case_of(shapely.box(0, 0, 5000, 1000), wind=wind, layout=grid(2, origin=(0, 300)), optimize=BRIEF)
+    assert optimize(case).x == pytest.approx(4000, abs=250)
 
 
 def test_turbines_cross_to_a_parcel_that_no_gradient_reaches():

@@ -67,7 +67,9 @@ class FrozenFlow:
         """Each direction's energy against the merged deficit at the speed that matters most."""
         equations = self._equations
         hours = equations.conditions["hours"]
-        hub = equations.ambient(self._operating(0.0).__getitem__, equations.conditions.__getitem__)
+        hub = equations.ambient(
+            equations.fields(self._operating(0.0).__getitem__), equations.conditions.__getitem__
+        )
         speeds, speed_of = _levels(hub, _MOST_SPEEDS)
         many = np.unique(case.wind.direction).size > 360
         direction = np.round(case.wind.direction, 0 if many else 6) % 360

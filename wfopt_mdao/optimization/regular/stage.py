@@ -1,13 +1,11 @@
 """One gradient stage on a grid's six variables, under the exact boundary and spacing."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
-import openmdao.api as om
 from scipy.spatial.distance import cdist
 
 from wfopt_mdao.components.grid_layout import GRID_INPUTS, GridLayout, grid_in
@@ -18,6 +16,7 @@ from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT
+from wfopt_mdao.optimization.stage import set_up
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -80,12 +79,7 @@ class GridSolver:
         if len(pairs) and rules.spacing > 0:
             model.add_constraint("turbine_spacing", lower=rules.spacing, ref=length)
         problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES, tol=_TOLERANCE)
-        if "singular_jac_behavior" in problem.driver.options:  # a shift of the grid changes no wake
-            problem.driver.options["singular_jac_behavior"] = "ignore"
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)  # on tiny farms
-            problem.setup(mode="fwd")
-            problem.final_setup()
+        set_up(problem, "fwd")
 
     def solve(
         self,
