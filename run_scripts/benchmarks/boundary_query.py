@@ -70,13 +70,13 @@ def time_component(component: Any, names: list[str], x: list[float], y: list[flo
     return {"seconds": harness.median_seconds(evaluate, repeats), "values": values}
 
 
-def ours(kind: str, x: list[float], y: list[float], repeats: int) -> dict[str, Any]:
+def ours(kind: str, case: str, x: list[float], y: list[float], repeats: int) -> dict[str, Any]:
     from wfopt_mdao import load_case
     from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
     from wfopt_mdao.geometry.exact import ExactBoundary
     from wfopt_mdao.geometry.spline_boundary import SplineBoundary
 
-    site = load_case("synthetic-lease").site
+    site = load_case(case).site
     boundary = SplineBoundary.fit(site) if kind == "spline" else ExactBoundary(site)
     component = BoundaryConstraint(n_turbines=len(x), boundary=boundary)
     return time_component(component, ["x_turbines", "y_turbines", "boundary_distances"], x, y, repeats)
@@ -98,22 +98,29 @@ def beside_topfarm(python: Any, quick: bool) -> None:
 
     from wfopt_mdao import load_case
 
-    site, count = load_case("synthetic-lease").site, 5 if quick else 54
+    case, count = "iea37-cs4" if quick else "synthetic-lease", 54
+    site = load_case(case).site
     x, y = np.random.default_rng(0).uniform(site.bounds[:2], site.bounds[2:], (count, 2)).T.tolist()
     include, exclude = (
-        [shapely.get_coordinates(part.exterior).tolist() for part in shapely.get_parts(shapes)]
+        [
+            shapely.get_coordinates(part.exterior).tolist()
+            for shape in shapes
+            for part in shapely.get_parts(shape)
+        ]
         for shapes in (site.include, site.exclude)
     )
     peer = harness.run(python, topfarm, include=include, exclude=exclude, x=x, y=y, repeats=1 if quick else 5)
     results = {f"TOPFARM {peer['version']}": peer}
     for kind in ("exact",) if quick else ("exact", "spline"):
-        results[f"wfopt_mdao, {kind}"] = harness.run(sys.executable, ours, kind=kind, x=x, y=y, repeats=501)
+        results[f"wfopt_mdao, {kind}"] = harness.run(
+            sys.executable, ours, kind=kind, case=case, x=x, y=y, repeats=501
+        )
     rows = []
     for name, result in results.items():
         speed = f"{1000 * result['seconds']:,.3f}", f"{peer['seconds'] / result['seconds']:,.0f}"
         rms = math.dist(result["values"][0], peer["values"][0]) / math.sqrt(count)
         rows.append([name, *speed, "" if result is peer else f"{rms:.1e}"])
-    print(f"\nThe boundary constraint with its partials: {count} turbines on synthetic-lease.\n")
+    print(f"\nThe boundary constraint with its partials: {count} turbines on {case}.\n")
     harness.print_table(["", "Median (ms)", "Times faster", "Distances differ by (m, RMS)"], rows)
     if not np.allclose(results["wfopt_mdao, exact"]["values"], peer["values"], rtol=0, atol=AGREEMENT):
         sys.exit(f"The exact distances or their gradients differ from TOPFARM's by over {AGREEMENT:g}")
@@ -123,7 +130,7 @@ def main() -> None:
     options = harness.parser(__doc__).parse_args()
     python = harness.peer_python(options.peer_python, "topfarm")
     counts = [100, 1000] if options.quick else [100, 1000, 10_000, 100_000, 1_000_000]
-    rows = [row for dimensions in (2, 3) for row in scaling(counts, dimensions, 1001)]
+    rows = scaling(counts, 2, 51) if options.quick else scaling(counts, 2, 1001) + scaling(counts, 3, 1001)
     print(f"A query of {QUERIES} points with gradients. {harness.machine()}.\n")
     header = ["Boundary points", "Control points", "Fit (s)", "Spline (µs)", "Against 100", "Explicit (µs)"]
     harness.print_table(header, rows)
