@@ -5,7 +5,7 @@ def test_the_list_names_and_describes_each_case(wfopt):
     answer = wfopt("cases")
     listed = dict(line.split(maxsplit=1) for line in answer.out.splitlines())
     assert answer.status == 0
-    assert {"iea37-16", "iea37-cs4", "horns-rev-1", "synthetic-lease"} <= set(listed)
+    assert {"iea37-16", "iea37-cs4", "horns-rev-1", "synthetic-lease", "pollini-709"} <= set(listed)
 
 
 def test_a_copy_runs_as_the_original_and_is_never_overwritten(wfopt, refused):

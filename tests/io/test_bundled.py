@@ -3,6 +3,7 @@ import pytest
 from wfopt_mdao import InputError, load_case
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.io.bundled import case_names, copy_case
+from wfopt_mdao.optimization.topology.candidates import candidate_points
 
 # MWh: from IEA Wind Task 37's case studies, and for Horns Rev 1 from PyWake 2.6.20.
 PUBLISHED = {
@@ -27,7 +28,7 @@ def test_a_case_and_its_copy_give_the_published_aep(name, figure, tmp_path):
 
 
 def test_every_case_is_listed_with_a_description():
-    assert set(case_names()) >= {*PUBLISHED, "synthetic-lease"}
+    assert set(case_names()) >= {*PUBLISHED, "synthetic-lease", "pollini-124", "pollini-709"}
     assert "synthetic" in case_names()["synthetic-lease"]
 
 
@@ -75,3 +76,12 @@ def test_lillgrund_gives_pywakes_aep_with_its_nearest_sectors(tmp_path):
     text = path.read_text(encoding="utf-8").replace("wind: {", "wind: {interpolation: nearest, ")
     path.write_text(text.replace("turbine: {", "turbine: {outside_table: hold, "), encoding="utf-8")
     assert aep_mwh(load_case(path)) == pytest.approx(317062.43195656, rel=1e-9)
+
+
+@pytest.mark.parametrize(("size", "bounds"), [(124, (16, 64)), (709, (64, 256))])
+def test_pollinis_grids_have_the_papers_sizes(size, bounds):
+    case = load_case(f"pollini-{size}")
+    points = candidate_points(case)
+    assert (len(points), case.optimize.topology.count_bounds(case.count, size)) == (size, bounds)
+    assert (case.turbine.rated_power, case.min_spacing_m) == (3.37e6, 260)
+    assert set(zip(case.layout.x, case.layout.y, strict=True)) < set(map(tuple, points))

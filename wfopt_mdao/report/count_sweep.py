@@ -1,6 +1,7 @@
 """Yield against the count of turbines."""
 
 from collections.abc import Mapping, Sequence
+from io import BytesIO
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,3 +35,9 @@ def count_sweep_figure(curve: Curve) -> Figure:
     for axes, each in zip(figure.subplots(ncols=2), (False, True), strict=True):
         plot_count_sweep(axes, curve, each)
     return figure
+
+
+def count_sweep_png(curve: Curve) -> bytes:
+    picture = BytesIO()
+    count_sweep_figure(curve).savefig(picture, format="png", dpi=150)
+    return picture.getvalue()

@@ -43,17 +43,21 @@ class MmaDriver(VectorDriver):
         rows, signs, limits = 1 + kept % max(lower.size, 1), np.where(kept < lower.size, -1, 1), sides[kept]
         least, most = self._limits("design_var")
         solver = nlopt.opt(nlopt.LD_MMA, start.size)
-        end = np.clip(start, least, most)
+        end, rank = np.clip(start, least, most), (np.inf, np.inf)  # the best point: its violation, its value
 
         def excess(point: Array) -> Array:
             return signs * self._values(point)[rows] - limits
 
         def objective(point: Array, gradient: Array) -> float:
+            nonlocal end, rank
+            value = float(self._values(point)[0])
+            if (new := (float(excess(point).max(initial=_FEASIBLE)), value)) < rank:
+                end, rank = point.copy(), new
             if gradient.size:
                 gradient[:] = self._derivatives(point)[0]
             if self._stopped:
-                solver.set_maxeval(1)  # unlike a forced stop, this returns the best point
-            return float(self._values(point)[0])
+                solver.force_stop()
+            return value
 
         def constraints(values: Array, point: Array, jacobian: Array) -> None:
             values[:] = excess(point)
@@ -72,12 +76,12 @@ class MmaDriver(VectorDriver):
         for name, value in self.opt_settings.items():
             solver.set_param(name, value)
         try:
-            end = solver.optimize(end)
-        except nlopt.RoundoffLimited:
-            return end if self._point is None else self._point, False, "Rounding errors limited progress"
+            solver.optimize(end.copy())
+        except (nlopt.ForcedStop, nlopt.RoundoffLimited):
+            return end, False, "Rounding errors limited progress"
         if solver.last_optimize_result() == nlopt.MAXEVAL_REACHED:
             return end, False, "Iteration limit reached"
-        feasible = bool(np.all(excess(end) <= _FEASIBLE))
+        feasible = rank[0] <= _FEASIBLE
         return (
             end,
             feasible,

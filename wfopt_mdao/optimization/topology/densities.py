@@ -69,7 +69,7 @@ def solve_densities(
     model.add_design_var("densities", lower=0.0, upper=1.0)
     model.add_objective("AEP_farm", ref=-flow.unit)
     model.add_constraint("turbine_count", lower=bounds[0] - _SLACK, upper=bounds[1] + _SLACK, linear=True)
-    # NLopt's MMA solves a dual with a variable for each row, which for hundreds of pairs takes seconds a step.
+    # NLopt's MMA solves a dual with a variable for each row, which takes seconds for hundreds of pairs.
     if solver == "sqp" and 0 < len(pairs) * size <= _MOST_ENTRIES:
         model.add_constraint("pair_densities", upper=1.0, linear=True)
     elif len(pairs):

@@ -2,10 +2,11 @@
 
 A move is a pair of candidates, (old, new). Without an old one it adds, and without a new one it drops.
 A choice's value is its energy less its candidates' costs, in the unit of `flow.candidates.kernel`.
+Constants are passed as NumPy scalars, since Numba would compile a function anew for each literal.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -56,7 +57,7 @@ def empty_choice(board: Board) -> Choice:
 
 
 @leaf()
-def allowed(board: Board, choice: Choice, old: int, new: int) -> bool:
+def allowed(board: Board, choice: Choice, old: Any, new: int) -> bool:
     """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
     if new == NONE:
         return old != NONE and choice.count[0] > board.least
@@ -77,7 +78,7 @@ def _gather(wakes: Wakes, choice: Choice, kind: int, sign: float, touched: int) 
 
 
 @leaf()
-def _block(board: Board, choice: Choice, member: int, sign: int) -> None:
+def _block(board: Board, choice: Choice, member: int, sign: Any) -> None:
     x, y = board.spaced[0, member], board.spaced[1, member]
     for j in range(len(choice.blocks)):
         close = (board.spaced[0, j] - x) ** 2 + (board.spaced[1, j] - y) ** 2 < board.spacing**2
@@ -86,7 +87,7 @@ def _block(board: Board, choice: Choice, member: int, sign: int) -> None:
 
 
 @leaf()
-def gain_of(board: Board, choice: Choice, old: int, new: int, make: bool) -> float:
+def gain_of(board: Board, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
     wakes, totals, shares, arriving = board.wakes, choice.totals, choice.shares, choice.arriving
     count, gain = choice.count[0], 0.0
@@ -124,9 +125,9 @@ def gain_of(board: Board, choice: Choice, old: int, new: int, make: bool) -> flo
     if make:
         choice.count[0] += np.int64(new != NONE) - np.int64(old != NONE)
         if old != NONE:
-            _block(board, choice, old, -1)
+            _block(board, choice, old, np.int64(-1))
         if new != NONE:
-            _block(board, choice, new, 1)
+            _block(board, choice, new, np.int64(1))
             choice.members[vacant] = new
         else:  # the last row fills the gap
             choice.members[vacant] = choice.members[count - 1]
@@ -138,10 +139,10 @@ def gain_of(board: Board, choice: Choice, old: int, new: int, make: bool) -> flo
 @leaf()
 def fill(board: Board, choice: Choice, wanted: Indices, until: int) -> float:
     """Add each of `wanted` that is allowed, in turn, until there are so many. Returns the gain."""
-    gain = 0.0
+    gain, old = 0.0, np.int64(NONE)
     for new in wanted:
-        if choice.count[0] < until and allowed(board, choice, NONE, new):
-            gain += gain_of(board, choice, NONE, new, True)
+        if choice.count[0] < until and allowed(board, choice, old, new):
+            gain += gain_of(board, choice, old, new, np.bool_(True))
     return gain
 
 
@@ -151,7 +152,9 @@ def score_moves(board: Board, choice: Choice, moves: Indices, gains: Array) -> N
     for row in range(len(moves)):
         old, new = moves[row, 0], moves[row, 1]
         gains[row] = (
-            gain_of(board, choice, old, new, False) if allowed(board, choice, old, new) else -math.inf
+            gain_of(board, choice, old, new, np.bool_(False))
+            if allowed(board, choice, old, new)
+            else -math.inf
         )
 
 
@@ -180,8 +183,8 @@ def anneal(
         if not allowed(board, choice, old, new):
             continue
         needed = old == NONE and count < board.least
-        if needed or gain_of(board, choice, old, new, False) > heat * math.log(1 - draws[step, 3]):
-            values[0] += gain_of(board, choice, old, new, True)
+        if needed or gain_of(board, choice, old, new, np.bool_(False)) > heat * math.log(1 - draws[step, 3]):
+            values[0] += gain_of(board, choice, old, new, np.bool_(True))
             if values[0] > values[1] and choice.count[0] >= board.least:
                 values[1] = values[0]
                 for row in range(len(best)):
