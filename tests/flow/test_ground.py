@@ -154,6 +154,10 @@ def test_given_turbines_must_be_on_the_data_but_a_step_may_leave_them():
         replace(case, site=Site([shapely.box(X[0], Y[0], X[-1] + 900, Y[-1])]))
 
 
+def test_a_turbine_may_stand_on_the_edge_of_the_data():
+    assert powers(replace(farm_case([2000.0005], [0]), terrain=ramp(0.1))) > 0
+
+
 def test_a_neighbour_needs_no_bathymetry():
     case = replace(random_case(), fixed={"Old": Layout([X[0] - 2000], [Y[2]])})
     at_sea = replace(case, terrain=Terrain(X, Y, -hills(*np.meshgrid(X, Y))))

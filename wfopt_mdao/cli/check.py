@@ -62,8 +62,8 @@ def _sample(case: Case) -> Case:
         middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
         points = points[np.linalg.norm(points - middle, axis=1).argsort()[:TURBINES]]
     points = points + random.uniform(-0.2, 0.2, points.shape) * diameter
-    for data in filter(None, (case.terrain, case.wind.grid)):
-        points = _moved_onto(data.extent, points, random)
+    for extent in [data.extent for data in (case.terrain, case.wind.grid) if data]:
+        points = _moved_onto(extent, points, random)
 
     wind = case.wind
     count = min(CONDITIONS, int(np.count_nonzero(wind.probability)))

@@ -1,7 +1,7 @@
 """What a place gives a turbine: the ground's elevation, and its own wind from a resource grid.
 
-Such quantities are looked up before the equations run, with their slopes. A slot `q` comes with the slots
-`q by x`, `q by y` and so on, and `_read` joins them, so that every derivative of the flow passes through them.
+Such quantities are looked up before the equations run, with their slopes. A slot `q` comes with `q by x`,
+`q by y` and so on, and `_read` joins them, so that every derivative of the flow passes through them.
 """
 
 from collections.abc import Callable
@@ -55,9 +55,9 @@ class Ground:
     def covers(self, x: Array, y: Array) -> NDArray[np.bool_]:
         """Whether the data that the flow needs reach each point."""
         inside = np.ones(x.shape, dtype=bool)
-        for data in filter(None, (self._terrain, self.grid)):
-            shapely.prepare(data.extent)
-            inside &= shapely.intersects_xy(data.extent, x, y)
+        for extent in [data.extent for data in (self._terrain, self.grid) if data]:
+            shapely.prepare(extent)
+            inside &= shapely.intersects_xy(extent, x, y)
         return inside
 
     def by_condition(self, slots: dict[str, Array], some: slice = slice(None)) -> dict[str, Array]:

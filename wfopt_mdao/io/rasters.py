@@ -11,9 +11,7 @@ from wfopt_mdao.plant.validation import Array
 
 Raster = tuple[Array, Array, Array]  # x, y, and values (y, x) with NaN for none
 _SURFER_BLANK = 1.7e38  # and above
-_ESRI_KEY = re.compile(
-    r"(?im)^\s*(n(?:cols|rows)|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)"
-)
+_ESRI_KEY = re.compile(r"(?i)\s*(n(?:cols|rows)|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)")
 
 
 def read_binary_raster(path: Path) -> Raster | None:
@@ -51,7 +49,8 @@ def _surfer_6(data: bytes) -> Raster:
 
 def _surfer_7(data: bytes) -> Raster:
     """It is a chain of sections, each a tag, a size and the content."""
-    sections, at = {}, 4 + struct.unpack_from("<I", data)[0]
+    sections: dict[bytes, int] = {}
+    at = 4 + struct.unpack_from("<I", data)[0]
     while not {b"GRID", b"DATA"} <= sections.keys():
         tag, size = struct.unpack_from("<4sI", data, at)
         sections[tag], at = at + 8, at + 8 + size
@@ -65,7 +64,7 @@ def _esri(path: Path, text: str) -> Raster:
     header, end = {}, 0
     while line := _ESRI_KEY.match(text, end):
         header[line[1].lower()] = _numbers(path, text[: line.end()], line.start(2))[0]
-        end = line.end() + 1
+        end = line.end()
     for needed in (
         "ncols",
         "nrows",

@@ -11,6 +11,7 @@ from wfopt_mdao.io.coordinates import refuse_degrees
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import note_unused, read_table
 from wfopt_mdao.io.text import located
+from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 
 SPEEDUP = Column("speedup", "speedup speedupfactor speedratio", {"": 1.0, "1": 1.0}, 0)
@@ -38,9 +39,11 @@ def _read_grid_table(path: Path, notes: list[str]) -> ResourceGrid:
     table = read_table(path, [_CLIMATES, _SPEEDUPS], notes, optional=(columns.DIRECTION, HEIGHT))
     note_unused(path, table.unused, notes)
     values = {column.name: numbers for column, numbers in table.numbers(blank=(SPEEDUP,)).items()}
-    direction = values.setdefault("direction", np.zeros(len(table.lines)))
-    if (direction == 0).any():  # rows of 360 only close the circle
-        values = {name: numbers[direction != 360] for name, numbers in values.items()}
+    direction = values.get("direction", np.zeros(len(table.lines)))
+    values["direction"] = rose.compass(direction)
+    # Rows of 360 that repeat those of 0 only close the circle.
+    kept = np.unique(np.nan_to_num(list(values.values())), axis=1, return_index=True)[1]
+    values = {name: numbers[kept] for name, numbers in values.items()}
     with located(path):
         refuse_degrees(np.column_stack([values["x"], values["y"]]))
         return ResourceGrid.from_rows(**values)

@@ -8,10 +8,10 @@ import numpy as np
 
 from wfopt_mdao.io import wrg
 from wfopt_mdao.io.columns import Column, X, Y
-from wfopt_mdao.io.coordinates import refuse_degrees
+from wfopt_mdao.io.coordinates import WGS84, Frame, crs_name, refuse_degrees
 from wfopt_mdao.io.rasters import read_binary_raster, read_text_raster
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables import Form, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site
@@ -20,6 +20,11 @@ from wfopt_mdao.plant.validation import Array, one_of
 
 ELEVATION = Column("elevation", "elevation elev z altitude groundelevation groundlevel height", X.units)
 DEPTH = Column("depth", "depth waterdepth", X.units)
+_ON_GLOBE = (
+    Column("longitude", "longitude lon long lng", {"": 1.0, "deg": 1.0}, -360, 360),
+    Column("latitude", "latitude lat", {"": 1.0, "deg": 1.0}, -90, 90),
+)
+_FORMS = [(*place, value) for place in ((X, Y), _ON_GLOBE) for value in (DEPTH, ELEVATION)]
 _OPTIONS = ("method", "power", "width", "dry")
 _LIMITS = tuple(field.name for field in fields(TerrainLimits))
 _FOREIGN = (".tif", ".tiff", ".nc", ".img", ".hgt", ".map")
@@ -30,19 +35,19 @@ def read_terrain(top: Section, site: Site | None, notes: list[str]) -> tuple[Ter
     """The terrain, and the site less the ground that its limits rule out."""
     if "terrain" not in top:
         return None, site
-    section = top.section("terrain", ("file", "values", *_OPTIONS, *_LIMITS))
+    section = top.section("terrain", ("file", "values", "crs", *_OPTIONS, *_LIMITS))
     with section.located():
         limits = TerrainLimits(**section.given(*_LIMITS))
         values = one_of("values", section["values"], ("elevation", "depth")) if "values" in section else None
+        crs = crs_name(section["crs"]) if "crs" in section else None
     path = section.file("file")
-    terrain = read_terrain_file(path, notes, values)
+    terrain = read_terrain_file(path, notes, values, crs, Frame.of(site))
     with section.located():
         terrain = replace(terrain, limits=limits, **section.given(*_OPTIONS))
     notes.extend(terrain.notes)
     for key in section.given("min_depth", "max_depth") if np.nanmin(terrain.elevation) >= 0 else ():
-        raise section.error(
-            f"no ground in {path.name} is under water; if it holds depths, add values: depth", key
-        )
+        cause = f"no ground in {path.name} is under water; if it holds depths, add values: depth"
+        raise section.error(cause, key)
     if site is None:
         if limits != TerrainLimits():
             notes.append("the terrain's limits have no effect, as the case has no site")
@@ -57,46 +62,61 @@ def read_terrain(top: Section, site: Site | None, notes: list[str]) -> tuple[Ter
         return terrain, limit_site(site, terrain)
 
 
-def read_terrain_file(path: Path, notes: list[str], values: str | None = None) -> Terrain:
-    """A table, a raster or a WAsP resource file. `values` is `elevation` or `depth`, where no header says."""
-    x, y, z, named = _samples(path, notes)
-    if named and values not in (None, named):
-        if named == "depth":
-            raise FileError(path, cause="its column is depth, but terrain.values says elevation")
-        named = None  # a column such as z may hold either
-    if (named or values) == "depth":
+def read_terrain_file(
+    path: Path,
+    notes: list[str],
+    values: str | None = None,
+    crs: str | None = None,
+    frame: Frame | None = None,
+) -> Terrain:
+    """A table, a raster or a WAsP resource file, brought from `crs` into the case's `frame`.
+
+    `values` is `elevation` or `depth`, for a file that does not say which it holds.
+    """
+    x, y, z, form = _samples(path, notes)
+    if DEPTH in form and values == "elevation":
+        raise FileError(path, cause="its column is depth, but terrain.values says elevation")
+    if DEPTH in form or values == "depth":
         if np.any(z < 0) and not np.any(z > 0):
             notes.append(f"the depths in {path.name} are all negative, so they are read as elevations")
         else:
             z = -z
     with located(path):
-        terrain = Terrain(x, y, z)
-        refuse_degrees(np.array([[x.min(), y.min()], [x.max(), y.max()]]))
+        terrain, frame = Terrain(x, y, z), frame or Frame(undecided=True)
+        crs = crs or (WGS84 if _ON_GLOBE[0] in form else None)
+        if crs is None:
+            corners = np.array([[x.min(), y.min()], [x.max(), y.max()]])
+            refuse_degrees(corners, f"if so, add crs: {WGS84} to the terrain")
+        elif crs != frame.crs:
+            x, y, z = terrain.samples
+            x, y = frame.convert(np.column_stack([x, y]), crs, notes).T
+            terrain = Terrain(x, y, z, notes=terrain.notes)
     return terrain
 
 
-def _samples(path: Path, notes: list[str]) -> tuple[Array, Array, Array, str | None]:
-    """x, y and the values, and what their header calls them."""
+def _samples(path: Path, notes: list[str]) -> tuple[Array, Array, Array, Form]:
+    """x, y and the values, and their columns if they are a table's."""
     if path.suffix.lower() in _FOREIGN:
         raise FileError(path, cause="is of a kind that is not read; export an ESRI ASCII grid or x, y, z")
     if path.suffix.lower() in wrg.SUFFIXES:
         nodes = wrg.read_nodes(path, [])  # the wind's reader tells its notes
         known = nodes.climate[..., 1].max(axis=1) > 0
-        return nodes.x[known], nodes.y[known], nodes.elevation[known], "elevation"
+        return nodes.x[known], nodes.y[known], nodes.elevation[known], ()
     if raster := read_binary_raster(path):
-        return *raster, None
-    text = read_text(path, decoding := [])
+        return *raster, ()
+    decoding: list[str] = []  # a table is read again, and notes it then
+    text = read_text(path, decoding)
     if found := read_text_raster(path, text) or _bare_columns(path, text):
         notes.extend(decoding)
-        return *found, None
-    table = read_table(path, [(X, Y, DEPTH), (X, Y, ELEVATION)], notes)
+        return *found, ()
+    table = read_table(path, _FORMS, notes)
     note_unused(path, table.unused, notes)
     x, y, z = table.numbers(blank=table.form[2:]).values()
     if (empty := np.isnan(z)).any():
         notes.append(
-            f"{path.name}: {empty.sum()} of {z.size} rows have no {table.form[2].name}, and are dropped"
+            f"{path.name}: dropped {empty.sum()} of {z.size} rows, which have no {table.form[2].name}"
         )
-    return x[~empty], y[~empty], z[~empty], table.form[2].name
+    return x[~empty], y[~empty], z[~empty], table.form
 
 
 def _bare_columns(path: Path, text: str) -> tuple[Array, Array, Array] | None:

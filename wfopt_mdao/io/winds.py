@@ -32,20 +32,13 @@ def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> Wi
     options = section.given(*_OPTIONS)
     if tabulated := _is_table(options.get(_INTENSITY, 0)):
         del options[_INTENSITY]
+    key = _grid_key(section)
+    has_table = key is None or (key == "grid" and "file" in section)
     with section.located():  # on a stand-in table, so that a bad option is placed in the case file
         number(_INTENSITY, options.get(_INTENSITY, 0))
-        WindResource.from_sectors([0], 1, 10, 2, **options)
+        WindResource.from_sectors([0], 1, 10, 2, **(options if has_table else {"height": 1} | options))
     turbulence = _turbulence(section, notes) if tabulated else None
-    file = section.values.get("file")
-    names_wrg = any(
-        str(name).lower().endswith(wrg.SUFFIXES) for name in (file if isinstance(file, list) else [file])
-    )
-    if names_wrg and "grid" in section:
-        raise section.error("the file is a resource grid already; remove one of the two", "grid")
-    grid = None
-    if names_wrg or "grid" in section:
-        grid = read_grid(case, section, "file" if names_wrg else "grid", notes)
-    has_table = not names_wrg and ("file" in section or grid is None)
+    grid = read_grid(case, section, key, notes) if key else None
     if "mast" in section and not (grid and has_table):
         raise section.error("a mast needs both the file of its wind and a grid", "mast")
     if grid is None:
@@ -59,12 +52,22 @@ def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> Wi
     return wind.with_turbulence(turbulence) if turbulence else wind
 
 
+def _grid_key(section: Section) -> str | None:
+    """The key that names a resource grid. A WAsP file may stand as the wind's `file`."""
+    file = section.values.get("file")
+    if not str(file[0] if isinstance(file, list) and file else file).lower().endswith(wrg.SUFFIXES):
+        return "grid" if "grid" in section else None
+    if "grid" in section:
+        raise section.error("the file is a resource grid already; remove one of the two", "grid")
+    return "file"
+
+
 def _speeds(types: Collection[Turbine], speedups: Array | float = 1.0) -> Array:
     """The whole speeds at which any type runs, on any spot."""
     first = min(each.cut_in for each in types) / max(np.nanmax(speedups), 1)
     last = max(each.cut_out for each in types)
     last = max(last, min(last / np.nanmin(speedups), _FASTEST))
-    return np.arange(math.ceil(first), math.floor(last) + 1)
+    return np.arange(math.ceil(first), math.floor(last) + 1, dtype=float)
 
 
 def _from_grid(

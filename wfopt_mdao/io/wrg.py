@@ -46,11 +46,12 @@ def read_nodes(path: Path, notes: list[str]) -> Nodes:
             notes.append(f"{path.name} has {len(lines)} of the {columns * rows:.0f} nodes of its header")
     if not lines:
         raise FileError(path, cause="has no nodes")
-    parsed = [_row(line.rstrip()) for _, line in lines]
-    for (k, _), row in zip(lines, parsed, strict=True):
-        if row is None:
+    parsed: list[Array] = []
+    for k, line in lines:
+        if (row := _row(line.rstrip())) is None:
             raise FileError(path, f"line {k}", "is no row of a WAsP resource file, or is cut short")
-        if row.size != np.size(parsed[0]):
+        parsed.append(row)
+        if row.size != parsed[0].size:
             raise FileError(path, f"line {k}", "has another count of sectors than the first row")
     table = np.array(parsed)
     with located(path):
@@ -60,7 +61,7 @@ def read_nodes(path: Path, notes: list[str]) -> Nodes:
 
 
 def read_wrg(paths: Sequence[Path], notes: list[str]) -> tuple[ResourceGrid, float]:
-    """The grid of one or more files, each of other heights, and the range of their ground's elevation in m."""
+    """The grid of one or more files, each of other heights, and the range of its ground's elevation."""
     files = [read_nodes(path, notes) for path in paths]
     sectors = files[0].climate.shape[1]
     for path, nodes in zip(paths, files, strict=True):
@@ -70,7 +71,7 @@ def read_wrg(paths: Sequence[Path], notes: list[str]) -> tuple[ResourceGrid, flo
             )
     climate = np.concatenate([nodes.climate for nodes in files])
     x, y, elevation, height = np.hstack([[n.x, n.y, n.elevation, n.height] for n in files])
-    blank = (climate[..., :2] <= 0).all(axis=1).any(axis=1)  # how nodes without data are written
+    blank = climate[..., :2].max(axis=1).min(axis=1) <= 0  # how nodes without data are written
     climate[blank] = np.nan
     with located(paths[-1]):
         grid = ResourceGrid.from_rows(

@@ -10,6 +10,7 @@ from shapely import MultiPolygon, Polygon
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
 _SLIVER = 1e-3  # m², of rounding
+_LEEWAY = 1.0  # m; a site may end where the data do, and a turbine on its border may be rounded outward
 
 
 def rising_axis(name: str, values: ArrayLike, least: int = 2) -> tuple[Array, NDArray[np.intp]]:
@@ -46,7 +47,8 @@ def require_turbines(
     extent: Polygon | MultiPolygon, data: str, names: Sequence[str], x: Array, y: Array
 ) -> None:
     """Refuse a turbine beyond the `extent` of some data. One that has no place yet is at NaN."""
-    for i in np.flatnonzero(~shapely.intersects_xy(extent, x, y) & ~np.isnan(x)):
+    outside = np.flatnonzero(~shapely.intersects_xy(extent, x, y) & ~np.isnan(x))
+    for i in outside[shapely.distance(extent, shapely.points(x[outside], y[outside])) > _LEEWAY]:
         raise InputError(
             f"turbine {names[i]}, at ({x[i]:.0f}, {y[i]:.0f}), has no {data} data; {_reach(extent)}"
         )

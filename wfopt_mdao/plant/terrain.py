@@ -144,7 +144,7 @@ class Terrain:
         (xs, column), (ys, row) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
         _, first, spot = np.unique(row * xs.size + column, return_index=True, return_inverse=True)
         merged = np.bincount(spot, elevation) / np.bincount(spot)
-        if (spread := np.abs(elevation - merged[spot]).max(initial=0)) > 1e-6:
+        if (spread := np.abs(elevation - merged[spot]).max(initial=0)) > 0.01:
             note = f"terrain samples on one spot were averaged, which moved them by up to {spread:.3g} m"
             assign(self, notes=(*self.notes, note))
         if min(xs.size, ys.size) > 1 and merged.size == xs.size * ys.size:

@@ -14,6 +14,8 @@ from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array
 
+_ROUNDING = 1e-6  # m or degrees: a plateau that lies exactly at a limit is legal
+
 
 @dataclass(frozen=True)
 class _Band:
@@ -30,9 +32,6 @@ class _Band:
         above, below = value - self.low, self.high - value
         sign = np.where(above < below, 1.0, -1.0)
         return np.minimum(above, below) - _ROUNDING, sign * d_dx, sign * d_dy
-
-
-_ROUNDING = 1e-6  # m or degrees: a plateau that lies exactly at a limit is legal
 
 
 def limit_site(site: Site, terrain: Terrain) -> Site:

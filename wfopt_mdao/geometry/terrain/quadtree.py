@@ -25,7 +25,8 @@ class Quadtree:
         margin = _MARGIN * (high - low).max()
         self.low, self.high = low - margin, high + margin
         level, side = (low + high)[None] / 2, float((self.high - self.low).max())
-        centres, sides, splits = [], [], []
+        centres, sides = [], []
+        splits: list[NDArray[np.bool_]] = []
         while len(level):
             crowded = np.isfinite(self.samples.query(level, [most + 1], distance_upper_bound=side)[0][:, 0])
             centres.append(level)

@@ -6,12 +6,15 @@ sample in its disc, so the blend passes through every sample too.
 """
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.terrain.kernels import RBFS, bump, radial_sum
 from wfopt_mdao.geometry.terrain.quadtree import Indices, Quadtree
 from wfopt_mdao.plant.validation import Array
 
-_IN_DISC, _STENCIL = 30, 48  # samples in a leaf's disc at most, and in its fit
+_IN_DISC, _STENCIL = 30, 52  # samples in a leaf's disc at most, and in its fit
+_NEAR = 36  # of the fit's samples are the nearest. The rest are of a thinned set, with one in each square of
+_THINNING = 4  # so many mean spacings, so that a fit on one survey line or contour sees the next ones
 _WIDTHS = 2.0 ** np.arange(-3, 1.6, 0.5)  # the candidates, in local spacings of the samples
 _JUDGES = 64  # leaves on which the candidates are compared
 _NUGGET = 1e-12  # on the diagonal, for samples that almost coincide
@@ -25,6 +28,9 @@ class QuadtreeInterpolant:
         self._points, self._z, self._power, self._width = np.column_stack([x, y]), z, power, width
         self._kernel = None if method == "idw" else RBFS[method]
         self._tree = Quadtree(self._points, _IN_DISC)
+        side = _THINNING * np.sqrt(np.ptp(x) * np.ptp(y) / z.size)
+        self._thinned = np.unique(x // side + 1j * (y // side), return_index=True)[1]
+        self._thinned_tree = KDTree(self._points[self._thinned])
         cells, self._size = len(self._tree.sides), min(_STENCIL, z.size)
         self._fitted = np.zeros(cells, dtype=bool)
         self._stencils = np.zeros((cells, self._size), dtype=np.intp)
@@ -83,7 +89,17 @@ class QuadtreeInterpolant:
         self._fitted[leaves] = True
 
     def _nearest(self, leaves: Indices) -> Indices:
-        return self._tree.samples.query(self._tree.centres[leaves], self._size)[1]
+        """Each leaf's stencil, the nearest samples first."""
+        centres = self._tree.centres[leaves]
+        near = self._tree.samples.query(centres, self._size)[1]
+        far = self._thinned[
+            self._thinned_tree.query(centres, range(1, min(self._size, self._thinned.size) + 1))[1]
+        ]
+        wanted = np.hstack([near[:, :_NEAR], far, near[:, _NEAR:]])
+        repeated = np.tril(wanted[:, :, None] == wanted[:, None], -1).any(axis=2)
+        return np.take_along_axis(
+            wanted, np.argsort(repeated, axis=1, kind="stable")[:, : self._size], axis=1
+        )
 
     def _detrended(self, leaves: Indices, stencils: Indices) -> tuple[Array, Array, Array, Array]:
         """Of each stencil: squared distances, spacing, its best plane's tilt, and the right-hand side."""
@@ -92,7 +108,8 @@ class QuadtreeInterpolant:
         # Samples along one survey line say nothing of the tilt across it.
         tilt = np.linalg.pinv(centred, rcond=0.02) @ (z - z.mean(axis=1, keepdims=True))
         squared = sum((each[:, :, None] - each[:, None]) ** 2 for each in np.moveaxis(points, 2, 0))
-        spacing = np.sqrt(2 * np.pi * (centred**2).sum(axis=2).mean(axis=1) / self._size)  # as if in a disc
+        near = points[:, :_NEAR]
+        spacing = np.sqrt(2 * np.pi * near.var(axis=1).sum(axis=1) / near.shape[1])  # as if in a disc
         return np.asarray(squared), spacing, tilt[..., 0], np.pad(z - points @ tilt, [(0, 0), (0, 1), (0, 0)])
 
     def _system(self, squared: Array, widths: Array | float) -> Array:
@@ -123,7 +140,7 @@ def _blend(point: Indices, local: Array, weight: Array) -> Array:
     """The weighted mean of the leaves' values at each point, with derivatives; both are (rows, pairs)."""
 
     def total(values: Array) -> Array:
-        return np.bincount(point, values)
+        return np.bincount(point, values).astype(float, copy=False)
 
     w = weight / total(weight[0])[point]
     z = total(w[0] * local[0])
