@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.lattice import require_area, require_turbines
 from wfopt_mdao.plant.layout import Layout
@@ -36,6 +37,7 @@ class Case:
     wake: WakeSettings = field(default_factory=WakeSettings)
     min_spacing: float = 2.0  # rotor diameters
     spacing_ellipse: SpacingEllipse | None = None
+    economics: Economics | None = None
     optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
     name: str = "case"
     notes: tuple[str, ...] = ()  # what was assumed or repaired on reading
