@@ -36,11 +36,10 @@ def test_inline_shapes(load):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        (site_file(feature("include", square(52.1, 52.3))), "coordinates: coordinates such as"),
-        (site_file(feature("include", square(0, 50)), crs="EPSG:4326"), "crs: EPSG:4326 is longitude"),
+        (site_file(feature("include", square(0, 99)), crs={"type": "link"}), "crs: expected"),
         (site_file(feature("exlude", square(0, 99))), "feature 1: unknown role 'exlude'; did you mean"),
         (site_file(feature("include", square(0, 99)), feature(None, square(0, 9))), "feature 2: it has no"),
-        (site_file(feature("exclude", [0, 0], [9, 9], kind="LineString")), "feature 1: its geometry is Line"),
+        (site_file(feature("include", [0, 0], [9, 9], kind="LineString")), "feature 1: its geometry is Line"),
         (site_file(feature("include", [[0, 0], [9, 9]])), "feature 1: an outline is"),
         ({"site.json": '{\n"type": }'}, "line 2, column 9: not valid GeoJSON"),
     ],

@@ -49,7 +49,7 @@ def test_a_table_reads_the_same_however_it_was_saved(load, content):
         ("layout.csv", "x;y\n0,5;0\n500.5;0\n", ", line 2, column x: '0,5' and '500.5'"),
         ("layout.csv", "x,easting,y\n0,0,0\n", ", line 1: both 'x' and 'easting'"),
         ("layout.csv", 'x,y,name\n0,0,"A\n500,0,B\n', ", line 2: a quote is never closed"),
-        ("layout.csv", "lon,lat\n4.1,52.6\n", ", line 1: longitude and latitude"),
+        ("layout.csv", "lon,lat\n4.1,152.6\n", ", line 2, column latitude: the value must be at most 90"),
         ("layout.csv", "x,y\n4.1,52.6\n4.2,52.7\n", ": coordinates such as (4.1, 52.6) look like longitude"),
         ("layout.csv", "x,y,name\n0,0,A\n500,0,B\n0,0,C\n", ": turbines A and C stand on one spot"),
         ("layout.csv", "name,x,y\nA,0,9\nB,500,9\nTotal,500,18\n", ", line 4: the last row is a summary"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
@@ -46,7 +47,8 @@ def trace(field: Boundary, area: Polygon | MultiPolygon) -> tuple[Polygon | Mult
     mask = illegal(grid.reshape(-1, 2)).reshape(grid.shape[:2])
     if not mask.any():
         return Polygon(), np.empty((0, 2))
-    outlines, starts = contour_generator(z=mask.astype(float), fill_type="OuterOffset").filled(0.5, 2)
+    contours: Any = contour_generator(z=mask.astype(float), fill_type="OuterOffset")
+    outlines, starts = contours.filled(0.5, 2)
     sizes = np.concatenate([np.diff(each) for each in starts])
     ring = np.repeat(np.arange(len(sizes)), sizes)
     # A contour of a mask passes midway between a legal and an illegal node.

@@ -11,14 +11,18 @@ import shapely
 
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io.bundled import case_names, case_path
-from wfopt_mdao.io.layouts import read_layout_table
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.gis import SOURCE_KEYS, Source
+from wfopt_mdao.io.layouts import FAR, read_layout_source
 from wfopt_mdao.io.sections import Section, read_sections
-from wfopt_mdao.io.sites import read_site
+from wfopt_mdao.io.setbacks import Size
+from wfopt_mdao.io.sites import SiteInput
 from wfopt_mdao.io.terrain import read_terrain
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.winds import read_wind
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
@@ -41,7 +45,6 @@ _KEYS = (
     "optimize",
     "name",
 )
-_FAR = 200e3  # m; no wake reaches so far
 
 
 def load_case(path_or_name: Path | str) -> Case:
@@ -55,14 +58,18 @@ def load_case(path_or_name: Path | str) -> Case:
     wake, optimize = _wake(top), _optimize(top)
     types = read_types(top, notes)
     turbine = read_turbine(top, types, notes)
-    layout, count = _layout(top, turbine, types, notes)
-    fixed = _fixed(top, turbine, types, notes)
+    # The site fixes the coordinate system of the turbines, and their size then fixes its setbacks.
+    ground = SiteInput(top, notes) if "site" in top else None
+    frame = ground.frame if ground else Frame(undecided=True)
+    layout, count = _layout(top, frame, turbine, types, notes)
+    fixed = _fixed(top, frame, turbine, types, notes)
     others = [each for farm in fixed.values() for each in farm.turbines]
     wind = read_wind(top, {turbine, *types.values(), *others}, notes)
-    terrain, site = read_terrain(top, read_site(top, notes), notes)
+    site = ground.site(_size(turbine, layout, optimize)) if ground else None
+    terrain, site = read_terrain(top, site, notes)
     for name, farm in fixed.items() if layout or site else ():
         ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
-        if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > _FAR:
+        if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > FAR:
             notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
     if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
@@ -84,6 +91,14 @@ def load_case(path_or_name: Path | str) -> Case:
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
             **spacing,
         )
+
+
+def _size(turbine: Turbine, layout: Layout | None, optimize: OptimizeSettings) -> Size:
+    """The largest rotor and the highest tip that the case's own turbines have, or may be given."""
+    fleet = Fleet.of(turbine, layout or 1, ())
+    ceiling = optimize.max_hub_height if "hub_height" in optimize.variables else None
+    tips = np.maximum(fleet.hub_heights, ceiling or 0) + fleet.diameters / 2
+    return Size(float(fleet.diameters.max()), float(tips.max()))
 
 
 def _spacing(top: Section) -> dict[str, Any]:
@@ -121,10 +136,12 @@ def _find(path_or_name: Path | str) -> Path:
 
 
 def _layout(
-    top: Section, turbine: Turbine, types: dict[str, Turbine], notes: list[str]
+    top: Section, frame: Frame, turbine: Turbine, types: dict[str, Turbine], notes: list[str]
 ) -> tuple[Layout | None, int]:
-    section = top.child("layout", top["layout"], ("file", "count"))
-    layout = read_layout_table(section.file("file"), turbine, types, notes) if "file" in section else None
+    section = top.child("layout", top["layout"], ("file", "count", *SOURCE_KEYS[1:]))
+    layout = None
+    if section.given(*SOURCE_KEYS):
+        layout = read_layout_source(Source.of(section), frame, turbine, types, notes)
     if "count" not in section:
         if layout is None:
             raise section.error("give a file or a count")
@@ -136,15 +153,17 @@ def _layout(
     return layout, count
 
 
-def _fixed(top: Section, ours: Turbine, types: dict[str, Turbine], notes: list[str]) -> dict[str, Layout]:
+def _fixed(
+    top: Section, frame: Frame, ours: Turbine, types: dict[str, Turbine], notes: list[str]
+) -> dict[str, Layout]:
     section, farms = top.section("fixed").with_text_keys(), {}
     if isinstance(section.values.get("file"), str):
         raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
     for name in section.values:
-        farm = section.section(name, ("file", "turbine"))
+        farm = section.section(name, ("file", "turbine", *SOURCE_KEYS[1:]))
         turbine = read_turbine(farm, types, notes) if "turbine" in farm else ours
         known = {ours.name: ours, **types, turbine.name: turbine}
-        layout = read_layout_table(farm.file("file"), turbine, known, notes)
+        layout = read_layout_source(Source.of(farm), frame, turbine, known, notes)
         # Each keeps its type even if the case's turbine is later replaced.
         farms[name] = replace(layout, turbines=layout.turbines or (turbine,) * len(layout))
     return farms

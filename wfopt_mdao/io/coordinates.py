@@ -27,6 +27,10 @@ def looks_like_degrees(points: Array) -> bool:
     return bool(reach.size and np.ptp(points, axis=0).max() < 10 and reach.min() > 1 and reach.max() <= 360)
 
 
+def fits_globe(points: Array) -> bool:
+    return bool((np.abs(points) <= [360, 90]).all())
+
+
 def refuse_degrees(points: Array, remedy: str = "project them to metres, such as to their UTM zone") -> None:
     if len(points) > 1 and looks_like_degrees(points):
         x, y = points[0]
@@ -46,6 +50,12 @@ def crs_name(given: object) -> str:
     return f"EPSG:{number}" if (number := system.to_epsg(min_confidence=90)) else system.to_wkt()
 
 
+def is_geographic(crs: str) -> bool:
+    return crs == WGS84 or (
+        not _UTM.fullmatch(crs) and bool(find_spec("pyproj")) and _system(crs).is_geographic
+    )
+
+
 @dataclass
 class Frame:
     """The system that a case works in, in m, and the one that its user gave. None where nothing says."""
@@ -63,7 +73,7 @@ class Frame:
         self.user_crs, self.undecided = sources[0][0], False
         self.crs = next((crs for crs, points in sources if _in_true_metres(crs, points, notes)), None)
         if self.crs is None:
-            longitude, latitude = _middle(*sources[0])
+            longitude, latitude = _middle(*next((each for each in sources if len(each[1])), sources[0]))
             zone, south = int((longitude + 180) // 6) % 60 + 1, latitude < 0
             self.crs = f"EPSG:{32600 + 100 * south + zone}"
             notes.append(
@@ -143,9 +153,13 @@ def _title(crs: str) -> str:
 
 
 def _middle(crs: str, points: Array) -> tuple[float, float]:
-    """The longitude and latitude of the points' middle, also across the 180th meridian."""
+    """The longitude and latitude of the points' middle, or without any, of the ground that `crs` is for."""
     degrees = transform(points[:: 1 + len(points) // 1000], crs, WGS84, [])
-    degrees = np.column_stack([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])
+    if not len(points):
+        if (use := _system(crs).area_of_use) is None:
+            raise InputError(f"nothing shows where {_title(crs)} lies; give its EPSG code")
+        degrees = np.reshape(use.bounds, (2, 2))
+    degrees = np.column_stack([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])  # the 180th meridian
     longitude, latitude = ((degrees.min(axis=0) + degrees.max(axis=0)) / 2).tolist()
     return (longitude + 180) % 360 - 180, latitude
 
@@ -154,7 +168,9 @@ def _in_true_metres(crs: str, points: Array, notes: list[str]) -> bool:
     """Whether x runs east and y north, in metres on the ground."""
     if _UTM.fullmatch(crs):
         return True
-    if not find_spec("pyproj") and not _NOT_METRES.search(crs):
+    if _NOT_METRES.search(crs):
+        return False
+    if not find_spec("pyproj"):
         notes.append(f"{crs[:60]} is taken to be in metres, which only the extra 'gis' can check")
         return True
     axes = (system := _system(crs)).axis_info

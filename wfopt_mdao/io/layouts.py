@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW, X, Y, plain
-from wfopt_mdao.io.coordinates import refuse_degrees
-from wfopt_mdao.io.tables import Table, note_unused, read_table
+from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.gis import Source
+from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.tables import Table, note_unused
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
@@ -18,10 +20,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
-# With the words that spreadsheets write for true and false in the main languages of the field.
-_ON = "true 1 1.0 yes y on wahr vrai sand waar verdadero"
-_OFF = "false 0 0.0 no n off falsch faux falsk onwaar falso"
-_STATES = dict.fromkeys(_ON.split(), True) | dict.fromkeys(_OFF.split(), False)
+FAR = 200e3  # m; no wake reaches so far
 
 
 def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) -> Layout:
@@ -33,7 +32,15 @@ def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) ->
     path, notes = Path(path), [] if notes is None else notes
     own = case.fleet.turbines[: case.count]
     types = {turbine.name: turbine for turbine in own} | dict(case.turbines)
-    layout, named = _read(path, case.turbine, types, notes)
+    frame = Frame.of(case.site)
+    layout, named = _read(Source(path), frame, case.turbine, types, notes)
+    if case.site is None and frame.crs and case.fixed:
+        fleet = case.fleet
+        if np.hypot(fleet.x[case.count :] - layout.x[0], fleet.y[case.count :] - layout.y[0]).min() > FAR:
+            cause = (
+                f"in {frame.crs} it is far from the fixed farms; give the case a site, which fixes its system"
+            )
+            raise FileError(path, cause=cause)
     if (old := case.layout) is None:
         return layout
     if not named and len(layout) == len(old):
@@ -55,16 +62,19 @@ def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) ->
         return _checked(replace(layout, **kept), case.turbine)
 
 
-def read_layout_table(path: Path, default: Turbine, types: Mapping[str, Turbine], notes: list[str]) -> Layout:
+def read_layout_source(
+    source: Source, frame: Frame, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
+) -> Layout:
     """A layout whose column `type` names any of `types`. An empty cell stands for `default`."""
-    return _read(path, default, types, notes)[0]
+    return _read(source, frame, default, types, notes)[0]
 
 
 def _read(
-    path: Path, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
+    source: Source, frame: Frame, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
 ) -> tuple[Layout, bool]:
     """The layout, and whether the table names its turbines."""
-    table = read_table(path, [(X, Y)], notes, optional=(NAME, TYPE, HUB_HEIGHT, YAW, RUNNING))
+    positions = read_positions(source, (NAME, TYPE, HUB_HEIGHT, YAW, RUNNING), notes)
+    path, table = source.path, positions.table
     results = ("aep", "wake_loss")  # of our own output
     note_unused(path, [header for header in table.unused if not header.startswith(results)], notes)
     values = table.numbers(blank=(HUB_HEIGHT, YAW))
@@ -74,10 +84,10 @@ def _read(
     turbines, heights = _types(table, default, {default.name: default, **types}), values.get(HUB_HEIGHT)
     if heights is not None:
         heights = np.where(np.isnan(heights), [each.hub_height for each in turbines or (default,)], heights)
-    yaw, running = np.nan_to_num(values[YAW]) if YAW in values else None, _running(table)
+    yaw, running = np.nan_to_num(values[YAW]) if YAW in values else None, positions.truths(RUNNING)
     with located(path):
-        refuse_degrees(np.column_stack([values[X], values[Y]]))
-        layout = Layout(values[X], values[Y], names, turbines, heights, yaw, running)
+        x, y = positions.within(frame, notes).T
+        layout = Layout(x, y, names, turbines, heights, yaw, running)
         return _checked(layout, default), bool(names)
 
 
@@ -99,19 +109,6 @@ def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tupl
             name = alike[0] if len(alike) == 1 else cell
             found.append(types[one_of("turbine type", name, types)] if cell else default)
     return tuple(found)
-
-
-def _running(table: Table) -> np.ndarray | None:
-    if RUNNING not in table.cells:
-        return None
-    states = [_STATES.get(cell.lower().replace(",", ".")) for cell in table.cells[RUNNING]]
-    if None in states:
-        cell = table.cells[RUNNING][row := states.index(None)]
-        cause = (
-            f"{cell!r} is neither true nor false" if plain(cell) else "the cell is empty; give true or false"
-        )
-        raise FileError(table.path, table.place(RUNNING, row), cause)
-    return np.array(states)
 
 
 def _inherited(layout: Layout, case: Case, matches: list[int | None]) -> dict[str, Any]:

@@ -4,22 +4,22 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.columns import X, Y, Z
-from wfopt_mdao.io.coordinates import refuse_degrees
-from wfopt_mdao.io.tables import note_unused, read_table
-from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.columns import Z
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.gis import Source
+from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.tables import note_unused
+from wfopt_mdao.io.text import FileError
+from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array
 
 
-def read_points(path: Path, height: float, notes: list[str]) -> Array:
-    """Rows of x, y and z in m. `height` stands in for a `z` that is left out."""
-    table = read_table(path, [(X, Y)], notes, optional=(Z,))
+def read_points(path: Path, height: float, notes: list[str], site: Site | None = None) -> Array:
+    """Rows of x, y and z in m, in the system of `site`. `height` stands in for a `z` that is left out."""
+    positions = read_positions(Source(path), (Z,), notes)
+    table = positions.table
     note_unused(path, table.unused, notes)
-    values = table.numbers(blank=(Z,))
-    z = np.nan_to_num(values.get(Z, np.full(len(table.lines), height)), nan=height)
+    z = np.nan_to_num(table.numbers(blank=(Z,)).get(Z, np.full(len(table.lines), height)), nan=height)
     for row in np.flatnonzero(z <= 0).tolist():
         raise FileError(path, table.place(Z, row), f"a height above the ground is above 0, not {z[row]:g}")
-    points = np.column_stack([values[X], values[Y], z])
-    with located(path):
-        refuse_degrees(points[:, :2])
-    return points
+    return np.column_stack([positions.within(Frame.of(site) if site else Frame(), notes), z])

@@ -1,53 +1,174 @@
-"""Sites: from GeoJSON, or written in the case file."""
+"""The case file's `site`: shapes, GIS layers, a constraint tree and learned boundaries, in one system."""
 
-import json
-import re
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Polygon
 
-from wfopt_mdao.io.coordinates import refuse_degrees
+from wfopt_mdao.geometry.outlines import slivers
+from wfopt_mdao.geometry.setback import narrowed, widened
+from wfopt_mdao.io.coordinates import (
+    WGS84,
+    Frame,
+    fits_globe,
+    is_geographic,
+    looks_like_degrees,
+    refuse_degrees,
+)
+from wfopt_mdao.io.entries import entries
+from wfopt_mdao.io.features import geometries
+from wfopt_mdao.io.geojson import vertices
+from wfopt_mdao.io.gis import Source, read_crs
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.text import FileError, located, read_text
+from wfopt_mdao.io.setbacks import Size
+from wfopt_mdao.io.site_layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
+from wfopt_mdao.io.site_samples import SAMPLE_KEYS, Samples
+from wfopt_mdao.io.site_tree import read_tree
+from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
-PROJECT = "project them"
-_ROLES = ("include", "exclude")
-_GEOGRAPHIC = re.compile(r"(CRS:?(84|83|27)|\D4[0-3]\d\d|\D4979)$")
-_WEB_MERCATOR = re.compile(r"\D(3857|3395|900913)$")
-
-Shapes = dict[str, list[Shape]]
+_KEYS = ("file", *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
+_WIDEST = 1e6  # m; no one projection serves a wider site
+_NAME_THE_CRS = f"if so, add crs: {WGS84} to the site"
 
 
-def read_site(case: Section, notes: list[str]) -> Site | None:
-    """The site of a case file. The shapes of its `file`, `circle`, `include` and `exclude` add up."""
-    if "site" not in case:
-        return None
-    section = case.section("site", ("file", *_ROLES, "circle"))
-    shapes = _read_geojson(section.file("file"), notes) if "file" in section else {r: [] for r in _ROLES}
-    if "circle" in section:
-        shapes["include"].append(_disc(section))
-    for role in section.given(*_ROLES):
-        items = section.items(role)
+class SiteInput:
+    """All that the section names, read, and the `frame` that it implies. `site` then draws it."""
+
+    def __init__(self, case: Section, notes: list[str]) -> None:
+        self._section = section = case.section("site", _KEYS)
+        self._notes, self._crs, self._rotor = notes, read_crs(section), binds_rotor(section)
+        self._inline = {role: list(self._written(role)) for role in ROLES}
+        sources = [(section, Source(section.file("file")))] if "file" in section else []
+        sources += [(each, Source.of(each)) for each in entries(section, "layers", LAYER_KEYS)]
+        self._layers = [SiteLayer.read(each, source, self._rotor, notes) for each, source in sources]
+        self._tree = read_tree(section, self._rotor, notes) if "tree" in section else None
+        self._samples = [Samples.read(each, notes) for each in entries(section, "learned", SAMPLE_KEYS)]
+        with section.located("crs"):
+            self.frame = self._frame()
+
+    def site(self, size: Size) -> Site:
+        section, frame, notes = self._section, self.frame, self._notes
+        models = [samples.learn(frame, notes) for samples in self._samples]
+        include = self._placed("include", size) + self._parcels(size)
+        for layer in self._layers:
+            include += layer.shapes("include", frame, size, None, notes)
+        if models and not include:
+            include = [models[0].extent]
+        with located(section.file("file")) if list(section.values) == ["file"] else section.located():
+            site = Site(include, crs=frame.crs, user_crs=frame.user_crs)
+            if frame.crs and (span := np.ptp(np.reshape(site.bounds, (2, 2)), axis=0).max()) > _WIDEST:
+                raise InputError(
+                    f"the site is {span / 1e3:,.0f} km wide; are all its parts in the crs given?"
+                )
+            exclude = self._placed("exclude", size)
+            for layer in self._layers:
+                exclude += layer.shapes("exclude", frame, size, site.area.envelope, notes)
+            site = replace(site, exclude=exclude) if exclude else site
+            if exclude and self._layers and (hairlines := slivers(site.area)):
+                notes.append(f"left out slivers of legal ground under 4 cm wide, {len(hairlines)} in all")
+                site = replace(site, exclude=[*exclude, *hairlines])
+        if not models:
+            return site
+        from wfopt_mdao.geometry.limits import limited  # brings the boundaries' kernels
+
+        with section.located("learned"):
+            return limited(site, models)
+
+    def _written(self, role: str) -> Iterator[Array | Disc]:
+        """The outlines and discs in the case file, in their own coordinates."""
+        section = self._section
+        if role == "include" and "circle" in section:
+            yield _disc(section)
+        items = section.items(role) if role in section else []
         if items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list):
             items = [items]  # the corners of one polygon
         for index, item in enumerate(items, start=1):
             if isinstance(item, dict):
-                shapes[role].append(_disc(section.child(role, item, ("circle",))))
+                yield _disc(section.child(role, item, ("circle",)))
                 continue
             try:
-                ring = _ring(item)
-                if role == "include":
-                    refuse_degrees(ring)
+                ring = vertices(item)
+                if role == "include" and not self._crs:
+                    refuse_degrees(ring, _NAME_THE_CRS)
             except InputError as error:
                 raise section.error(f"shape {index}: {error}", role) from None
-            shapes[role].append(Polygon(ring))
-    with located(section.file("file")) if list(section.values) == ["file"] else section.located():
-        return Site(shapes["include"], shapes["exclude"])
+            yield ring
+
+    def _frame(self) -> Frame:
+        """Give each layer a system where one can be told, and choose the one to work in."""
+        self._layers.sort(key=lambda layer: not layer.includes)
+        for layer in self._layers:
+            known = self._crs or (self._tree and self._tree.crs) or any(each.crs for each in self._layers)
+            points = layer.points
+            if (
+                not layer.crs
+                and fits_globe(points)
+                and (known or (len(points) > 1 and looks_like_degrees(points)))
+            ):
+                layer.crs = self._crs if self._crs and is_geographic(self._crs) else WGS84
+            layer.crs = layer.crs or self._crs
+        written = [_anchors(shape) for shape in self._inline["include"]]
+        areas = [(self._crs, points) for points in written]
+        areas += [(layer.crs, layer.points) for layer in self._layers if layer.includes]
+        areas += [(samples.given.crs, samples.given.points) for samples in self._samples]
+        sources = [(crs, points) for crs, points in areas if crs]
+        frame = Frame()
+        projected = self._crs if self._crs and not is_geographic(self._crs) else None
+        if named := (self._tree and self._tree.crs) or projected:
+            own = [points for crs, points in areas if crs in (named, None)]
+            sources.insert(0, (named, own[0] if own else np.empty((0, 2))))
+        others = [(layer.crs, layer.points) for layer in self._layers if layer.crs and not layer.includes]
+        if sources:
+            frame.choose(sources, self._notes)
+        elif others:  # the included area names no system, and a UTM zone would be a mere guess at it
+            frame.choose(others, [])
+            frame = Frame(frame.crs, frame.crs) if frame.crs in dict(others) else Frame()
+        for layer in self._layers:
+            if frame.crs and not layer.crs:
+                self._notes.append(f"{layer.source.title} names no crs, and is taken to be in {frame.crs}")
+        return replace(frame, user_crs=frame.crs and (self._crs or frame.user_crs))
+
+    def _placed(self, role: str, size: Size) -> list[Shape]:
+        """The shapes in the case file, in the working system."""
+        margin, polygons, discs = self._rotor * size.diameter / 2, [], []
+        with self._section.located(role if role in self._section else "circle"):
+            for shape in self._inline[role]:
+                points = _anchors(shape)
+                if self.frame.crs and not self._crs and fits_globe(points):
+                    raise InputError(
+                        f"({points[0, 0]:g}, {points[0, 1]:g}) may be in degrees; {_NAME_THE_CRS}"
+                    )
+                points = self.frame.convert(points, self._crs, self._notes)
+                if not isinstance(shape, Disc):
+                    polygons.append(shapely.Polygon(points))
+                elif (radius := shape.radius + (margin if role == "exclude" else -margin)) > 0:
+                    discs.append(Disc(points[0, 0], points[0, 1], radius))
+            if margin and polygons:
+                valid = Site(polygons)
+                self._notes += valid.notes
+                polygons = (widened if role == "exclude" else narrowed)(
+                    geometries(list(valid.include)), margin
+                )
+            if self._inline[role] and not polygons and not discs:
+                raise InputError(f"no shape holds a whole rotor of {size.diameter:g} m")
+        return [*discs, *polygons]
+
+    def _parcels(self, size: Size) -> list[Shape]:
+        if (tree := self._tree) is None:
+            return []
+        from wfopt_mdao.geometry.constraint_tree import ConstraintTree  # brings the boundaries' kernels
+
+        with tree.section.located("parcels"):
+            if tree.crs not in (None, self.frame.crs):
+                raise InputError(f"a tree is in metres on the ground, which {tree.crs[:40]} is not")
+            return list(ConstraintTree(tree.parcels, size.diameter / 2).site.include)
+
+
+def _anchors(shape: Array | Disc) -> Array:
+    return np.array([[shape.x, shape.y]]) if isinstance(shape, Disc) else shape
 
 
 def _disc(parent: Section) -> Disc:
@@ -55,83 +176,3 @@ def _disc(parent: Section) -> Disc:
     with circle.located():
         x, y = finite_vector("center", circle.items("center"), 2)
         return Disc(x, y, circle["radius"])
-
-
-def _ring(corners: Any) -> Array:
-    try:
-        ring = np.array(corners, dtype=float)
-    except (TypeError, ValueError):
-        ring = np.empty(0)
-    if ring.ndim != 2 or len(ring) < 3 or ring.shape[1] not in (2, 3) or not np.isfinite(ring).all():
-        raise InputError("an outline is a list of three or more [x, y] corners, in numbers")
-    return ring[:, :2]
-
-
-def _read_geojson(path: Path, notes: list[str]) -> Shapes:
-    try:
-        document = json.loads(read_text(path, notes), object_pairs_hook=lambda pairs: _members(path, pairs))
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise FileError(path, place, f"not valid GeoJSON: {error.msg}") from None
-    except RecursionError:
-        raise FileError(path, cause="not valid GeoJSON: nested too deeply") from None
-    if not isinstance(document, dict):
-        raise FileError(path, "line 1", "expected a GeoJSON FeatureCollection, Feature or Polygon")
-    with located(path, "crs"):
-        _check_crs(document.get("crs"))
-    features = document.get("features", [document])
-    if not isinstance(features, list) or not features:
-        raise FileError(path, "features", "expected a list of one or more features")
-    shapes: Shapes = {role: [] for role in _ROLES}
-    roles = [_role(feature) for feature in features]
-    if len(roles) > 1 and all(role is None for role in roles):
-        notes.append(f"{path.name}: no feature has a role, so all {len(roles)} are included")
-    for index, (feature, role) in enumerate(zip(features, roles, strict=True), start=1):
-        with located(path, f"feature {index}"):
-            if role is None and any(roles):
-                raise InputError("it has no role, though others do; give it the role include or exclude")
-            geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
-            shapes[one_of("role", role or "include", _ROLES)] += _polygons(geometry)
-    if shapes["include"]:
-        with located(path, "coordinates"):
-            refuse_degrees(shapely.get_coordinates(shapes["include"]))
-    return shapes
-
-
-def _members(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        keys = [key for key, _ in pairs]
-        raise FileError(path, f"key {max(keys, key=keys.count)!r}", "given twice in one object")
-    return members
-
-
-def _check_crs(crs: Any) -> None:
-    properties = crs.get("properties") if isinstance(crs, dict) else None
-    name = str(properties.get("name", "") if isinstance(properties, dict) else crs).strip()
-    if _GEOGRAPHIC.search(name):
-        raise InputError(f"{name} is longitude and latitude; {PROJECT}")
-    if _WEB_MERCATOR.search(name):
-        raise InputError(f"{name} is Mercator, whose coordinates stretch distances; {PROJECT}")
-
-
-def _role(feature: Any) -> str | None:
-    properties = feature.get("properties") if isinstance(feature, dict) else None
-    for key, value in properties.items() if isinstance(properties, dict) else ():
-        if key.strip().lower() == "role" and value is not None:
-            return str(value).strip().lower() or None
-    return None
-
-
-def _polygons(geometry: Any) -> list[Shape]:
-    kind = geometry.get("type") if isinstance(geometry, dict) else None
-    if kind == "GeometryCollection" and isinstance(geometry.get("geometries"), list):
-        return [shape for part in geometry["geometries"] for shape in _polygons(part)]
-    if kind not in ("Polygon", "MultiPolygon"):
-        raise InputError(
-            f"its geometry is {kind or 'missing'}, but a site is made of Polygon or MultiPolygon"
-        )
-    parts = [geometry.get("coordinates")] if kind == "Polygon" else geometry.get("coordinates")
-    if not (isinstance(parts, list) and parts and all(isinstance(rings, list) and rings for rings in parts)):
-        raise InputError(f"its {kind} has no coordinates")
-    return [Polygon(_ring(rings[0]), [_ring(hole) for hole in rings[1:]]) for rings in parts]

@@ -31,7 +31,15 @@ class Disc:
         )
 
 
-Shape: TypeAlias = Polygon | MultiPolygon | Disc
+@dataclass(frozen=True, eq=False)
+class Cutout:
+    """A valid `outline` less its `holes`, which may have holes of their own. Discs in it stay exact."""
+
+    outline: Polygon | MultiPolygon | Disc
+    holes: tuple["Shape", ...]
+
+
+Shape: TypeAlias = Polygon | MultiPolygon | Disc | Cutout
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +84,7 @@ class Site:
 def merge(polygons: Iterable[Polygon | MultiPolygon]) -> Polygon | MultiPolygon:
     """The union of valid polygons."""
     parts = shapely.get_parts(np.array(list(polygons), dtype=object))
+    parts = parts[~shapely.is_empty(parts)]
     # Most exclusion zones touch no other, and an overlay of thousands takes seconds: leave those out of it.
     first, second = shapely.STRtree(parts).query(parts, predicate="intersects")
     touching = np.isin(np.arange(parts.size), first[first != second])
@@ -92,6 +101,9 @@ def polygonal(geometry: shapely.Geometry) -> Polygon | MultiPolygon:
 
 
 def _as_polygon(shape: Shape, enclose: bool) -> Polygon | MultiPolygon:
+    if isinstance(shape, Cutout):
+        holes = merge(_as_polygon(hole, not enclose) for hole in shape.holes)
+        return _as_polygon(shape.outline, enclose).difference(holes)
     if not isinstance(shape, Disc):
         return shape
     radius = shape.radius / math.cos(math.pi / (4 * _QUARTER_SIDES)) if enclose else shape.radius
@@ -105,7 +117,7 @@ def _checked(role: str, shapes: Sequence[Shape], notes: list[str]) -> tuple[Shap
         name = f"{role} shape {index}"
         if not isinstance(shape, Shape):
             raise InputError(f"{name} must be a polygon or a disc, not a {type(shape).__name__}")
-        if not isinstance(shape, Disc):
+        if not isinstance(shape, Disc | Cutout):
             if shape.has_z:
                 shape = shapely.force_2d(shape)
             if not shape.is_valid:

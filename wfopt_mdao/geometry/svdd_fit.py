@@ -1,0 +1,145 @@
+"""Training an SVDD, and choosing its kernel's width on samples that are held out.
+
+With a Gaussian kernel, the smallest sphere round the samples (Reddy 2021, eq. 9) is the smallest function
+f = Σ w K that is at least 1 on each. Infeasible samples add that f is at most 1 - gap on them. Slack is
+penalized by its square, which makes the dual a problem of non-negative least squares.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import nnls
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from wfopt_mdao.plant.validation import Array, InputError
+
+_GAP = 0.02  # in f, between the two kinds of sample
+_HARD, _SOFT = 1e-6, 1e-3  # 1/C: the first honours every sample, the second lets mislabelled ones go
+_MET = 1e-5  # a sample that falls short by less is inside
+_MOST_SUPPORT = 600  # beyond this a width does not suit the samples, and training takes minutes
+_NARROWING = 1.25  # from one width to the next
+_ROUNDS = 200  # a guard against rounding; training takes about ten
+_FOLDS = 10
+_RIVALS = 1500  # samples nearest to the border, from which a held-out support vector's successor comes
+_POSTS = 48  # in each ring of the fence
+_PROBES = 100  # along each side of the grid that measures the accepted area
+
+
+def kernel(points: Array, support: Array, width: float) -> Array:
+    return np.exp(cdist(points, support, "sqeuclidean") / -(width**2))
+
+
+@dataclass(frozen=True)
+class _Problem:
+    points: Array  # (P, 2)
+    signs: Array  # (P,): 1 for feasible, -1 for infeasible
+    width: float
+    softness: float
+
+    @property
+    def targets(self) -> Array:
+        return np.where(self.signs > 0, 1, 1 - _GAP)
+
+    def f(self, points: Array, support: NDArray, weights: Array) -> Array:
+        return kernel(points, self.points[support], self.width) @ weights
+
+    def solve(self, support: NDArray, most: float = np.inf) -> tuple[NDArray, Array]:
+        """The support vectors' indices and weights: solve on a few samples, add those left out, repeat.
+
+        Stops early once there are more than `most`.
+        """
+        targets = self.targets
+        for _ in range(_ROUNDS):
+            signs, points = self.signs[support], self.points[support]
+            matrix = kernel(points, points, self.width) * np.outer(signs, signs)
+            root = cholesky(matrix + self.softness * np.eye(len(support)), lower=True)
+            right = solve_triangular(root, signs * targets[support], lower=True)
+            alpha = nnls(root.T, right, maxiter=50 * len(support))[0]
+            tried, support, weights = support, support[alpha > 0], (signs * alpha)[alpha > 0]
+            short = self.signs * (targets - self.f(self.points, support, weights))
+            short[tried] = 0
+            count = min(np.count_nonzero(short > _MET), max(30, len(support) // 2))
+            if count == 0 or len(support) > most:
+                return support, weights
+            support = np.concatenate([support, np.argsort(-short)[:count]])
+        return support[: len(weights)], weights
+
+    def held_out(self, support: NDArray, weights: Array) -> Array:
+        """f at each sample, trained without it. Only leaving out a support vector changes anything."""
+        values = self.f(self.points, support, weights)
+        slack = self.signs * (values - self.targets)
+        rivals = np.union1d(support, np.argsort(slack)[:_RIVALS])
+        for fold in np.array_split(np.random.default_rng(0).permutation(support), min(_FOLDS, len(support))):
+            kept = np.setdiff1d(rivals, fold)
+            rest = replace(self, points=self.points[kept], signs=self.signs[kept])
+            start = np.union1d(np.flatnonzero(np.isin(kept, support)), [0])
+            values[fold] = rest.f(self.points[fold], *rest.solve(start))
+        return values
+
+
+def learn(good: Array, bad: Array, width: float | None, tight: bool) -> tuple[Array, Array, float]:
+    """Support vectors, their weights scaled so that the border is at f = 1, and the width."""
+    bad = np.vstack([bad, _fence(good)]) if len(bad) else bad
+    points, signs = np.vstack([good, bad]), np.repeat([1.0, -1.0], [len(good), len(bad)])
+    start = np.unique(np.linspace(0, len(points) - 1, 20).astype(int))
+    best: tuple[float, Array, Array, float] | None = None
+    for softness in (_HARD, _SOFT) if len(bad) else (_HARD,):
+        least, worse = np.inf, 0
+        for each in _widths(good) if width is None else [width]:
+            problem = _Problem(points, signs, each, softness)
+            support, weights = problem.solve(start, _MOST_SUPPORT)
+            if len(support) > _MOST_SUPPORT:
+                if least < np.inf:
+                    break
+                continue
+            error, level = _validate(problem, support, weights)
+            if best is None or error < best[0]:
+                best = error, points[support], weights / (1 - 2 * _MET if tight else level), each
+            least, worse = min(least, error), worse + 1 if error > 1.1 * least else 0
+            if worse == 3:
+                break
+    if best is None:
+        remedy = "try another width" if width else "thin them out, or check their labels"
+        raise InputError(f"the samples need more than {_MOST_SUPPORT} support vectors; {remedy}")
+    return best[1:]
+
+
+def _fence(good: Array) -> Array:
+    """Infeasible points in rings round the samples: weights of both signs could draw islands out there."""
+    hull = shapely.multipoints(good).convex_hull
+    gap = 2 * np.sqrt(hull.area / len(good))
+    rings = shapely.get_exterior_ring(shapely.buffer(hull, np.geomspace(gap, gap + hull.length / 4, 5)))
+    shares = np.arange(_POSTS) / _POSTS
+    return shapely.get_coordinates(shapely.line_interpolate_point(rings[:, None], shares, normalized=True))
+
+
+def _widths(good: Array) -> Iterator[float]:
+    """From half the samples' extent down to their spacing."""
+    spacing = np.median(KDTree(good).query(good, k=2)[0][:, 1])
+    width = float(np.hypot(*np.ptp(good, axis=0))) / 2
+    yield width
+    while (width := width / _NARROWING) > spacing:
+        yield width
+
+
+def _validate(problem: _Problem, support: NDArray, weights: Array) -> tuple[float, float]:
+    """How badly the model does on held-out samples, and the value of f at its border."""
+    values = problem.held_out(support, weights)
+    if problem.signs.min() < 0:
+        level = 1 - _GAP / 2
+        # A ramp across the gap counts errors with less noise than a step.
+        return float(np.clip(0.5 - problem.signs * (values - level) / _GAP, 0, 1).mean()), level
+    # The border goes as far beyond the outermost samples as a new one typically falls.
+    outside = values[values < 1 - 2 * _MET]
+    level = max(float(np.median(outside)), 0.5) if outside.size else 1 - 2 * _MET
+    low, high = problem.points.min(axis=0), problem.points.max(axis=0)
+    pad = (high - low).max() / 10
+    probes = np.stack(np.meshgrid(*np.linspace(low - pad, high + pad, _PROBES).T), axis=-1).reshape(-1, 2)
+    area = np.count_nonzero(problem.f(probes, support, weights) >= level) + 1
+    # To first order, area / recall² grows as does the ground that is misjudged, either way.
+    return area / max(float(np.mean(values >= level)), 1e-3) ** 2, level

@@ -1,0 +1,91 @@
+"""Shapefiles and GeoPackages, through pyogrio.
+
+GDAL picks its driver by a file's content and not by its name, and some drivers open other files or addresses.
+So a file reaches it only once its first bytes, and a GeoPackage's schema, show it to be what it says.
+"""
+
+import re
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from wfopt_mdao.extras import require
+from wfopt_mdao.io.features import Feature, Layer, simple_parts
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.plant.validation import InputError, one_of
+
+FORMATS = {".shp": ("Shapefile", b"\0\0\x27\x0a"), ".gpkg": ("GeoPackage", b"SQLite format 3\0")}
+_INDEX = re.compile(r'(?is)CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING (rtree|fts\d)\s*\(.*')
+_REACHES_OUT = re.compile(r"(?i)ogr_(geocode|datasource|layer)|gdal_get|load_extension")
+
+
+def read_gdal_layer(path: Path, layer: str | None, notes: list[str]) -> Layer:
+    with located(path):
+        pyogrio = require("pyogrio", "gis")
+        _check_content(path)
+        source = str(path.absolute())
+        if source.startswith("/vsi") or pyogrio.util.vsi_path(source) != source:
+            raise InputError(
+                "GDAL would take this path for an archive or an address; rename it, or its folder"
+            )
+        failures = pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                names = [name for name, geometry in pyogrio.list_layers(source) if geometry]
+                if layer is None and len(names) != 1:
+                    raise InputError(f"has {len(names)} layers; name one with `layer`: {', '.join(names)}")
+                chosen = names[0] if layer is None else one_of("layer", layer, names)
+                about, _, shapes, columns = pyogrio.raw.read(
+                    source, layer=chosen, force_2d=True, datetime_as_string=True
+                )
+            except failures as error:
+                raise InputError(f"cannot be read: {str(error).partition('. ')[0]}") from None
+    remarks = dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning)
+    notes += [f"{path.name}: {remark}" for remark in list(remarks)[:3]]
+    features = []
+    for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
+        properties = {
+            name: _value(column[row]) for name, column in zip(about["fields"], columns, strict=True)
+        }
+        features.append(Feature(f"feature {row + 1}", properties, simple_parts(shape)))
+    undefined = re.match(r'(?i)\w+\["undefined', about["crs"] or "")  # a GeoPackage's way to name none
+    return Layer(features, None if undefined else about["crs"])
+
+
+def _value(cell: Any) -> Any:
+    return None if cell != cell else cell.item() if hasattr(cell, "item") else cell  # NaN is an empty cell
+
+
+def _check_content(path: Path) -> None:
+    kind, mark = FORMATS[path.suffix.lower()]
+    try:
+        with path.open("rb") as file:
+            if file.read(len(mark)) != mark:
+                raise InputError(f"is not a {kind}")
+    except OSError as error:
+        raise FileError(path, cause=f"cannot be read: {error.strerror}") from None
+    if kind == "GeoPackage":
+        _check_schema(path)
+    elif not any(path.with_suffix(suffix).is_file() for suffix in (".shx", ".SHX")):
+        raise InputError(
+            f"{path.stem}.shx is missing; a Shapefile needs it, and its .dbf and .prj, beside it"
+        )
+
+
+def _check_schema(path: Path) -> None:
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+            schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
+    except sqlite3.Error as error:
+        raise InputError(f"is not a GeoPackage: {error}") from None
+    if not any(name == "gpkg_contents" for _, name, _, _ in schema):
+        raise InputError("is a database, but not a GeoPackage")
+    for kind, name, page, sql in schema:
+        virtual = kind == "table" and (not page or re.search(r"(?i)\bvirtual\b.*\busing\b", sql, re.DOTALL))
+        if (virtual and not _INDEX.fullmatch(sql)) or _REACHES_OUT.search(sql or ""):
+            raise InputError(f"its {kind} {name!r} draws on other sources; export the layer to a new file")

@@ -1,0 +1,105 @@
+"""One layer of a GIS file of any kind, with the keys that select from it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from wfopt_mdao.io.coordinates import crs_name
+from wfopt_mdao.io.features import Feature, Layer, comparable
+from wfopt_mdao.io.geojson import read_geojson
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.plant.validation import InputError, number, one_of
+
+SOURCE_KEYS = ("file", "layer", "filter", "crs")
+SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz")
+_FOREIGN = (".zip", ".dbf", ".shx", ".prj", ".vrt", ".gml", ".dxf", ".dwg", ".tab", ".fgb", ".sqlite", ".csv")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and what to take from it."""
+
+    path: Path
+    layer: str | None = None
+    filter: dict[str, Any] = field(default_factory=dict)
+    crs: str | None = None  # overrides the file's own
+
+    @classmethod
+    def of(cls, section: Section) -> "Source":
+        wanted = section.section("filter").with_text_keys()
+        for key, value in wanted.values.items():
+            if isinstance(value, dict):
+                limits = wanted.section(key, ("min", "max"))
+                with limits.located():
+                    for name, limit in limits.values.items():
+                        number(name, limit)
+        layer = str(section["layer"]) if "layer" in section else None
+        return cls(section.file("file"), layer, wanted.values, read_crs(section))
+
+    @property
+    def title(self) -> str:
+        return self.path.name + (f", layer {self.layer}" if self.layer else "")
+
+    def read(self, notes: list[str]) -> Layer:
+        """The features that pass the filter and have a geometry."""
+        layer = self._whole(notes)
+        with located(self.path):
+            features = layer.features
+            for name, wanted in self.filter.items():
+                features = _filtered(features, name, wanted)
+        if bare := [feature.place for feature in features if not feature.parts]:
+            notes.append(f"{self.title}: left out, for want of a geometry: {listed(bare)}")
+        if len(bare) == len(features):
+            raise FileError(self.path, self.layer or "", "has no points, lines or polygons")
+        with located(self.path, "crs"):
+            crs = self.crs or (layer.crs and crs_name(layer.crs))
+        return replace(layer, features=[feature for feature in features if feature.parts], crs=crs)
+
+    def _whole(self, notes: list[str]) -> Layer:
+        suffix = self.path.suffix.lower()
+        if suffix in (".shp", ".gpkg"):
+            from wfopt_mdao.io.gdal_layers import read_gdal_layer
+
+            return read_gdal_layer(self.path, self.layer, notes)
+        if suffix in (".kml", ".kmz"):
+            from wfopt_mdao.io.kml import read_kml
+
+            return read_kml(self.path, self.layer, notes)
+        if suffix in _FOREIGN:
+            remedy = "unpack it, and name" if suffix == ".zip" else "give"
+            raise FileError(self.path, cause=f"is not read as a layer; {remedy} one of {', '.join(SUFFIXES)}")
+        if self.layer is not None:
+            raise FileError(self.path, cause="GeoJSON has no layers; choose its features with `filter`")
+        return read_geojson(self.path, notes)
+
+
+def read_crs(section: Section) -> str | None:
+    with section.located("crs"):
+        return crs_name(section["crs"]) if "crs" in section else None
+
+
+def listed(names: list[str], most: int = 3) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _filtered(features: list[Feature], name: str, wanted: Any) -> list[Feature]:
+    """Those whose property is `wanted`, or one of that list, or within its `min` and `max`."""
+    known = dict.fromkeys(key.strip().lower() for feature in features for key in feature.properties)
+    key = one_of("property", name.strip().lower(), known)
+    values = [comparable(feature.get(key)) for feature in features]
+    if isinstance(wanted, dict):
+        low, high = wanted.get("min", -math.inf), wanted.get("max", math.inf)
+        for feature, value in zip(features, values, strict=True):
+            if isinstance(value, str) and feature.get(key) is not None:
+                raise InputError(f"{feature.place} has {name} {value!r}, but min and max need a number")
+        passes = [isinstance(value, float) and low <= value <= high for value in values]
+    else:
+        choices = {comparable(each) for each in (wanted if isinstance(wanted, list) else [wanted])}
+        passes = [value in choices for value in values]
+    if not any(passes):
+        found = listed([str(feature.get(key)) for feature in features], 8)
+        raise InputError(f"no feature has {name} {wanted!r}; there is {found}")
+    return [feature for feature, passed in zip(features, passes, strict=True) if passed]

@@ -1,0 +1,107 @@
+"""Points with attributes: a table of x and y, a table of longitude and latitude, or a GIS layer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wfopt_mdao.io.columns import Column, X, Y, plain
+from wfopt_mdao.io.coordinates import WGS84, Frame, is_geographic, looks_like_degrees, refuse_degrees
+from wfopt_mdao.io.gis import SUFFIXES, Source
+from wfopt_mdao.io.tables import Form, Table, read_table
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.plant.validation import Array, InputError
+
+_DEGREES = dict.fromkeys(("", "deg", "degree", "degrees", "dd", "wgs84"), 1.0)
+LONGITUDE = Column("longitude", "longitude long lon lng", _DEGREES | {"e": 1.0, "dege": 1.0}, -180, 360)
+LATITUDE = Column("latitude", "latitude lat", _DEGREES | {"n": 1.0, "degn": 1.0}, -90, 90)
+# With the words that spreadsheets write for true and false in the main languages of the field.
+_ON = "true 1 1.0 yes y on wahr vrai sand waar verdadero"
+_OFF = "false 0 0.0 no n off falsch faux falsk onwaar falso"
+_STATES = dict.fromkeys(_ON.split(), True) | dict.fromkeys(_OFF.split(), False)
+
+
+@dataclass(frozen=True)
+class Positions:
+    table: Table
+    points: Array  # (P, 2), as the file has them
+    crs: str | None  # None: the case's working system
+
+    def within(self, frame: Frame, notes: list[str]) -> Array:
+        with located(self.table.path):
+            return frame.convert(self.points, self.crs, notes)
+
+    def truths(self, column: Column) -> NDArray[np.bool_] | None:
+        """A column of true and false, if the table has it."""
+        if (cells := self.table.cells.get(column)) is None:
+            return None
+        states = [_STATES.get(cell.lower().replace(",", ".")) for cell in cells]
+        if None in states:
+            cell = cells[row := states.index(None)]
+            cause = (
+                f"{cell!r} is neither true nor false"
+                if plain(cell)
+                else "the cell is empty; give true or false"
+            )
+            raise FileError(self.table.path, self.table.place(column, row), cause)
+        return np.array(states)
+
+
+@dataclass(frozen=True)
+class _Attributes(Table):
+    places: tuple[str, ...] = ()
+
+    def place(self, column: Column, row: int | np.integer) -> str:
+        return f"{self.places[row]}, property {column.name}"
+
+
+def read_positions(source: Source, optional: Form, notes: list[str]) -> Positions:
+    if source.path.suffix.lower() in SUFFIXES:
+        return _from_layer(source, optional, notes)
+    if source.layer or source.filter:
+        raise FileError(source.path, cause="is a table, but layer and filter are for GIS files")
+    table = read_table(source.path, [(X, Y), (LONGITUDE, LATITUDE)], notes, optional)
+    values = table.numbers(blank=optional)
+    points = np.column_stack([values[column] for column in table.form])
+    with located(source.path):
+        if table.form[0] is LONGITUDE:
+            if source.crs and not is_geographic(source.crs):
+                raise InputError("it holds longitude and latitude, but its crs is a map projection")
+            return Positions(table, points, source.crs or WGS84)
+        if source.crs is None:
+            refuse_degrees(points, "name the columns longitude and latitude")
+        elif table.factors[X] != 1 or table.factors[Y] != 1:
+            raise InputError("its crs sets the unit of x and y, so leave the unit out of their headers")
+    return Positions(table, points, source.crs)
+
+
+def _from_layer(source: Source, optional: Form, notes: list[str]) -> Positions:
+    layer = source.read(notes)
+    features = [feature for feature in layer.features for _ in feature.parts]
+    parts = [part for feature in layer.features for part in feature.parts]
+    for feature, part in zip(features, parts, strict=True):
+        if not isinstance(part, shapely.Point):
+            cause = f"expected points, not a {part.geom_type}; choose them with layer or filter"
+            raise FileError(source.path, feature.place, cause)
+    keys = dict.fromkeys(
+        key for each in features for key, value in each.properties.items() if value is not None
+    )
+    cells, factors = {}, {}
+    for column in optional:
+        found = sorted(
+            (key for key in keys if column.unit_in(key) is not None), key=lambda k: plain(k) != column.name
+        )
+        if not found:
+            continue
+        values = (feature.properties.get(found[0]) for feature in features)
+        cells[column] = ["" if value is None else str(value).strip() for value in values]
+        if column.units:
+            if (unit := column.unit_in(found[0]) or "") not in column.units:
+                raise FileError(source.path, f"property {found[0]}", f"unknown unit {unit!r}")
+            factors[column] = column.units[unit]
+    places = tuple(feature.place for feature in features)
+    table = _Attributes(source.path, (), ",", list(range(len(parts))), cells, factors, [], places)
+    points = shapely.get_coordinates(parts)
+    degrees = looks_like_degrees(points) and np.abs(points[:, 1]).max() <= 90
+    return Positions(table, points, layer.crs or (WGS84 if degrees else None))

@@ -1,0 +1,155 @@
+"""A site's GIS layers, as shapes that are included or excluded."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wfopt_mdao.geometry.outlines import repair
+from wfopt_mdao.geometry.setback import narrowed, surroundings, widened
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.features import Feature, geometries
+from wfopt_mdao.io.gis import SOURCE_KEYS, Source, listed
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.setbacks import Size, setback_m
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.plant.site import Shape
+from wfopt_mdao.plant.validation import Array, InputError, one_of
+
+ROLES = ("include", "exclude")
+LAYER_KEYS = (*SOURCE_KEYS, "role", "setback", "binds")
+
+
+def binds_rotor(section: Section, default: bool = False) -> bool:
+    with section.located("binds"):
+        return (
+            one_of("binds", section["binds"], ("tower", "rotor")) == "rotor"
+            if "binds" in section
+            else default
+        )
+
+
+@dataclass
+class SiteLayer:
+    """A layer in its own coordinates, with one entry for each point, line or polygon."""
+
+    section: Section
+    source: Source
+    crs: str | None
+    rotor: bool
+    wound: bool
+    parts: NDArray
+    features: list[Feature]
+    roles: NDArray[np.str_]
+
+    @classmethod
+    def read(cls, section: Section, source: Source, rotor: bool, notes: list[str]) -> "SiteLayer":
+        layer = source.read(notes)
+        features = [feature for feature in layer.features for _ in feature.parts]
+        parts = geometries([part for feature in layer.features for part in feature.parts])
+        if not np.isfinite(shapely.get_coordinates(parts)).all():
+            raise FileError(source.path, cause="has a coordinate that is not a finite number")
+        roles = np.array(_roles(section, source, features, notes))
+        return cls(
+            section, source, layer.crs, binds_rotor(section, rotor), layer.wound, parts, features, roles
+        )
+
+    @property
+    def includes(self) -> bool:
+        return "include" in self.roles
+
+    @cached_property
+    def points(self) -> Array:
+        """(P, 2): of what it includes, if it includes anything."""
+        return shapely.get_coordinates(self.parts[self.roles == "include"] if self.includes else self.parts)
+
+    def shapes(
+        self, role: str, frame: Frame, size: Size, near: shapely.Polygon | None, notes: list[str]
+    ) -> list[Shape]:
+        """Those of one role, in the working system, with setbacks. None that is far from `near`."""
+        rows = np.flatnonzero(self.roles == role)
+        if not rows.size:
+            return []
+        setbacks = self._setbacks(rows, size)
+        with located(self.source.path, self.source.layer or ""):
+            parts = shapely.transform(self.parts[rows], lambda points: frame.convert(points, self.crs, notes))
+            clearance = self.rotor * size.diameter / 2
+            for row in rows[
+                (shapely.get_dimensions(parts) < 2) & (setbacks + clearance * (role == "exclude") == 0)
+            ]:
+                cause = f"its geometry is {self.parts[row].geom_type}, which has no area; give it a setback"
+                raise FileError(self.source.path, self.features[row].place, cause)
+            if near is not None:
+                matters = shapely.distance(shapely.envelope(parts), near) <= setbacks + clearance
+                if not matters.any():
+                    notes.append(
+                        f"{self.source.title}: all that it excludes is far from the site; check its crs"
+                    )
+                rows, parts, setbacks = rows[matters], parts[matters], setbacks[matters]
+            self._repair(parts, rows, notes)
+            shapes: list[Shape] = []
+            for setback in np.unique(setbacks).tolist():
+                group = parts[(setbacks == setback) & ~shapely.is_empty(parts)]
+                if role == "exclude":
+                    shapes += widened(group, setback + clearance)
+                    continue
+                areas = shapely.get_dimensions(group) == 2
+                shapes += narrowed(group[areas], setback + clearance)
+                shapes += surroundings(group[~areas], setback - clearance) if setback > clearance else []
+            if role == "include" and not shapes:
+                margin = f", with a margin of {setbacks.min() + clearance:g} m" * bool(
+                    setbacks.min() + clearance
+                )
+                raise InputError(f"nothing is left of what it includes{margin}")
+        return shapes
+
+    def _setbacks(self, rows: NDArray, size: Size) -> Array:
+        """In m: the layer's, or else each feature's own."""
+        if "setback" in self.section:
+            with self.section.located("setback"):
+                return np.full(len(rows), setback_m(self.section["setback"], size))
+        setbacks = np.zeros(len(rows))
+        for index, feature in enumerate(self.features[row] for row in rows):
+            if (given := feature.get("setback")) is not None:
+                with located(self.source.path, feature.place):
+                    setbacks[index] = setback_m(given, size)
+        return setbacks
+
+    def _repair(self, parts: NDArray, rows: NDArray, notes: list[str]) -> None:
+        areas = shapely.get_dimensions(parts) == 2
+        parts[areas], faults = repair(parts[areas], self.wound)
+        said = {f"repaired the {fault} of": rows[areas][found].tolist() for fault, found in faults.items()}
+        said["left out, as enclosing no area:"] = rows[shapely.is_empty(parts)].tolist()
+        for what, which in said.items():
+            if which:
+                notes.append(f"{self.source.title}: {what} {listed([self.features[i].place for i in which])}")
+
+
+def _roles(section: Section, source: Source, features: list[Feature], notes: list[str]) -> list[str]:
+    """The layer's role, or else each feature's own."""
+    own = [str(feature.get("role") or "").strip().lower() for feature in features]
+    if "role" in section:
+        with section.located("role"):
+            role = one_of("role", section["role"], ROLES)
+        if others := [
+            each.place for each, its in zip(features, own, strict=True) if its in ROLES and its != role
+        ]:
+            notes.append(f"{source.title}: the layer's role, {role}, overrides that of {listed(others)}")
+        return [role] * len(features)
+    if not any(own):
+        if section.name != "site":
+            raise section.error(
+                f"no feature of {source.title} has a role; add role: include or role: exclude"
+            )
+        if (count := len({feature.place for feature in features})) > 1:
+            notes.append(f"{source.title}: no feature has a role, so all {count} are included")
+        return ["include"] * len(features)
+    for feature, role in zip(features, own, strict=True):
+        if role not in ROLES:
+            with located(source.path, feature.place):
+                if not role:
+                    raise InputError("it has no role, though others do; give it the role include or exclude")
+                one_of("role", role, ROLES)
+    return own
