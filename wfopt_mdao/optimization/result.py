@@ -1,7 +1,7 @@
 """What an optimization returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from wfopt_mdao.flow.energy_record import GWH as GWH
 from wfopt_mdao.flow.energy_record import energy_record
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
 
 FORMAT_VERSION = 1
 
@@ -27,6 +30,7 @@ class StageRecord:
     relax: float  # m
     boundary: str  # "exact" or "spline"; "none" where no turbine moves
     aep_gwh: float  # at the stage's end, with true wakes whatever `wec` is
+    lcoe_per_mwh: float | None = None  # likewise, where it is the objective; on a network found in haste
     evaluations: int  # of the flow
     seconds: float
     converged: bool  # by the optimizer's own test
@@ -48,6 +52,9 @@ class Result:
     aep_no_wake_gwh: float
     turbine_aep_gwh: Array
     breakdown: Breakdown | None = None  # from gross to net, and the fixed farms' loss, in Wh
+    objective: str = "aep"
+    appraisal: "Appraisal | None" = None  # where the case has economics, whatever the objective
+    initial_lcoe_per_mwh: float | None = None
     feasible: bool  # within 1 mm of the exact geometry and spacing
     boundary_violation_m: float  # the greatest
     spacing_violation_m: float
@@ -76,6 +83,20 @@ class Result:
         heights = self.layout.hub_heights
         return np.full(len(self.layout), np.nan) if heights is None else heights
 
+    @property
+    def lcoe_per_mwh(self) -> float | None:
+        """In EUR, where the case has economics."""
+        return None if self.appraisal is None else self.appraisal.lcoe_per_mwh
+
+    @property
+    def lcoe_breakdown_per_mwh(self) -> dict[str, float] | None:
+        return None if self.appraisal is None else self.appraisal.cost.breakdown
+
+    @property
+    def substations(self) -> Array:
+        """(S, 2), in m; empty where the case has no cables."""
+        return np.empty((0, 2)) if self.appraisal is None else self.appraisal.substations
+
     def summary(self) -> dict[str, Any]:
         """What summary.json holds, in plain Python types."""
         return {
@@ -86,6 +107,9 @@ class Result:
             "aep_fine_gwh": self.aep_fine_gwh,
             "aep_no_wake_gwh": self.aep_no_wake_gwh,
             **({} if self.breakdown is None else energy_record(self.breakdown)),
+            "objective": self.objective,
+            **({} if self.appraisal is None else self.appraisal.record()),
+            **({} if self.appraisal is None else {"initial_lcoe_per_mwh": self.initial_lcoe_per_mwh}),
             "feasible": self.feasible,
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,

@@ -40,6 +40,13 @@ class Scorer:
         else:
             energy = flow.energy(x, y, heights, schedule)
             net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(x, y, heights, schedule)
+        appraisal = initial_lcoe = None
+        if case.economics:
+            from wfopt_mdao.economics.appraisal import appraise
+
+            first = replace(case.layout or Layout(x, y), x=self._initial[:, 0], y=self._initial[:, 1])
+            appraisal = appraise(replace(case, layout=layout), net, effort="best" if chain else "quick")
+            initial_lcoe = appraise(replace(case, layout=first), self._initial_aep, effort="quick").cost.lcoe
         outside, crowded = rules.worst(points)
         return Result(
             layout=layout,
@@ -53,6 +60,9 @@ class Scorer:
             aep_no_wake_gwh=no_wake / GWH,
             turbine_aep_gwh=each / GWH,
             breakdown=breakdown,
+            objective=case.optimize.objective,
+            appraisal=appraisal,
+            initial_lcoe_per_mwh=initial_lcoe,
             feasible=rules.feasible(points),
             boundary_violation_m=outside,
             spacing_violation_m=crowded,

@@ -10,6 +10,7 @@ from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of, whole_number
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
+OBJECTIVES = ("aep", "lcoe")
 VARIABLES = ("position", "yaw", "hub_height")
 
 
@@ -84,7 +85,7 @@ class OptimizeSettings:
             raise InputError(f"{' and '.join(asked)} are different ways to place turbines; choose one")
         if asked and "position" not in self.variables:
             raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
-        one_of("objective", self.objective, ("aep",))
+        one_of("objective", self.objective, OBJECTIVES)
         if self.stages is not None:
             assign(self, stages=tuple(self.stages))
         if self.flow is not None:
