@@ -46,7 +46,7 @@ def assert_legal(network, points, powers):
 
 
 def random_farm(seed, most=40):
-    """Points, ratings and a collection: scattered, on a grid or in one row; some turbines on zones' borders."""
+    """Points, ratings and a collection: scattered, on a grid or in a row; some on zones' borders."""
     rng = np.random.default_rng(seed)
     count, stations = rng.integers(1, most + 1), rng.integers(1, 4)
     side = math.ceil(math.sqrt(count + stations)) + rng.integers(2)

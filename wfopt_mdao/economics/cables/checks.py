@@ -14,7 +14,7 @@ from wfopt_mdao.plant.validation import InputError
 
 
 def check_positions(points: ArrayLike, collection: Collection, names: Sequence[str] | None = None) -> None:
-    """Refuse a user's turbines (N, 2) and substations if two share a spot, or a fixed substation is in a zone."""
+    """Refuse turbines (N, 2) and substations that share a spot, and a fixed substation in a zone."""
     nodes = np.vstack([points, collection.substations])
     count = len(nodes) - len(collection.substations)
     labels = node_labels(count, len(collection.substations), names)

@@ -37,7 +37,7 @@ def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep
 def blocker(
     obstacles: Obstacles, among: Indices, ax: float, ay: float, bx: float, by: float, own: int, other: int
 ) -> int:
-    """The first obstacle `among` those listed that the segment ab meets, or -1. It may meet `own` and `other`."""
+    """The first obstacle `among` these, but for `own` and `other`, that the segment ab meets, or -1."""
     first_piece, first_wall = obstacles.first_piece, obstacles.first_wall
     boxes, walls = obstacles.boxes, obstacles.walls
     west, south, east, north = min(ax, bx), min(ay, by), max(ax, bx), max(ay, by)
@@ -62,7 +62,7 @@ def blocker(
 
 @compiled
 def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
-    """The shortest path between two nodes, with no rows if there is none. `taken` has other cables' corners."""
+    """The shortest path between two nodes, empty if there is none. `taken` has other cables' corners."""
     everything = np.arange(len(obstacles.ends))
     known, is_known, count = np.empty_like(everything), np.zeros(len(everything), np.bool_), 0
     while True:

@@ -9,6 +9,8 @@ from wfopt_mdao.economics.cables.obstacles import Obstacles, joined, of_cables
 from wfopt_mdao.economics.cables.trees import Tree
 from wfopt_mdao.plant.validation import Array
 
+_ATTEMPTS = 8  # at an order in which every cable finds a way
+
 
 def lay(nodes: Array, obstacles: Obstacles, links: Links, tree: Tree) -> tuple[Indices, Indices, Array]:
     """The cable, the anchor and the offset of every corner.
@@ -19,43 +21,47 @@ def lay(nodes: Array, obstacles: Obstacles, links: Links, tree: Tree) -> tuple[I
     is_bent = first[used + 1] - first[used] > 2
     if not is_bent.any():
         return np.empty(0, np.int64), np.empty(0, np.int64), np.empty((0, 2))
-    paths = {
-        turbine: links.points[first[used[turbine]] : first[used[turbine] + 1]]
-        for turbine in np.flatnonzero(is_bent)
-    }
     ends = links.ends[used[~is_bent]]
-    walls, taken = nodes[ends].reshape(-1, 4), np.empty((0, 4))
-    # The sharpest bend at a corner is the innermost, and the first cable there takes the lane nearest to it.
-    for turbine in sorted(paths, key=lambda turbine: -_turning(paths[turbine])):
-        obstacles = joined(obstacles, of_cables(_trimmed(walls, ends, obstacles, len(nodes)), ends))
-        parent = tree.parents[turbine]
-        path = detour(obstacles, turbine, parent, taken)
-        if not len(path):  # walled in: `network_faults` tells of it
-            path = paths[turbine] if turbine < parent else paths[turbine][::-1]
-        paths[turbine], taken = path, np.vstack([taken, path[1:-1]])
-        owners = np.concatenate([[turbine], _owners(path[1:-1], obstacles), [parent]])
-        walls, ends = np.hstack([path[:-1, :2], path[1:, :2]]), np.column_stack([owners[:-1], owners[1:]])
-    corners = np.vstack([path[1:-1] for path in paths.values()])
-    cables = np.repeat(list(paths), [len(path) - 2 for path in paths.values()])
+    obstacles = _with_cables(obstacles, nodes[ends].reshape(-1, 4), ends, len(nodes))
+    bent = np.flatnonzero(is_bent).tolist()
+    # Of cables that run side by side the shorter is mostly the inner. One shut in goes first next time.
+    order = sorted(bent, key=lambda turbine: links.lengths[used[turbine]])
+    for _ in range(_ATTEMPTS):
+        laid = _in_order(order, tree.parents, obstacles, len(nodes))
+        if len(laid) == len(order):
+            break
+        order.sort(key=laid.__contains__)
+    for turbine in set(bent) - set(laid):  # it keeps its link's corners, and `network_faults` tells of it
+        path = links.points[first[used[turbine]] : first[used[turbine] + 1]]
+        laid[turbine] = path[1:-1] if turbine < tree.parents[turbine] else path[-2:0:-1]
+    corners = np.vstack([laid[turbine] for turbine in bent])
     owners = _owners(corners, obstacles)
     anchors = np.where(owners < len(nodes), owners, -1)
+    cables = np.repeat(bent, [len(laid[turbine]) for turbine in bent])
     return cables, anchors, corners[:, :2] - np.vstack([nodes, [0, 0]])[anchors]
+
+
+def _in_order(turbines: list[int], parents: Indices, obstacles: Obstacles, n_nodes: int) -> dict[int, Array]:
+    """The corners of each turbine's cable that finds a way."""
+    laid, taken = {}, np.empty((0, 4))
+    for turbine in turbines:
+        path = detour(obstacles, turbine, parents[turbine], taken)
+        if len(path):
+            laid[turbine], taken = path[1:-1], np.vstack([taken, path[1:-1]])
+            owners = np.concatenate([[turbine], _owners(path[1:-1], obstacles), [parents[turbine]]])
+            walls, ends = np.hstack([path[:-1, :2], path[1:, :2]]), np.column_stack([owners[:-1], owners[1:]])
+            obstacles = _with_cables(obstacles, walls, ends, n_nodes)
+    return laid
 
 
 def _owners(corners: Array, obstacles: Obstacles) -> Indices:
     return np.searchsorted(obstacles.first_waypoint, corners[:, 2].astype(np.int64), side="right") - 1
 
 
-def _trimmed(walls: Array, ends: Indices, obstacles: Obstacles, n_nodes: int) -> Array:
-    """The walls without half a berth where they end on a node, so that other cables can reach it."""
+def _with_cables(obstacles: Obstacles, walls: Array, ends: Indices, n_nodes: int) -> Obstacles:
+    """Add stretches of cable, less half a berth where they end on a node, so that others can reach it."""
     points, nodes = walls.reshape(-1, 2, 2), np.minimum(ends, n_nodes - 1)
     on_node = (points == obstacles.walls[nodes, :2]).all(axis=2)
     along = points[:, ::-1] - points
     share = on_node * obstacles.boxes[nodes, 4] / 2 / np.hypot(along[..., 0], along[..., 1])
-    return (points + share[..., None] * along).reshape(-1, 4)
-
-
-def _turning(path: Array) -> float:
-    """The sum of a path's turns, in rad."""
-    steps = np.diff(path[:, 0] + 1j * path[:, 1])
-    return float(np.abs(np.angle(steps[1:] * steps[:-1].conj())).sum())
+    return joined(obstacles, of_cables((points + share[..., None] * along).reshape(-1, 4), ends))

@@ -28,7 +28,7 @@ class Links(NamedTuple):
 def candidate_links(
     nodes: Array, n_turbines: int, obstacles: Obstacles, sectors: int, parents: Indices | None
 ) -> Links:
-    """Every feeder, each turbine's link to its nearest neighbour in each of `sectors`, and those to `parents`."""
+    """Every feeder, a turbine's link to its nearest neighbour in each sector, and those to `parents`."""
     turbines, substations = np.arange(n_turbines), np.arange(n_turbines, len(nodes))
     neighbours = _neighbours(nodes[:n_turbines], sectors)
     if parents is not None:

@@ -102,7 +102,7 @@ class Network:
     def gradient(self, rates: ArrayLike = 1.0) -> Array:
         """The derivatives (N + S, 2) of `lengths @ rates` by each node's x and y.
 
-        With no `rates` they are those of `length`; with `prices`, of `cost`; with `loss_rates`, of `rated_loss`.
+        That is `length` by default, `cost` with `prices`, and `rated_loss` with `loss_rates`.
         """
         cables, anchors, vertices = self._vertices
         steps = np.diff(vertices, axis=0)

@@ -26,7 +26,7 @@ _REACH = 1.6  # berths from a node to its square's corners; the sides clear the 
 class Obstacles(NamedTuple):
     """An obstacle has pieces, which have walls; and it has waypoints, at which a cable may turn round it.
 
-    Obstacle k has the pieces from `first_piece[k]` up to `first_piece[k + 1]`, and so on. Node k is obstacle k.
+    Obstacle k has the pieces `first_piece[k]:first_piece[k + 1]`, and so on. Node k is obstacle k.
     """
 
     first_piece: Indices

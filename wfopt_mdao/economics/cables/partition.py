@@ -24,17 +24,17 @@ def cheapest_partition(
     floor: float,
     ceiling: float,
 ) -> Indices:
-    """The cheapest branches below `ceiling` that serve `size` turbines once each, and cross no link `outside`.
+    """The cheapest branches below `ceiling` that serve `size` turbines, and cross no link `outside`.
 
-    Branch b has `turbines[first[b]:first[b + 1]]`, whose links are in `members`. A choice costs at least `floor`
-    plus its `reduced` costs, by which `order` sorts the branches.
+    Branch b has `turbines[first[b]:first[b + 1]]`, whose links are in `members`. A choice costs at least
+    `floor` plus its `reduced` costs, by which `order` sorts the branches.
     """
     count = size + len(outside)
     used, served = np.empty(count, np.int64), np.zeros(count, np.bool_)
     for index in range(len(outside)):
         used[index] = outside[index]
     offers = np.zeros(count, np.int64)
-    # At each depth: the branches that still fit, how many, the next to try, and the turbine that it must serve.
+    # At each depth: the branches that still fit, how many, the next to try, and the turbine to serve.
     lists, sizes = np.empty((size + 1, len(order)), np.int64), np.zeros(size + 1, np.int64)
     places, wanted, picks = np.zeros_like(sizes), np.zeros_like(sizes), np.full(size + 1, -1)
     for index in range(len(order)):

@@ -1,8 +1,8 @@
 """The best tree that can be put together from the branches of many others.
 
-Annealing finds good branches, a feeder with all that hangs from it, more readily than it finds them all at once.
+Annealing finds good branches, a feeder with all that hangs from it, but seldom all at once.
 Choosing among them so that each turbine is served once is a set partitioning problem. Its linear relaxation
-is so tight that a depth-first search on the reduced costs solves it, within a budget by count and not by time.
+is so tight that a depth-first search on the reduced costs solves it, within a budget by count.
 """
 
 import numpy as np

@@ -69,8 +69,8 @@ def route(
 ) -> Network:
     """A cheap network for turbines at `points` (N, 2). The same input always gives the same one.
 
-    `substations` (S, 2) are the collection's own if None. `rated_powers` are in W, one for all or one for each.
-    `effort` is one of `EFFORTS`. The topology of `start`, from a layout nearby, competes if it is still legal.
+    `substations` (S, 2) are the collection's own if None. `rated_powers` are in W, for all or for each.
+    `effort` is one of `EFFORTS`. The topology of `start`, from a layout nearby, competes if still legal.
 
     Any finite positions give a network. Where nodes stand on one spot or in a zone, it has `network_faults`.
     """

@@ -56,7 +56,7 @@ def _rehang(tree: Tree, top: int, tip: int, node: int, link: int) -> None:
 
 @compiled
 def merge(links: Links, tree: Tree, limit: int, radial: bool) -> None:
-    """Join branches, the greatest saving of length first (Esau and Williams, 1966), up to the load `limit`."""
+    """Join branches, the greatest saving of length first (Esau and Williams), up to the load `limit`."""
     parents, used, loads, children = tree
     ends, lengths, count = links.ends, links.lengths, len(parents)
     tops = np.arange(count)
@@ -116,11 +116,11 @@ def anneal(
     penalty: float,
     seed: int,
 ) -> Indices:
-    """Replace `tree` by the cheapest legal one that annealing meets. Type t carries `limits[t]` at `prices[t]`.
+    """Replace `tree` by the cheapest legal one that annealing meets. Type t has `limits[t]`, `prices[t]`.
 
     Each temperature, in EUR, has one sweep that tries every link both ways. Full strings can trade turbines
-    only by way of an overload or a fork, so those faults are allowed at a `penalty`, which adapts to keep about
-    half of the sweeps legal. Crossings are never allowed.
+    only by way of an overload or a fork, so those faults are allowed at a `penalty`, which adapts to keep
+    about half of the sweeps legal. Crossings are never allowed.
 
     Returns the parents, links and loads (3, sweeps, N) of the tree, legal or not, at the end of each sweep.
     """
