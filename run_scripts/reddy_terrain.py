@@ -55,9 +55,8 @@ def print_errors(terrain: Terrain, quick: bool) -> None:
     print("| Method | RMS, m | Median, m | Greatest, m |\n|---|--:|--:|--:|")
     for method in ("idw", *RBF_METHODS):
         errors = leave_one_out(terrain, method, every=100 if quick else 1)
-        print(
-            f"| `{method}` | {np.sqrt(np.mean(errors**2)):.2f} | {np.median(errors):.2f} | {errors.max():.1f} |"
-        )
+        rms = np.sqrt(np.mean(errors**2))
+        print(f"| `{method}` | {rms:.2f} | {np.median(errors):.2f} | {errors.max():.1f} |")
 
 
 def print_layouts(terrain: Terrain, turbine: Turbine, seconds: float, out: Path | None) -> None:

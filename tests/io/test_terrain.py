@@ -12,7 +12,8 @@ X, Y = np.array([-100.0, 300, 700]), np.array([-200.0, 200])
 Z = 100 + X / 10 + Y[:, None] / 100
 ROWS = [(x, y, Z[j, i]) for j, y in enumerate(Y) for i, x in enumerate(X)]
 SITE = "{include: [[[0, -100], [600, -100], [600, 100], [0, 100]]]}"
-ESRI = "ncols 3\nnrows 2\nxllcorner -300\nyllcorner -400\ncellsize 400\nNODATA_value -9999\n92 132 172\n88 128 168\n"
+ESRI = "ncols 3\nnrows 2\nxllcorner -300\nyllcorner -400\ncellsize 400\nNODATA_value -9999\n"
+ESRI += "92 132 172\n88 128 168\n"
 
 
 def table(header, separator=",", sign=1):
