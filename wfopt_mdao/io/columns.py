@@ -9,20 +9,30 @@ from dataclasses import dataclass, field
 from wfopt_mdao.plant.wind import TOP_SPEED
 
 # Factors to SI, by unit without its punctuation. "" is the unit of a header that names none.
-_LENGTH = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "ft": 0.3048}
-_SPEED = dict.fromkeys(("", "ms", "ms1", "mps", "msec"), 1.0) | {
-    "kmh": 1 / 3.6,
-    "kph": 1 / 3.6,
-    "mph": 0.44704,
-}
-_SPEED |= dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
-_ANGLE = dict.fromkeys(("", "deg", "degree", "degrees", "degn", "n"), 1.0) | {"rad": 180 / math.pi}
-_FRACTION = {"": 1.0, "1": 1.0, "fraction": 1.0, "%": 0.01, "pct": 0.01, "percent": 0.01}
+_LENGTH = dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0) | {"km": 1e3}
+_LENGTH |= {"ft": 0.3048, "feet": 0.3048}
+_SPEED = dict.fromkeys(("", "ms", "ms1", "mps", "msec"), 1.0) | {"mph": 0.44704}
+_SPEED |= dict.fromkeys(("kmh", "kph"), 1 / 3.6) | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
+_ANGLE = dict.fromkeys(("", "deg", "degree", "degrees", "degn", "n", "grad"), 1.0) | {"rad": 180 / math.pi}
+_FRACTION = {"": 1.0, "1": 1.0, "fraction": 1.0, "%": 0.01, "pct": 0.01, "percent": 0.01, "permille": 0.001}
+_SHARE = _FRACTION | dict.fromkeys(("h", "hours", "hyear", "hyr", "ha"), 1 / 8760)
+_POWER = {"w": 1.0, "kw": 1e3, "mw": 1e6}
+_BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\s*")
+# The "100m" of "WS_100m" or "Speed at 100 m", and the "100" of "ws100".
+_HEIGHT = re.compile(
+    r"(?i)(?:(?<![a-z])at|@)?[ _]?(?<![\d.,^/⁻-])(\d{2,3}(?:\.\d)?)(?: ?m(?![a-z/])|(?![\w.,]))"
+)
+_AVERAGE = re.compile(r"(?i)(?<![a-z])(mean|avg|average)(?![a-z])")
 
 
 def plain(text: str) -> str:
     """Lower case, without spaces or punctuation."""
     return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", text.replace("º", "")).lower())
+
+
+def plain_unit(text: str) -> str:
+    """As `plain`, but signs that are units stay, as words."""
+    return plain(re.sub("[°º˚]", "deg", text).replace("‰", "permille"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,36 +46,72 @@ class Column:
     def unit_in(self, header: str) -> str | None:
         """The unit that `header` gives this column, known or not. None if it names another column."""
         spellings = self.spellings.split()
-        if bracketed := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]\s*", header):
-            if plain(bracketed[1]) in spellings:
-                return plain(bracketed[2])
-            if (unit := self.unit_in(bracketed[1])) is not None:  # such as "power_kw (kW)"
-                return unit if plain(bracketed[2]) in ("", unit) else f"{unit} or {bracketed[2]}"
-        word = plain(header)
-        rests = (word.removeprefix(start) for start in spellings if word.startswith(start))
-        return next((rest for rest in rests if not rest or rest in self.units), None)
+        if bracketed := _BRACKETED.fullmatch(header):
+            inside = plain_unit(bracketed[2])
+            if (unit := self.unit_in(bracketed[1])) is not None:
+                if not unit or plain(bracketed[1]) in spellings:
+                    return "" if inside in spellings and inside not in self.units else inside  # "Easting (X)"
+                return unit if inside in ("", unit) else f"{unit} or {bracketed[2]}"  # "power_kw (kW)"
+        word = plain_unit(header)
+        for rest in (word.removeprefix(start) for start in spellings if word.startswith(start)):
+            for unit in (rest, rest.removeprefix("in") or rest):  # "Power in kW"
+                if not unit or unit in self.units:
+                    return unit
+        return None
 
 
-_SPEEDS = "windspeed speed ws wspd velocity windvelocity u v"
-_SHARES = "probability frequency prob freq f p sectorfrequency sectorprobability occurrence weight"
-_DIRECTIONS = "direction winddirection wd dir wdir winddir sectorcentre sectorcenter"
+class Measured(Column):
+    """A column of a logger or a reanalysis, whose header may add a height and a word for the mean."""
 
-X = Column("x", "x easting eastings east utmx utmeasting xcoord xcoordinate xturbines", _LENGTH)
-Y = Column("y", "y northing northings north utmy utmnorthing ycoord ycoordinate yturbines", _LENGTH)
+    def unit_in(self, header: str) -> str | None:
+        bare = _AVERAGE.sub("", _HEIGHT.sub("", header))
+        return super().unit_in(re.sub(r"[(\[]\s*[)\]]", "", bare))
+
+
+def height_in(header: str) -> float | None:
+    """The height in m that a `Measured` column's header names."""
+    found = _HEIGHT.search(header)
+    return float(found[1]) if found else None
+
+
+# With the German, Danish, Dutch, French and Spanish words.
+_SPEEDS = (
+    "windspeed speed ws wspd spd velocity windvelocity u v windgeschwindigkeit geschwindigkeit vindhastighed "
+    "windsnelheid vitesse vitesseduvent velocidad velocidaddelviento"
+)
+_SHARES = (
+    "probability frequency prob freq f p sectorfrequency sectorprobability occurrence weight häufigkeit "
+    "frekvens frequentie fréquence frecuencia"
+)
+_DIRECTIONS = (
+    "direction winddirection wd dir wdir winddir sectorcentre sectorcenter windrichtung richtung vindretning "
+    "windrichting directionduvent dirección direccióndelviento"
+)
+_POWERS = "power p electricalpower poweroutput activepower leistung effekt vermogen puissance potencia"
+_EAST = "x easting eastings east utmx xutm utmeasting xcoord xcoordinate xturbines rechtswert ostwert"
+_NORTH = "y northing northings north utmy yutm utmnorthing ycoord ycoordinate yturbines hochwert nordwert"
+_TIMES = "time timestamp datetime date timeutc timestamputc validtime year zeit zeitstempel datum tid fecha"
+
+X = Column("x", _EAST, _LENGTH)
+Y = Column("y", _NORTH, _LENGTH)
 Z = Column("z", "z height", _LENGTH)
 NAME = Column("name", "name turbinename label id turbineid turbine wtg wtgid")
-TYPE = Column("type", "type turbinetype wtgtype model turbinemodel")
-HUB_HEIGHT = Column("hub_height", "hubheight hubheights hh", _LENGTH, 0, 1000)
+TYPE = Column("type", "type turbinetype wtgtype model turbinemodel typ")
+HUB_HEIGHT = Column("hub_height", "hubheight hubheights hh nabenhöhe navhøjde ashoogte", _LENGTH, 0, 1000)
 YAW = Column("yaw", "yaw yawangle yawoffset yawmisalignment yawturbines", _ANGLE, -90, 90)
 RUNNING = Column("running", "running active enabled operating on")
 WIND_SPEED = Column("wind_speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
-POWER = Column("power_kw", "power p electricalpower", {"w": 1.0, "kw": 1e3, "mw": 1e6}, 0)
-CT = Column("ct", "ct thrustcoefficient thrustcoeff", _FRACTION, 0, 2)
+POWER = Column("power_kw", _POWERS, _POWER, 0)
+CP = Column("cp", "cp powercoefficient powercoeff leistungsbeiwert", _FRACTION, 0, 1)
+CT = Column("ct", "ct thrustcoefficient thrustcoeff schubbeiwert", _FRACTION, 0, 2)
 DIRECTION = Column("direction", _DIRECTIONS, _ANGLE, -360, 360)
-FREQUENCY = Column("frequency", _SHARES, _FRACTION, 0)
+FREQUENCY = Column("frequency", _SHARES, _SHARE, 0)
 WEIBULL_A = Column("weibull_a", "weibulla a scale weibullscale weibullscalea weibullc", _SPEED, 0, TOP_SPEED)
 WEIBULL_K = Column("weibull_k", "weibullk k shape weibullshape weibullshapek", {"": 1.0}, 0)
 SPEED = Column("speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
-PROBABILITY = Column("probability", _SHARES, _FRACTION, 0)
-TIME = Column("time", "time timestamp datetime date")
+PROBABILITY = Column("probability", _SHARES, _SHARE, 0)
+TIME = Column("time", _TIMES)
+DATE = Column("date", "date datum dato fecha")
+MEASURED_DIRECTION = Measured("direction", _DIRECTIONS, _ANGLE, -360, 360)
+MEASURED_SPEED = Measured("speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
 TURBULENCE = Column("turbulence_intensity", "turbulenceintensity ti turbulence", _FRACTION, 0, 1)

@@ -26,6 +26,7 @@ INCLUDE_DEPTH = Limit(20, "files that include one another in a chain")
 INCLUDES = Limit(1_000, "included files")
 TABLE_ROWS = Limit(10_000_000, "rows in a table")
 TABLE_COLUMNS = Limit(16_384, "columns in a table")  # a worksheet's width
+SHEET_CELLS = Limit(50_000_000, "cells in a worksheet")
 TURBINES = Limit(10_000, "turbines")
 CONDITIONS = Limit(10_000_000, "wind conditions")
 VERTICES = Limit(5_000_000, "vertices in a site")

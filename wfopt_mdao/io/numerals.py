@@ -1,21 +1,30 @@
-"""Numbers as people and spreadsheets write them."""
+"""Numbers and compass points as people and spreadsheets write them."""
 
 import math
 import re
+from collections.abc import Iterable
 
 _GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a thousand in half of the world
-_NUMERAL = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
+_NUMERAL = re.compile(r"[-+]?[.,]*\d[\d.,]*([eE][-+]?\d+)?")
+_SUFFIX = re.compile(r"(?<=[\d.,])\s?([^\d\s.,]\D{0,11})$")
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
-COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－％", "0123456789.,-%")
+_COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
+_LOOKALIKES = str.maketrans("０１２３４５６７８９．，－％−–", "0123456789.,-%--")
 OTHER = {".": ",", ",": "."}
 
 
-def bare(cell: str) -> str:
-    """The cell without a trailing sign of percent or degrees, and without spaces among its digits."""
-    cell = cell.translate(_FULL_WIDTH)
-    return _GROUPING.sub("", cell.replace("−", "-").rstrip("%°º").strip())
+class Stored(str):
+    """A number that a workbook holds as one. It has a decimal point, whatever its author's country."""
+
+    __slots__ = ()
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The numeral, without spaces among its digits, and what follows it, such as `%` or `m/s`."""
+    cell = _GROUPING.sub("", cell.translate(_LOOKALIKES))
+    suffix = _SUFFIX.search(cell)
+    return (cell[: suffix.start()], suffix[1]) if suffix else (cell, "")
 
 
 def is_ambiguous(numeral: str) -> bool:
@@ -42,3 +51,30 @@ def parse(numeral: str, mark: str) -> float:
         return float(whole.replace(OTHER[mark], "") + ("." + fraction if mark in numeral else ""))
     except ValueError:
         return math.nan
+
+
+def parse_simple(cell: str, mark: str) -> float:
+    """The quick way, for a number with no separators and no unit. NaN for any other cell."""
+    if mark == "," and type(cell) is not Stored:
+        cell = "" if "." in cell else cell.replace(",", ".")
+    try:
+        return math.nan if "_" in cell else float(cell)
+    except ValueError:
+        return math.nan
+
+
+def compass_points(cells: Iterable[str]) -> dict[str, float]:
+    """Degrees for the cells that are compass points.
+
+    O is east in German and Dutch, and west in French and Spanish. It counts where the others show which.
+    """
+    letters = {}
+    for cell in cells:
+        word = re.sub(r"(?<=[A-Z])[- ](?=[A-Z])|(?<=N)ORTH|(?<=S)OUTH|(?<=E)AST|(?<=W)EST", "", cell.upper())
+        if re.fullmatch("[NESWOØÖVZ]{1,3}", word):
+            letters[cell] = word.translate(str.maketrans("ØÖVZ", "EEWS"))
+    unseen = [letter for letter in "EW" if not any(letter in word for word in letters.values())]
+    words = {
+        cell: word.replace("O", unseen[0]) if len(unseen) == 1 else word for cell, word in letters.items()
+    }
+    return {cell: _COMPASS[word] for cell, word in words.items() if word in _COMPASS}

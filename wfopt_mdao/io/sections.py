@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 
 import yaml
 
-from wfopt_mdao.io.text import FileError, located, read_text
+from wfopt_mdao.io import limits
+from wfopt_mdao.io.text import FileError, located, read_text, split_part
 from wfopt_mdao.plant.validation import InputError, one_of, whole_number
 
 FORMAT_VERSION = 1
@@ -20,7 +21,40 @@ class _Mapping(dict[Any, Any]):
     lines: dict[str, int]  # of each key
 
 
-class _Loader(yaml.SafeLoader):
+class BoundedLoader(yaml.SafeLoader):
+    """Builds plain data only, and refuses nesting and aliases past their limits before it builds any."""
+
+    def __init__(self, stream: str) -> None:
+        super().__init__(stream)
+        self._depth = self._values = self._repeats = 0
+        self._anchored: dict[str, tuple[int, int]] = {}  # the values and levels under each finished anchor
+        self._deepest = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        event = self.peek_event()
+        before, outer = self._values, self._deepest
+        alias = isinstance(event, yaml.AliasEvent)
+        try:
+            if alias and event.anchor in self.anchors and event.anchor not in self._anchored:
+                raise InputError(f"the alias *{event.anchor} stands inside what it repeats")
+            values, levels = self._anchored.get(event.anchor, (1, 1)) if alias else (1, 1)
+            self._values += values
+            self._repeats += values * alias
+            self._deepest = self._depth + levels
+            limits.YAML_DEPTH.check(self._deepest)
+            limits.YAML_REPEATS.check(self._repeats)
+        except InputError as error:
+            raise yaml.MarkedYAMLError(problem=str(error), problem_mark=event.start_mark) from None
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if event.anchor and not alias:
+            self._anchored[event.anchor] = self._values - before, self._deepest - self._depth
+        self._deepest = max(self._deepest, outer)
+        return node
+
+
+class _Loader(BoundedLoader):
     """Numbers as in YAML 1.2: `1e3` is a number, `036` is not octal, and dates and `1:30` stay text."""
 
     yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
@@ -32,9 +66,14 @@ class _Loader(yaml.SafeLoader):
 
     def mapping(self, node: yaml.MappingNode) -> _Mapping:
         lines: dict[str, int] = {}
-        for key, _ in node.value:
+        for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="a key must be a word", problem_mark=key.start_mark)
+            if node.flow_style and key.value[:1].isdigit() and value.value == "":  # {k: 0,04} has two keys
+                problem = (
+                    f"a comma splits the number before {key.value!r}; write 1234.5, not 1,234.5 or 1234,5"
+                )
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             if key.value in lines:
                 problem = f"the key {key.value!r} is given twice, first on line {lines[key.value]}"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
@@ -48,7 +87,7 @@ _Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?\d+(_\d+)*$"), lis
 _Loader.add_implicit_resolver(
     _TAG + "float", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
 )
-_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+_Loader.add_constructor(_TAG + "int", lambda _, node: (int if len(node.value) < 300 else float)(node.value))
 _Loader.add_constructor(_TAG + "map", _Loader.mapping)
 
 
@@ -107,7 +146,7 @@ class Section:
             raise self.error("expected the name of a file", key)
         path = self.path.parent / Path(self[key].replace("\\", "/"))
         try:
-            if path.is_file():
+            if split_part(path)[0].is_file():
                 return path
         except OSError as error:
             raise self.error(f"cannot read {path}: {error.strerror}", key) from None
@@ -138,12 +177,13 @@ class Section:
         return ", ".join(filter(None, (f"line {line}" if line else "", self._dotted(key if named else None))))
 
 
-def read_sections(path: Path, keys: Iterable[str], notes: list[str]) -> Section:
-    """A YAML file of ours, which may hold `keys` and a `format_version`."""
-    text = read_text(path, notes).replace("\u00a0", " ")
-    text = re.sub(r"(?m)(?<=[:,])\t+|[ \t]+$|\t+(?=#)", " ", text)  # tabs that do not indent are harmless
+def read_yaml(path: Path, notes: list[str]) -> Any:
+    """The plain data in any YAML file."""
+    text = read_text(path, notes, limits.YAML_BYTES).replace("\u00a0", " ")
+    # Tabs that do not indent are harmless.
+    text = re.sub(r"(?m)(?<=[:,])\t+|(?<![ \t])[ \t]+(?=#|$)", lambda gap: gap[0].replace("\t", " "), text)
     try:
-        values = yaml.load(text, _Loader)
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         cause = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else str(error.problem)
@@ -152,8 +192,16 @@ def read_sections(path: Path, keys: Iterable[str], notes: list[str]) -> Section:
         raise FileError(
             path, f"line {mark.line + 1}, column {mark.column + 1}" if mark else "", cause
         ) from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+    except (yaml.YAMLError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise FileError(path, cause=f"is not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def read_sections(path: Path, keys: Iterable[str], notes: list[str]) -> Section:
+    """A YAML file of ours, which may hold `keys` and a `format_version`."""
+    return as_sections(path, read_yaml(path, notes), keys)
+
+
+def as_sections(path: Path, values: object, keys: Iterable[str]) -> Section:
     if not isinstance(values, dict):
         raise FileError(path, "line 1", f"expected YAML keys such as {', '.join(list(keys)[:3])}")
     top = Section(path, values)

@@ -1,154 +1,73 @@
-"""The one reader of CSV tables. It finds the header, the delimiter, the decimal mark and the units."""
+"""The one reader of tables, in text files and workbooks. It finds the columns, their units and any blocks."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
+from wfopt_mdao.io.columns import Column, plain, plain_unit
+from wfopt_mdao.io.table_cells import Table
+from wfopt_mdao.io.table_rows import Form, Header, Rows, is_table, open_rows
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.plant.validation import one_of
 
-from wfopt_mdao.io import numerals
-from wfopt_mdao.io.columns import DIRECTION, Column, plain
-from wfopt_mdao.io.text import FileError, located, read_text
-from wfopt_mdao.plant.validation import Array, number
+__all__ = ["Form", "Table", "is_table", "note_unused", "read_blocks", "read_table"]
 
-Form = tuple[Column, ...]  # the columns that one kind of table must have
-_DELIMITERS = ",;\t| "
-_TITLE_LINES = 200  # how far down the header may stand
-_GAPS = {"", "nan", "na", "null", "none", "missing", "inf", "div0", "value", "num", "ref"}
-_TOTALS = {"total", "totals", "sum", "mean", "average"}
+_TOTALS = re.compile(
+    "(grand|sub)?totals?|sum|mean|average|avg|all(sectors)?|summe|gesamt(ergebnis)?|mittel(wert)?|ialt|totaal"
+    "|somme|moyenne|suma|promedio"
+)
+_NUMBER = re.compile(r"[-+−]?[.,]?\d")
+_ROUNDED = re.compile(r"-?\d[.,]\d{1,5}E\+0[56]")  # how a spreadsheet saves a number in a narrow column
 
 
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    form: Form
-    delimiter: str
-    lines: list[int]  # of each row in the file
+@dataclass
+class _Block:
+    titles: Sequence[str]
     cells: dict[Column, list[str]]
-    factors: dict[Column, float]  # to SI units
-    unused: list[str]  # the headers of other columns
-
-    def numbers(self, gaps: bool = False, blank: Form = ()) -> dict[Column, Array]:
-        """Each numeric column in SI units. In the columns of `blank`, an empty cell is NaN.
-
-        With `gaps`, so is any mark of a missing value in any column, and limits are not checked.
-        """
-        values, mark = {}, None
-        for column, factor in self.factors.items():
-            try:
-                if self.delimiter != ",":
-                    mark = mark or self._decimal_mark()
-                parsed = np.array(self.cells[column], dtype=float) if mark != "," else None
-            except FileError:
-                raise
-            except ValueError:
-                parsed = None
-            if parsed is None or not np.isfinite(parsed).all():
-                mark = mark or self._decimal_mark()
-                parsed = np.array(
-                    [
-                        self._cell(column, row, mark, gaps) if cell or column not in blank else np.nan
-                        for row, cell in enumerate(self.cells[column])
-                    ]
-                )
-            values[column] = parsed = parsed * factor
-            for row in () if gaps else np.flatnonzero((parsed < column.least) | (parsed > column.most)):
-                with located(self.path, self.place(column, row)):
-                    number("the value", parsed[row] / factor, least=column.least, most=column.most / factor)
-        return values
-
-    def place(self, column: Column, row: int | np.integer) -> str:
-        return f"line {self.lines[row]}, column {column.name}"
-
-    def _cell(self, column: Column, row: int, mark: str, gaps: bool) -> float:
-        cell, factor = self.cells[column][row], self.factors[column]
-        if column is DIRECTION and cell.upper() in numerals.COMPASS:
-            return numerals.COMPASS[cell.upper()] / factor
-        value = numerals.parse(numerals.bare(cell), mark)
-        if cell.endswith("%"):
-            value *= column.units.get("%", np.nan) / factor
-        if not np.isfinite(value) and not (gaps and plain(cell) in _GAPS):
-            cause = f"{cell!r} is not a number" if cell else "the cell is empty"
-            raise FileError(self.path, self.place(column, row), cause)
-        return value
-
-    def _decimal_mark(self) -> str:
-        """The mark that the numbers prove. It is guessed only where the delimiter implies one."""
-        proofs: dict[str, tuple[str, str]] = {}
-        doubts: dict[str, tuple[str, str]] = {}
-        for column in self.factors:
-            cells = self.cells[column]
-            for cell in dict.fromkeys(cells):
-                numeral = numerals.bare(cell)
-                doubtful = numerals.is_ambiguous(numeral)
-                mark, found = (numeral[-4], doubts) if doubtful else (numerals.decimal_mark(numeral), proofs)
-                if mark and mark not in found:
-                    found[mark] = self.place(column, cells.index(cell)), cell
-        if len(proofs) == 2:
-            place, cell = proofs["."]
-            cause = f"{proofs[','][1]!r} and {cell!r} ({place}) disagree on the decimal mark; use one"
-            raise FileError(self.path, proofs[","][0], cause)
-        if proofs:
-            return next(iter(proofs))
-        usual = "," if self.delimiter == ";" else "."
-        if doubt := doubts.get(numerals.OTHER[usual]):
-            cause = f"{doubt[1]!r} may be a decimal or thousands; save it with commas between columns, "
-            raise FileError(self.path, doubt[0], cause + "a decimal point and no thousands separator")
-        return usual
+    lines: list[int] = field(default_factory=list)
+    last: Sequence[str] = ()  # its last row
 
 
 def read_table(path: Path, forms: Sequence[Form], notes: list[str], optional: Form = ()) -> Table:
     """The table under the first line that names every column of one of `forms`."""
-    lines = read_text(path, notes).split("\n")
-    start, delimiter, headers, form = _find_header(path, lines, forms)
-    indices, units = {}, {}
-    for column in (*form, *optional):
-        found = [index for index, header in enumerate(headers) if column.unit_in(header) is not None]
-        if len(found) > 1 and column.units:
-            cause = f"both {headers[found[0]]!r} and {headers[found[1]]!r} could be {column.name}; keep one"
-            raise FileError(path, f"line {start + 1}", cause)
-        if found:
-            indices[column] = next((i for i in found if plain(headers[i]) == column.name), found[0])
-            units[column] = column.unit_in(headers[indices[column]]) or ""
-    numeric = [column for column in indices if column.units]
-    numbers: list[int] = []
-    cells: dict[Column, list[str]] = {column: [] for column in indices}
-    for line, row in _rows(path, lines, start + 1, delimiter):
-        if any(row[len(headers) :]) or (delimiter == " " and len(row) != len(headers)):
-            hint = "; is a comma inside a number?" if delimiter == "," else ""
-            raise FileError(
-                path, f"line {line}", f"{len(row)} cells stand under {len(headers)} headers{hint}"
-            )
-        row += [""] * (len(headers) - len(row))
-        if not numbers:
-            below = {column: plain(row[indices[column]]) for column in numeric}
-            if all(unit in {"", *column.units} - {"1", "n"} for column, unit in below.items()) and any(
-                row[indices[column]] for column in numeric
-            ):  # a row of units
-                units |= {
-                    c: u if units[c] in ("", u) else f"{units[c]} or {u}" for c, u in below.items() if u
-                }
-                continue
-        if row != headers:  # files that were joined repeat their header
-            numbers.append(line)
-            for column, index in indices.items():
-                cells[column].append(row[index])
-    if not numbers:
-        raise FileError(path, f"line {start + 1}", "no rows follow the header")
-    for cell in filter(lambda cell: plain(cell) in _TOTALS, row):
-        raise FileError(path, f"line {line}", f"the last row is a summary ({cell!r}); remove it")
-    for column in numeric:
-        if units[column] not in column.units:
-            cause = f"unknown unit {units[column]!r}" if units[column] else "the header gives no unit"
-            place = f"line {start + 1}, column {headers[indices[column]]}"
+    blocks = read_blocks(path, forms, notes, optional)
+    (title, table), *others = blocks.items()
+    if others:
+        cause = (
+            f"holds {len(blocks)} titled blocks ({', '.join(map(repr, blocks))}), where one table is needed"
+        )
+        raise FileError(table.path, cause=f"{cause}; pick one, as in {table.path.name}#{title}")
+    return table
+
+
+def read_blocks(path: Path, forms: Sequence[Form], notes: list[str], optional: Form = ()) -> dict[str, Table]:
+    """Tables that stand one below another, each under a title and the same header, by title."""
+    with open_rows(path, forms, notes) as (path, header, rows, wanted):
+        indices, units = _columns(path, header, optional)
+        blocks = _titled(list(_blocks(path, header, rows, indices, units)))
+    if wanted:
+        with located(path):
+            alike = (title for title in blocks if title.lower() == wanted.lower())
+            wanted = one_of("block", next(alike, wanted), blocks)
+        blocks = {wanted: blocks[wanted]}
+    for block in blocks.values():
+        _check_rows(path, header, block, notes)
+    for column, unit in units.items():
+        if unit not in column.units:
+            cause = f"unknown unit {unit!r}" if unit else "the header gives no unit"
+            place = f"line {header.line}, column {header.cells[indices[column]]}"
             raise FileError(path, place, f"{cause}; use one of {', '.join(filter(None, column.units))}")
-    factors = {column: column.units[units[column]] for column in numeric}
-    unused = [header for index, header in enumerate(headers) if header and index not in indices.values()]
-    return Table(path, form, delimiter, numbers, cells, factors, unused)
+    factors = {column: column.units[unit] for column, unit in units.items()}
+    headers = {column: header.cells[index] for column, index in indices.items()}
+    taken = set(indices.values())
+    unused = [cell for index, cell in enumerate(header.cells) if cell and index not in taken]
+    return {
+        title: Table(
+            path, header.form, header.delimiter, each.lines, each.cells, factors, unused, headers=headers
+        )
+        for title, each in blocks.items()
+    }
 
 
 def note_unused(path: Path, headers: Sequence[str], notes: list[str]) -> None:
@@ -156,72 +75,111 @@ def note_unused(path: Path, headers: Sequence[str], notes: list[str]) -> None:
         notes.append(f"{path.name}: columns not used: {', '.join(headers)}")
 
 
-def _rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The line number and trimmed cells of each row that is neither empty nor a comment."""
-    # "# text" is a comment, but "#7,0,0" is a turbine's name and "#N/A" a spreadsheet's gap.
-    comment = re.compile(rf"\s*#(?![\w/!?]+{re.escape(delimiter)})")
-    body = ("" if comment.match(line) else line for line in lines[start:])
-    if delimiter == " ":
-        body = (line.replace("\t", " ").strip() for line in body)
-    reader = csv.reader((line + "\n" for line in body), delimiter=delimiter, skipinitialspace=True)
-    previous = 0
-    try:
-        for row in reader:
-            if (
-                reader.line_num > previous + 1
-                and row[-1].endswith("\n")
-                and reader.line_num + start == len(lines)
-            ):
-                raise FileError(path, f"line {start + previous + 1}", "a quote is never closed")
-            previous = reader.line_num
-            if any(cells := [cell.replace("\u200b", "").strip() for cell in row]):
-                yield start + previous, cells
-    except csv.Error as error:
-        raise FileError(path, f"line {start + previous + 1}", str(error)) from None
+def _columns(path: Path, header: Header, optional: Form) -> tuple[dict[Column, int], dict[Column, str]]:
+    """Where each column stands, and the unit in the header of each numeric one."""
+    indices, units, cells = {}, {}, header.cells
+    for column in (*header.form, *optional):
+        found = [index for index, cell in enumerate(cells) if column.unit_in(cell) is not None]
+        if len(found) > 1 and (column.units or plain(cells[found[0]]) == plain(cells[found[1]])):
+            cause = f"both {cells[found[0]]!r} and {cells[found[1]]!r} could be {column.name}; keep one"
+            raise FileError(path, f"line {header.line}", cause)
+        if found:
+            indices[column] = next((i for i in found if plain(cells[i]) == column.name), found[0])
+        if found and column.units:
+            units[column] = column.unit_in(cells[indices[column]]) or ""
+    return indices, units
 
 
-def _headers(line: str, delimiter: str) -> list[str]:
-    line = line.lstrip("# ")[:10_000]  # NumPy writes its header as a comment
-    if delimiter == " ":
-        return re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", line)
-    row = next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in row]
+def _blocks(
+    path: Path, header: Header, rows: Rows, indices: dict[Column, int], units: dict[Column, str]
+) -> Iterator[_Block]:
+    """The rows between one header and its next repeat. A row of units below the header is put in `units`."""
+    width, numeric = len(header.cells), [indices[column] for column in units]
+    block = _Block(header.titles, {column: [] for column in indices})
+    worded: list[tuple[int, list[str]]] = []  # rows with no number: titles, if a header follows them
+    unit_row = None
+
+    def keep(line: int, row: list[str]) -> None:
+        if len(row) != width and (header.delimiter == " " or any(row[width:])):
+            hint = {",": "; is a comma inside a number?", " ": "; is a space inside a cell?"}
+            cause = f"{len(row)} cells stand under {width} headers{hint.get(header.delimiter, '')}"
+            raise FileError(path, f"line {line}", cause)
+        row += [""] * (width - len(row))
+        block.lines.append(line)
+        block.last = row
+        for column, cells in block.cells.items():
+            cells.append(row[indices[column]])
+
+    for line, row in rows:
+        if row[:width] == header.cells:
+            if block.lines:
+                yield block
+                block = _Block([" ".join(cells).strip() for _, cells in worded], {c: [] for c in indices})
+                worded = []
+        elif not block.lines and not worded and (below := _units_in(row, indices, units)):
+            if unit_row and row != unit_row:
+                raise FileError(path, f"line {line}", "these units differ from those above; use one set")
+            for column, unit in () if unit_row else below.items():
+                units[column] = unit if units[column] in ("", unit) else f"{units[column]} or {unit}"
+            unit_row = row
+        elif len(worded) < 20 and not _has_number(
+            row, numeric, header.delimiter == " " and len(row) != width
+        ):
+            worded.append((line, row))
+        else:
+            for each in worded:
+                keep(*each)
+            worded = []
+            keep(line, row)
+    for each in worded:
+        keep(*each)
+    yield block
 
 
-def _find_header(path: Path, lines: list[str], forms: Sequence[Form]) -> tuple[int, str, list[str], Form]:
-    """The header's index, its delimiter, its cells and the form that it has."""
-    best: tuple[int, int, list[str], list[Column]] = (0, 0, _headers(lines[0], ","), list(forms[0]))
-    match = None
-    for index, line in enumerate(lines[:_TITLE_LINES]):
-        if match and re.match(r"\s*[-+.\d]", line):
-            break
-        for delimiter in filter(line.__contains__, _DELIMITERS) if re.search("[a-zA-Z]", line) else ():
-            headers = _headers(line, delimiter)
-            for form in forms:
-                missing = [c for c in form if all(c.unit_in(header) is None for header in headers)]
-                if not missing and (delimiter != " " or not any(other in line for other in ",;|")):
-                    if delimiter != " " and not line.lstrip().startswith("#"):
-                        return index, delimiter, headers, form
-                    # A title may name the columns too, so look on for a plainer header.
-                    match = index, delimiter, headers, form
-                    break
-                if missing and len(form) - len(missing) > best[0]:
-                    best = len(form) - len(missing), index, headers, missing
-            if match and match[0] == index:
-                break
-    if match:
-        return match
-    count, index, headers, missing = best
-    if (
-        re.search(r"\blat(itude)?\b", "\n".join(lines[: index + 5]), re.IGNORECASE)
-        and forms[0][0].name == "x"
-    ):
-        raise FileError(
-            path, f"line {index + 1}", "longitude and latitude are not metres; project them, as to UTM"
-        )
-    needed = " or ".join(f"({', '.join(column.name for column in form)})" for form in forms)
-    cause = f"no column {missing[0].name!r}" if count else "no header found"
-    unknown = [header for header in headers if all(c.unit_in(header) is None for f in forms for c in f)]
-    if near := get_close_matches(missing[0].name, unknown, n=1):
-        cause += f" (is it {near[0]!r}?)"
-    raise FileError(path, f"line {index + 1}", f"{cause}; the table needs the columns {needed}")
+def _has_number(row: list[str], numeric: list[int], is_sentence: bool) -> bool:
+    if _NUMBER.match(row[0]):
+        return True
+    return not is_sentence and any(_NUMBER.match(row[index]) for index in numeric if index < len(row))
+
+
+def _units_in(row: list[str], indices: dict[Column, int], units: dict[Column, str]) -> dict[Column, str]:
+    """The units in a row that holds nothing else; for any other row, none."""
+    cells = {column: row[indices[column]] for column in units if indices[column] < len(row)}
+    found = {column: plain_unit(cell) for column, cell in cells.items() if cell}
+    if _NUMBER.match(row[0]) or any(u not in ("", *c.units) or u in ("1", "n") for c, u in found.items()):
+        return {}
+    if not any(found.values()) and not any(cell.startswith(("[", "(")) for cell in cells.values()):
+        return {}  # dashes alone are gaps
+    return {column: unit or units[column] for column, unit in found.items()}
+
+
+def _titled(blocks: list[_Block]) -> dict[str, _Block]:
+    """Each block by the last title that sets it apart. One with none, as in joined files, runs on."""
+    words = [{plain(title) for title in block.titles} for block in blocks if block.titles]
+    common = set.intersection(*words) if len(words) > 1 or (words and blocks[0].titles) else set()
+    found: dict[str, _Block] = {}
+    name = next(iter(blocks[0].titles), "untitled")
+    for block in blocks:
+        name = next((title for title in reversed(block.titles) if plain(title) not in common), name)
+        if (first := found.setdefault(name, block)) is not block:
+            first.lines += block.lines
+            first.last = block.last or first.last
+            for column, cells in first.cells.items():
+                cells += block.cells[column]
+    return found
+
+
+def _check_rows(path: Path, header: Header, block: _Block, notes: list[str]) -> None:
+    if not block.lines:
+        raise FileError(path, f"line {header.line}", "no rows follow the header")
+    labels = [cell for cell in block.last if _TOTALS.fullmatch(plain(cell))]
+    first = next(filter(None, block.last))
+    for cell in (cell for cell in labels if cell == first or plain(cell).startswith(("total", "sum"))):
+        raise FileError(path, f"line {block.lines[-1]}", f"the last row is a summary ({cell!r}); remove it")
+    for column, cells in block.cells.items():
+        if column.name in ("x", "y") and (cell := next(filter(_ROUNDED.fullmatch, cells), "")):
+            notes.append(
+                f"{path.name}: {column.name} such as {cell} has lost digits; save it with all of them"
+            )
+        if column.name == "name" and 0 < len(marked := [c for c in cells if c[:1] == "#"]) < len(cells):
+            notes.append(f"{path.name}: {marked[0]!r} is read as a name; a comment has a space after its #")

@@ -1,11 +1,13 @@
 """The one place where files are opened and decoded, and where errors learn their place."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from wfopt_mdao.io import limits
 from wfopt_mdao.plant.validation import InputError
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
@@ -15,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PART = re.compile(r"(.+?\.(?:csv|tsv|txt|xlsx|xlsm))#(.+)", re.IGNORECASE)
 
 
 class FileError(InputError):
@@ -36,14 +39,32 @@ def located(path: Path, place: str = "") -> Iterator[None]:
         raise FileError(path, place, str(error)) from None
 
 
-def read_text(path: Path, notes: list[str]) -> str:
-    """A file's text, with `\\n` ending its lines. A guess at the encoding is added to `notes`."""
+def split_part(path: Path) -> tuple[Path, str]:
+    """The file and the sheet or block that `farm.xlsx#Layout` names. The second is empty for a whole file."""
+    named = _PART.fullmatch(path.name)
+    if named and not os.path.exists(path):  # noqa: PTH110 (`Path.exists` can raise)
+        return path.with_name(named[1]), named[2].strip()
+    return path, ""
+
+
+def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
     try:
-        data = path.read_bytes()
+        with located(path), path.open("rb") as file:
+            limit.check(size := os.fstat(file.fileno()).st_size)
+            pieces = []
+            while piece := file.read(max(size, 2**24)):  # a pipe tells no size
+                pieces.append(piece)
+                limit.check(sum(map(len, pieces)))
     except OSError as error:
         raise FileError(path, cause=f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+    return b"".join(pieces)
+
+
+def read_text(path: Path, notes: list[str], limit: limits.Limit = limits.FILE_BYTES) -> str:
+    """A file's text, with `\\n` ending its lines. A guess at the encoding is added to `notes`."""
+    data = read_bytes(path, limit)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError(path, cause="is a workbook or an archive, not text; save it as CSV")
+        raise FileError(path, cause="is a workbook or an archive, not text; save a table as .csv or .xlsx")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) / 4:  # UTF-16 without its mark
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
