@@ -1,0 +1,1 @@
+"""windIO's plant files: `system` reads them, and `write` writes them."""

@@ -1,0 +1,31 @@
+"""windIO's names for our wake physics."""
+
+from typing import NamedTuple
+
+
+class Model(NamedTuple):
+    """A wake model, and which of our parameters windIO's stand for. It grows by k = k_a + k_b TI."""
+
+    name: str
+    k_a: str | None
+    k_b: str | None
+    ceps: str | None
+
+
+MODELS = {
+    "jensen": Model("Jensen", "k", None, None),
+    "bastankhah2014": Model("Bastankhah2014", "k", None, "ceps"),
+    "bastankhah2016": Model("Bastankhah2016", "kb", "ka", None),  # FLORIS's letters are the other way round
+    "supergaussian": Model("SuperGaussian", "b_s", "a_s", "c_s"),
+    "turbopark": Model("TurbOPark", None, None, "ceps"),
+}
+JENSEN_BY_TURBULENCE = (0.004, 0.4705)  # the k_a and k_b of `k: turbulence`
+SUMS = {"linear": "Linear", "rss": "Squared", "max": "Max", "product": "Product"}
+# Each model's name, and its parameters in the order of the list of coefficients.
+TURBULENCE = {
+    "frandsen": ("STF2017", ("c1", "c2")),
+    "crespo-hernandez": (
+        "CrespoHernandez",
+        ("constant", "induction_exponent", "ambient_exponent", "distance_exponent"),
+    ),
+}
