@@ -119,6 +119,12 @@ def test_setbacks_follow_the_turbine(load, keys, metres):
     assert site.exclude[0].radius == pytest.approx(metres)
 
 
+@pytest.mark.parametrize(("asked", "working"), [("EPSG:25832", "EPSG:25832"), ("EPSG:32635", UTM)])
+def test_a_system_is_worked_in_only_where_it_keeps_lengths(load, asked, working):
+    site = load({"a.json": geojson(moved(LEASE, 4326))}, site=f"{{file: a.json, crs: '{asked}'}}").site
+    assert (site.crs, site.user_crs) == (working, asked)
+
+
 def test_tip_heights_are_those_of_the_tallest_tower_allowed(load):
     files = {"a.json": geojson(LEASE, HOUSE, role=["include", "exclude"], setback=["1 D", "1 tip"])}
     site = load(files, site="{file: a.json}", optimize="{variables: hub_height, max_hub_height: 150}").site
@@ -267,3 +273,10 @@ def test_links_inside_a_file_are_not_followed(refusal, tmp_path):
     with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database:
         database.execute("CREATE VIEW more AS SELECT ogr_datasource_load_layers('other.gpkg')")
     assert "view 'more' draws on other sources" in refusal(site="{file: a.gpkg}")
+
+
+@pytest.mark.parametrize(("name", "message"), [("a.shp", "is cut short"), ("a.gpkg", "not a GeoPackage")])
+def test_a_file_that_is_cut_short_is_refused(refusal, tmp_path, name, message):
+    write(path := tmp_path / name, UTM, FEATURES[:1] * 3)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
+    assert message in refusal(site=f"{{file: {name}}}")

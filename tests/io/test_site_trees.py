@@ -10,7 +10,9 @@ import yaml
 
 from wfopt_mdao import load_case, optimize
 from wfopt_mdao.geometry.limits import legal_region
+from wfopt_mdao.geometry.svdd import Svdd
 from wfopt_mdao.io.bundled import case_path
+from wfopt_mdao.io.saved_boundary import save_boundary
 
 PUBLISHED = Path(__file__).parents[3] / "shared" / "data" / "borssele-iv" / "site-BWFS-IV-complex.yaml"
 SQUARE = "[[0, 0], [1000, 0], [1000, 1000], [0, 1000]]"
@@ -88,3 +90,9 @@ def test_a_learned_boundary_limits_the_shapes_beside_it(load, refusal):
     assert (legal_region(site).contains(*points.T) == feasible & (points >= 0).all(axis=1)).all()
     message = refusal(files, site=f"{{circle: {{center: [0, 0], radius: 99}}, {learned}}}")
     assert "no legal area: the boundary learned from samples.csv rules out all of it" in message
+
+
+def test_a_saved_boundary_serves_as_a_site(load, tmp_path):
+    save_boundary(Svdd([[0, 0]], [math.e], 500), tmp_path / "disc.npz")  # zero at one width from its centre
+    site = load(site="{learned: {file: disc.npz}}").site
+    assert site.area.area == pytest.approx(math.pi * 500**2, rel=1e-3)

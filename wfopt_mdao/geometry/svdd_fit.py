@@ -21,6 +21,7 @@ from wfopt_mdao.plant.validation import Array, InputError
 _GAP = 0.02  # in f, between the two kinds of sample
 _HARD, _SOFT = 1e-6, 1e-3  # 1/C: the first honours every sample, the second lets mislabelled ones go
 _MET = 1e-5  # a sample that falls short by less is inside
+_LOWEST = 0.9  # f at the border; a handful of samples would otherwise claim much unseen ground
 _MOST_SUPPORT = 600  # beyond this a width does not suit the samples, and training takes minutes
 _NARROWING = 1.25  # from one width to the next
 _ROUNDS = 200  # a guard against rounding; training takes about ten
@@ -136,7 +137,7 @@ def _validate(problem: _Problem, support: NDArray, weights: Array) -> tuple[floa
         return float(np.clip(0.5 - problem.signs * (values - level) / _GAP, 0, 1).mean()), level
     # The border goes as far beyond the outermost samples as a new one typically falls.
     outside = values[values < 1 - 2 * _MET]
-    level = max(float(np.median(outside)), 0.5) if outside.size else 1 - 2 * _MET
+    level = max(float(np.median(outside)), _LOWEST) if outside.size else 1 - 2 * _MET
     low, high = problem.points.min(axis=0), problem.points.max(axis=0)
     pad = (high - low).max() / 10
     probes = np.stack(np.meshgrid(*np.linspace(low - pad, high + pad, _PROBES).T), axis=-1).reshape(-1, 2)

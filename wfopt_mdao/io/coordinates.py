@@ -109,8 +109,8 @@ def transform(points: Array, source: str, target: str, notes: list[str]) -> Arra
             result = np.column_stack(change.transform(*points.T.tolist(), errcheck=True))
         except pyproj.exceptions.ProjError as error:
             raise InputError(f"{_title(source)} cannot be brought into {_title(target)}: {error}") from None
-        accuracy = change.accuracy if change.has_inverse else _last_accuracy(change)
-    if not 0 <= accuracy <= _COARSE and target != WGS84:
+        accuracy = change.accuracy if change.accuracy >= 0 else _last_accuracy(change)
+    if not 0 <= accuracy <= _COARSE:
         within = f"is good to about {accuracy:g} m" if accuracy > 0 else "is of unknown accuracy"
         if (note := f"the change of datum from {_title(source)} to {_title(target)} {within}") not in notes:
             notes.append(note)
@@ -166,7 +166,7 @@ def _middle(crs: str, points: Array) -> tuple[float, float]:
 
 def _in_true_metres(crs: str, points: Array, notes: list[str]) -> bool:
     """Whether x runs east and y north, in metres on the ground."""
-    if _UTM.fullmatch(crs):
+    if _UTM.fullmatch(crs) and np.all(np.abs(points[:, 0] - 5e5) < 6e5):  # m from the zone's middle
         return True
     if _NOT_METRES.search(crs):
         return False

@@ -65,12 +65,14 @@ def _check_content(path: Path) -> None:
     kind, mark = FORMATS[path.suffix.lower()]
     try:
         with path.open("rb") as file:
-            if file.read(len(mark)) != mark:
+            if not (header := file.read(28)).startswith(mark):
                 raise InputError(f"is not a {kind}")
     except OSError as error:
         raise FileError(path, cause=f"cannot be read: {error.strerror}") from None
     if kind == "GeoPackage":
         _check_schema(path)
+    elif 2 * int.from_bytes(header[24:], "big") > path.stat().st_size:  # GDAL would drop the last shapes
+        raise InputError("is cut short; copy it again")
     elif not any(path.with_suffix(suffix).is_file() for suffix in (".shx", ".SHX")):
         raise InputError(
             f"{path.stem}.shx is missing; a Shapefile needs it, and its .dbf and .prj, beside it"

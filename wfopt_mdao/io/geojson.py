@@ -36,7 +36,8 @@ def read_geojson(path: Path, notes: list[str]) -> Layer:
             parts = _parts(item.get("geometry", item))
             features.append(Feature(place, properties if isinstance(properties, dict) else {}, parts))
     with located(path, "crs"):
-        return Layer(features, _crs(document.get("crs")), wound=True)
+        crs = _crs(document.get("crs"))
+    return Layer(features, crs, wound=crs is None)  # the older GeoJSON, with a crs, had no rule on winding
 
 
 def vertices(corners: Any, least: int = 3) -> Array:

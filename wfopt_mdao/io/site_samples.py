@@ -17,7 +17,22 @@ if TYPE_CHECKING:
     from wfopt_mdao.geometry.svdd import Svdd
 
 SAMPLE_KEYS = (*SOURCE_KEYS, "infeasible", "width", "tight")
-FEASIBLE = Column("feasible", "feasible legal allowed")
+FEASIBLE = Column("feasible", "feasible isfeasible legal allowed suitable valid")
+
+
+def is_saved(section: Section) -> bool:
+    return section.file("file").suffix.lower() == ".npz"
+
+
+def read_saved(section: Section) -> "Svdd":
+    """A boundary that was learned before, in the case's working system."""
+    from wfopt_mdao.geometry.svdd import Svdd
+    from wfopt_mdao.io.saved_boundary import load_boundary
+
+    section.allow(("file",))
+    if not isinstance(model := load_boundary(section.file("file")), Svdd):
+        raise section.error(f"expected a saved Svdd, not a {type(model).__name__}", "file")
+    return model
 
 
 @dataclass(frozen=True)

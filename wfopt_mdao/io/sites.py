@@ -15,6 +15,7 @@ from wfopt_mdao.io.coordinates import (
     is_geographic,
     looks_like_degrees,
     refuse_degrees,
+    transform,
 )
 from wfopt_mdao.io.entries import entries
 from wfopt_mdao.io.features import geometries
@@ -23,7 +24,7 @@ from wfopt_mdao.io.gis import Source, read_crs
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.setbacks import Size
 from wfopt_mdao.io.site_layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
-from wfopt_mdao.io.site_samples import SAMPLE_KEYS, Samples
+from wfopt_mdao.io.site_samples import SAMPLE_KEYS, Samples, is_saved, read_saved
 from wfopt_mdao.io.site_tree import read_tree
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site
@@ -45,13 +46,15 @@ class SiteInput:
         sources += [(each, Source.of(each)) for each in entries(section, "layers", LAYER_KEYS)]
         self._layers = [SiteLayer.read(each, source, self._rotor, notes) for each, source in sources]
         self._tree = read_tree(section, self._rotor, notes) if "tree" in section else None
-        self._samples = [Samples.read(each, notes) for each in entries(section, "learned", SAMPLE_KEYS)]
+        learned = entries(section, "learned", SAMPLE_KEYS)
+        self._saved = [read_saved(each) for each in learned if is_saved(each)]
+        self._samples = [Samples.read(each, notes) for each in learned if not is_saved(each)]
         with section.located("crs"):
             self.frame = self._frame()
 
     def site(self, size: Size) -> Site:
         section, frame, notes = self._section, self.frame, self._notes
-        models = [samples.learn(frame, notes) for samples in self._samples]
+        models = self._saved + [samples.learn(frame, notes) for samples in self._samples]
         include = self._placed("include", size) + self._parcels(size)
         for layer in self._layers:
             include += layer.shapes("include", frame, size, None, notes)
@@ -119,6 +122,7 @@ class SiteInput:
         projected = self._crs if self._crs and not is_geographic(self._crs) else None
         if named := (self._tree and self._tree.crs) or projected:
             own = [points for crs, points in areas if crs in (named, None)]
+            own = own or [transform(points, crs, named, []) for crs, points in sources[:1]]
             sources.insert(0, (named, own[0] if own else np.empty((0, 2))))
         others = [(layer.crs, layer.points) for layer in self._layers if layer.crs and not layer.includes]
         if sources:
