@@ -1,4 +1,4 @@
-"""Pollini, tables 2 to 5: the rounded densities of each solver on his two grids, and then the whole method."""
+"""Pollini, tables 2 to 5: the rounded densities of each solver on his two grids, then the whole method."""
 
 import argparse
 from dataclasses import replace
@@ -12,12 +12,11 @@ METHODS = {
     "MMA, no penalty": {"solver": "mma", "penalties": (0,)},
     "SQP, RAMP at q = 1": {"solver": "sqp", "penalties": (1,)},
     "SQP, no penalty": {"solver": "sqp", "penalties": (0,)},
-    "SQP, RAMP": {"solver": "sqp"},
 }
 START = {124: 0.2, 709: 0.1805}  # his first densities
-PUBLISHED = {  # turbines and GWh, for the first four methods
-    124: ["42 | 580.6", "41 | 576.6", "46 | 586.9", "40 | 576.5", " | "],
-    709: ["197 | 2,190.6", "196 | 2,199.8", "231 | 2,088.6", "207 | 2,068.5", " | "],
+PUBLISHED = {  # turbines and GWh, for each method
+    124: ["42 | 580.6", "41 | 576.6", "46 | 586.9", "40 | 576.5"],
+    709: ["197 | 2,190.6", "196 | 2,199.8", "231 | 2,088.6", "207 | 2,068.5"],
 }
 
 
@@ -35,8 +34,8 @@ def main() -> None:
             settings = OptimizeSettings(topology=replace(case.optimize.topology, **changes))
             result = optimize(replace(case, optimize=settings), time_limit=limit)
             print(
-                f"| {size} | {method} | {len(result.x)} | {result.aep_gwh:,.1f} | {result.aep_fine_gwh:,.1f} | "
-                f"{result.seconds:.1f} | {his} |",
+                f"| {size} | {method} | {len(result.x)} | {result.aep_gwh:,.1f} | "
+                f"{result.aep_fine_gwh:,.1f} | {result.seconds:.1f} | {his} |",
                 flush=True,
             )
 

@@ -20,6 +20,7 @@ from wfopt_mdao.optimization.topology.candidates import candidate_points, close_
 from wfopt_mdao.optimization.topology.chooser import Chooser, Goal, members_of
 from wfopt_mdao.optimization.topology.moves import NONE, allowed, gain_of
 from wfopt_mdao.optimization.topology.run import place_turbines
+from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.topology import TopologySettings
@@ -171,6 +172,13 @@ def test_holes_fixed_turbines_and_an_ellipse_are_kept_clear_of():
     assert pdist(np.vstack([points_of(result), [-100, 0]]) / (400, 200)).min() >= 1 - 1e-9
 
 
+def test_turbines_go_to_the_windy_ridge():
+    x, y = CORNER[0] + np.array([-50, 150, 300, 500]), CORNER[1] + np.array([-50, 350])
+    grid = ResourceGrid(x, y, [0], speedup=np.broadcast_to([[1], [1], [1.3], [1]], (2, 4, 1)))
+    result = optimize(small(replace(BASE, wind=BASE.wind.with_grid(grid), count=2)))
+    assert (result.x - CORNER[0]).tolist() == [300, 300]
+
+
 def test_a_packing_that_rows_miss_is_found():
     """Each trap comes first in its row, and blocks the two candidates that would both fit."""
     trios = [(1000 * k + x, y) for k in range(12) for x, y in ((0, 0), (50, 120), (50, -120))]
@@ -180,8 +188,10 @@ def test_a_packing_that_rows_miss_is_found():
 
 
 def test_too_many_turbines_end_infeasible_and_say_so():
-    result = optimize(small(min_count=7))
+    roomy = replace(BASE, site=Site([shapely.box(*GRID[0], *GRID[-1] + 2000)]))
+    result = optimize(small(roomy, step=None, points=GRID, min_count=7))
     assert not result.feasible and len(result.x) == 7
+    assert not cdist(points_of(result), GRID).min(axis=1).any()
     assert "only 6 turbines were fitted on the candidates, and 7 are needed" in result.notes
 
 

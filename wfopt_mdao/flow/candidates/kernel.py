@@ -69,7 +69,7 @@ def root(wakes: Wakes, total: float) -> float:
 
 
 @njit(inline="always")
-def share_at(wakes: Wakes, direction: int, depth: float) -> tuple[float, float]:
+def share_at(wakes: Wakes, direction: Any, depth: float) -> tuple[float, float]:
     """One direction's share of the unwaked energy that is left at a depth, and its slope."""
     place = min(depth * wakes.strength, 1 - 1e-9) * CELLS
     cell, table = np.uint64(place), wakes.table

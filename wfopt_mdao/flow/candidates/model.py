@@ -37,7 +37,8 @@ def case_with(case: Case, points: Array) -> Case:
     """The case with a turbine like its first on each of `points` (N, 2)."""
     given, count = case.layout, len(points)
     layout = Layout(
-        *points.T,
+        points[:, 0],
+        points[:, 1],
         turbines=given.turbines[:1] * count if given else (),
         hub_heights=given.hub_heights[0] if given and given.hub_heights is not None else None,
     )
@@ -168,7 +169,7 @@ class CandidateFlow:
         fleet = self._fleet
         totals = np.zeros((len(self.points), self._winds["sine"].size), np.float32)
         formulas: dict[tuple, Elementwise] = {}  # one for all that are alike
-        for index in 1 + np.flatnonzero(fleet.running[1:]):
+        for index in (1 + np.flatnonzero(fleet.running[1:])).tolist():
             build = fleet.turbines[index], fleet.hub_heights[index], fleet.yaw[index]
             if build not in formulas:
                 formulas[build] = self._terms(index)

@@ -49,7 +49,8 @@ def least_distance(case: Case) -> float:
 
 def close_pairs(case: Case, points: Array) -> Pairs:
     """The pairs of candidates that cannot both have a turbine (Pollini, eq. 13)."""
-    return spacing_violations(*(points @ case.spacing_metric).T, least_distance(case))[0]
+    x, y = (points @ case.spacing_metric).T
+    return spacing_violations(x, y, least_distance(case))[0]
 
 
 def _grid(case: Case, rules: Rules, settings: TopologySettings) -> Array:

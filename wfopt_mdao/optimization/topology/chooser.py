@@ -139,12 +139,12 @@ class Chooser:
         while part < until and not stop[0] and (now := perf_counter()) < began + pause:
             heat = cooling.hot * (cooling.cold / (cooling.hot or 1)) ** part * (part < _QUENCHED)
             anneal(board, choice, rng.random((batch, 4)), heat, values, best, stop)
-            if part < _FORGOTTEN or choice.count[0] < goal.least:
-                values[1] = values[0] if choice.count[0] >= goal.least else -math.inf
-                best[:] = np.where(np.arange(goal.most) < choice.count[0], choice.members, NONE)
+            if part < _FORGOTTEN or choice.size[0] < goal.least:
+                values[1] = values[0] if choice.size[0] >= goal.least else -math.inf
+                best[:] = np.where(np.arange(goal.most) < choice.size[0], choice.members, NONE)
             part += max(batch / cooling.moves, (perf_counter() - now) / cooling.seconds)
         return Chain(members_of(choice), best[best != NONE].tolist(), part)
 
 
 def members_of(choice: Choice) -> list[int]:
-    return choice.members[: choice.count[0]].tolist()
+    return choice.members[: choice.size[0]].tolist()

@@ -82,8 +82,12 @@ class Ledger:
         first = given if len(given) else job.initial
         bench = job.start(case)
         bench.records = self.records
-        if np.allclose(bench.best, points, rtol=0, atol=TOLERANCE):
-            bench.best = points  # mending may have nudged one that is a hair beyond the border
+        if not (job.kept and bench.best is job.kept.points) and not np.array_equal(bench.best, points):
+            # The start was mended, which takes turbines off their candidates.
+            bench.best, bench.best_aep_gwh = (
+                points,
+                bench.aep_gwh(points) if bench.rules.feasible(points) else None,
+            )
         if len(first) == len(points):
             job.initial = first
         return bench

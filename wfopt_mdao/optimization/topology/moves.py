@@ -34,9 +34,9 @@ class Board(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The turbines now placed, in the first `count[0]` rows, and room to work in."""
+    """The turbines now placed, in the first `size[0]` rows, and room to work in."""
 
-    count: Indices
+    size: Indices
     members: Indices
     totals: Array  # (most, directions)
     shares: Array  # (most, directions), of the unwaked energy
@@ -60,9 +60,9 @@ def empty_choice(board: Board) -> Choice:
 def allowed(board: Board, choice: Choice, old: Any, new: int) -> bool:
     """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
     if new == NONE:
-        return old != NONE and choice.count[0] > board.least
+        return old != NONE and choice.size[0] > board.least
     if old == NONE:
-        return choice.blocks[new] == 0 and choice.count[0] < board.most
+        return choice.blocks[new] == 0 and choice.size[0] < board.most
     return new != old and (
         choice.blocks[new] == 0 or (choice.blocks[new] == 1 and choice.blockers[new] == old)
     )
@@ -90,7 +90,7 @@ def _block(board: Board, choice: Choice, member: int, sign: Any) -> None:
 def gain_of(board: Board, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
     wakes, totals, shares, arriving = board.wakes, choice.totals, choice.shares, choice.arriving
-    count, gain = choice.count[0], 0.0
+    count, gain = choice.size[0], 0.0
     vacant = count  # the row that the new turbine takes
     for k in range(len(arriving) if new != NONE else 0):
         arriving[k] = wakes.base[new, k]
@@ -123,7 +123,7 @@ def gain_of(board: Board, choice: Choice, old: Any, new: int, make: Any) -> floa
         if make:
             totals[vacant, k], shares[vacant, k] = arriving[k], share
     if make:
-        choice.count[0] += np.int64(new != NONE) - np.int64(old != NONE)
+        choice.size[0] += np.int64(new != NONE) - np.int64(old != NONE)
         if old != NONE:
             _block(board, choice, old, np.int64(-1))
         if new != NONE:
@@ -141,7 +141,7 @@ def fill(board: Board, choice: Choice, wanted: Indices, until: int) -> float:
     """Add each of `wanted` that is allowed, in turn, until there are so many. Returns the gain."""
     gain, old = 0.0, np.int64(NONE)
     for new in wanted:
-        if choice.count[0] < until and allowed(board, choice, old, new):
+        if choice.size[0] < until and allowed(board, choice, old, new):
             gain += gain_of(board, choice, old, new, np.bool_(True))
     return gain
 
@@ -171,7 +171,7 @@ def anneal(
     for step in range(len(draws)):
         if stop[0]:
             return
-        way, count = draws[step, 0], choice.count[0]
+        way, count = draws[step, 0], choice.size[0]
         old = choice.members[int(draws[step, 1] * count)] if count else NONE
         new = int(draws[step, 2] * candidates)
         if way < _SHIFT and count:
@@ -185,7 +185,7 @@ def anneal(
         needed = old == NONE and count < board.least
         if needed or gain_of(board, choice, old, new, np.bool_(False)) > heat * math.log(1 - draws[step, 3]):
             values[0] += gain_of(board, choice, old, new, np.bool_(True))
-            if values[0] > values[1] and choice.count[0] >= board.least:
+            if values[0] > values[1] and choice.size[0] >= board.least:
                 values[1] = values[0]
                 for row in range(len(best)):
-                    best[row] = choice.members[row] if row < choice.count[0] else NONE
+                    best[row] = choice.members[row] if row < choice.size[0] else NONE

@@ -17,7 +17,7 @@ from wfopt_mdao.optimization.topology.candidates import candidate_points
 from wfopt_mdao.optimization.topology.chooser import Goal
 from wfopt_mdao.optimization.topology.densities import choose_solver
 from wfopt_mdao.optimization.topology.descent import TRIALS
-from wfopt_mdao.optimization.topology.selection import Selection
+from wfopt_mdao.optimization.topology.selection import Selection, after
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array, InputError
@@ -41,7 +41,7 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
     job.details["candidates"] = len(points)
     job.report(0.0, f"working out the wakes among {len(points):,} candidates")
     selection = Selection(job, _pinned(case), settings, points, Goal(least, most, cost))
-    deadline = _after(_BEFORE_RELEASE, job.deadline) if settings.release else job.deadline
+    deadline = after(_BEFORE_RELEASE, job.deadline) if settings.release else job.deadline
     first, ledger = selection.begin(deadline), selection.ledger
     if ledger.best:
         _select(selection, solver, deadline)
@@ -67,14 +67,14 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
     job, settings, ledger = selection.job, selection.settings, selection.ledger
     if solver != "none" and "ramp" not in job.details and perf_counter() < deadline:
         timed = settings.improve is True or settings.sweep
-        selection.relax(solver, _after(_DENSITIES, deadline) if timed else deadline)
+        selection.relax(solver, after(_DENSITIES, deadline) if timed else deadline)
     if settings.sweep and "sweep" not in job.details:
-        selection.sweep(_after(_SWEEP, deadline) if settings.improve is True else deadline)
+        selection.sweep(after(_SWEEP, deadline) if settings.improve is True else deadline)
     if settings.improve:
         began = perf_counter()
         ledger.aep(ledger.best)
         two_passes, left = 2 * TRIALS * (perf_counter() - began), deadline - began
-        selection.anneal(_after(1 - np.clip(two_passes / max(left, 1e-9), *_DESCENT), deadline))
+        selection.anneal(after(1 - np.clip(two_passes / max(left, 1e-9), *_DESCENT), deadline))
         selection.descend(deadline)
     if settings.sweep:
         selection.complete_curve()
@@ -96,11 +96,6 @@ def _release(selection: Selection, best: Array) -> None:
         reached = polisher.best_aep_gwh
         if reached is None or ledger.aep_at(given) > GWH * reached:
             ledger.show(given, job.case)
-
-
-def _after(share: float, deadline: float) -> float:
-    now = perf_counter()
-    return now + float(share) * (deadline - now)
 
 
 def _pinned(case: Case) -> Case:

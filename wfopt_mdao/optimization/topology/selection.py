@@ -23,6 +23,13 @@ _GROWTH = 3  # of the chains' length from cycle to cycle
 _PATIENCE = 3  # cycles without a gain
 _COUNTED_CHAINS = 4
 _SWEEP_COUNTS = 12
+_PACKING = 0.2  # of the sweep's time, at most
+
+
+def after(share: float, deadline: float) -> float:
+    """When this share of the time left has passed."""
+    now = perf_counter()
+    return now + float(share) * (deadline - now)
 
 
 class Selection:
@@ -67,24 +74,26 @@ class Selection:
     def sweep(self, deadline: float) -> None:
         """Anneal each count by itself. The curve goes into the details."""
         counts, chooser = self.settings.sweep, self.chooser
+        top = self.goal.most if isinstance(counts, bool) else min(counts[-1], chooser.size)
+        fullest = chooser.completed(Goal(top, top), self.ledger.best, range(chooser.size))
+        if len(fullest) < top:
+            fullest = self._annealer.pack(top, fullest, after(_PACKING, deadline))
         if isinstance(counts, bool):
-            fullest = len(chooser.completed(Goal(self.goal.most, self.goal.most), [], []))
-            ends = self.goal.least, max(fullest, len(self.ledger.best))
-            counts = tuple(np.unique(np.linspace(*ends, _SWEEP_COUNTS).round().astype(int)).tolist())
+            spread = np.linspace(self.goal.least, len(fullest), _SWEEP_COUNTS)
+            counts = tuple(sorted(set(map(round, spread))))
         self._calibrate()
         plans, chains, moves = [], [], self._budget or _SWEEP * chooser.size
-        for count in (count for count in counts if count <= chooser.size):
+        for count in (count for count in counts if count <= len(fullest)):
             goal, shuffle = replace(self.goal, least=count, most=count), self.job.rng.permutation
             start = chooser.completed(goal, shuffle(self.ledger.best), shuffle(chooser.size))
+            start = start if len(start) == count else fullest[:count]
             plans.append((goal, self._annealer.cooling(goal, start, moves)))
             chains.append(Chain(start, start))
         label = f"sweeping over {len(chains)} counts"
         chains = self._annealer.run(plans, chains, deadline, lambda _: self._tell(0.0, label))
-        curve = []
-        for (goal, _), chain in zip(plans, chains, strict=True):
-            if len(chain.best) == goal.least:
-                self.ledger.offer(chain.best)
-                curve.append(self._point(chain.best))
+        for chain in chains:
+            self.ledger.offer(chain.best)
+        curve = [self._point(chain.best) for chain in chains]
         self.ledger.publish()
         self.job.details["sweep"] = curve
         if missing := sorted({*counts} - {point["count"] for point in curve}):
