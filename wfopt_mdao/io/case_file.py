@@ -12,6 +12,7 @@ import shapely
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.economics import read_economics
 from wfopt_mdao.io.gis import SOURCE_KEYS, Source
 from wfopt_mdao.io.layouts import FAR, read_layout_source
 from wfopt_mdao.io.sections import Section, read_sections
@@ -42,6 +43,7 @@ _KEYS = (
     "losses",
     "wake",
     "constraints",
+    "economics",
     "optimize",
     "name",
 )
@@ -73,8 +75,8 @@ def load_case(path_or_name: Path | str) -> Case:
             notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
     if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
-    spacing = _spacing(top)
-    with top.located("fixed" if fixed else None):
+    spacing, economics = _spacing(top), read_economics(top, site, notes)
+    with top.located("fixed" if fixed and not economics else None):
         return Case(
             turbine=turbine,
             turbines=types,
@@ -86,6 +88,7 @@ def load_case(path_or_name: Path | str) -> Case:
             layout=layout,
             count=count,
             wake=wake,
+            economics=economics,
             optimize=optimize,
             name=str(top.given("name").get("name", path.stem)),
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
