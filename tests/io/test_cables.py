@@ -35,7 +35,8 @@ def test_defaults_and_substations_from_a_table(read):
 def test_a_catalogue_inline_or_as_a_table_with_units(read):
     inline = "[{cross_section: 95, current: 300, price: 206}, {cross_section: 240, current: 480, price: 287, "
     inline += "resistance: 0.1, name: big}]"
-    table = "Type;Cross section (mm²);Current (kA);Price (€/km);Resistance (Ω/km)\n;95;0,3;206000;\nbig;240;0,48;287000;0,1"
+    table = "Type;Cross section (mm²);Current (kA);Price (€/km);Resistance (Ω/km)\n"
+    table += ";95;0,3;206000;\nbig;240;0,48;287000;0,1"
     expected = (CableType(95, 300, 206), CableType(240, 480, 287, 0.1, "big"))
     for catalogue in (inline, "table.csv"):
         assert read(f"substations: [0, 0], catalogue: {catalogue}", table).catalogue == expected

@@ -147,3 +147,9 @@ def test_input_on_one_spot_is_refused_by_name():
 def test_a_cable_too_small_for_one_turbine_is_an_error():
     with pytest.raises(InputError, match=r"10 MW at 66 kV is 87.5 A, .* \(16 mm²\) carries 80 A"):
         route([[0, 900], [900, 0]], None, [2e6, 10e6], replace(ORIGIN, catalogue=[CableType(16, 80, 50)]))
+
+
+def test_a_maze_of_zones_is_refused():
+    zones = [shapely.box(x, 100, x + 20, 120) for x in range(0, 110_000, 100)]
+    with pytest.raises(InputError, match="4,400 corners"):
+        route([[0, 900]], None, 10e6, replace(ORIGIN, zones=zones))

@@ -18,7 +18,7 @@ def check_positions(points: ArrayLike, collection: Collection, names: Sequence[s
     nodes = np.vstack([points, collection.substations])
     count = len(nodes) - len(collection.substations)
     labels = node_labels(count, len(collection.substations), names)
-    for one, other in near_pairs(*nodes.T, SLACK):
+    for one, other in near_pairs(nodes[:, 0], nodes[:, 1], SLACK):
         x, y = nodes[one]
         raise InputError(f"{labels[one]} and {labels[other]} stand on one spot, ({x:.10g}, {y:.10g})")
     if not collection.free_substations:

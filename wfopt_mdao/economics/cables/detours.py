@@ -16,6 +16,9 @@ from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.plant.validation import Array
 
+# Among very many corners, countless paths are about as short. Overrating the way ahead settles for one.
+_CROWDED, _HASTE = 200, 1.02
+
 
 @compiled
 def cut(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float) -> bool:
@@ -116,29 +119,38 @@ def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Ar
 
 @compiled
 def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, end: int) -> Array:
-    """A* from stop 0 to stop 1, clear of the known obstacles."""
+    """A* from stop 0 to stop 1, clear of the known obstacles. A step is tested only when it is next."""
     size = len(stops)
     travelled, ahead = np.full(size, math.inf), np.empty(size)
     previous, steps, done = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.bool_)
+    barred, reached, count = np.zeros((size, size), np.bool_), np.empty(size, np.int64), 0
+
+    def span(one: int, other: int) -> float:
+        return math.sqrt((stops[one, 0] - stops[other, 0]) ** 2 + (stops[one, 1] - stops[other, 1]) ** 2)
+
     for stop in range(size):
-        ahead[stop] = math.sqrt((stops[stop, 0] - stops[1, 0]) ** 2 + (stops[stop, 1] - stops[1, 1]) ** 2)
-    here, travelled[0] = 0, 0.0
-    while here != 1:
-        done[here], x, y = True, stops[here, 0], stops[here, 1]
-        best, least = -1, math.inf
-        for stop in range(1, size):
-            if done[stop]:
-                continue
-            length = travelled[here] + math.sqrt((stops[stop, 0] - x) ** 2 + (stops[stop, 1] - y) ** 2)
-            if length < travelled[stop] - 1e-9 and length + ahead[stop] < travelled[1]:
-                own, other = start if here == 0 else -1, end if stop == 1 else -1
-                if blocker(obstacles, known, x, y, stops[stop, 0], stops[stop, 1], own, other) < 0:
-                    travelled[stop], previous[stop], steps[stop] = length, here, steps[here] + 1
-            if travelled[stop] + ahead[stop] < least:
-                best, least = stop, travelled[stop] + ahead[stop]
-        if best < 0:
+        ahead[stop] = span(stop, 1) * (_HASTE if size > _CROWDED else 1.0)
+    travelled[0] = 0.0
+    while not done[1]:
+        here, least = -1, math.inf
+        for stop in range(size):
+            if not done[stop] and travelled[stop] + ahead[stop] < least:
+                here, least = stop, travelled[stop] + ahead[stop]
+        if here < 0:
             return np.empty((0, 4))
-        here = best
+        last = previous[here]
+        own, other = start if last == 0 else -1, end if here == 1 else -1
+        ax, ay, bx, by = stops[last, 0], stops[last, 1], stops[here, 0], stops[here, 1]
+        if here and blocker(obstacles, known, ax, ay, bx, by, own, other) >= 0:
+            barred[here, last], travelled[here] = True, math.inf
+            for stop in reached[:count]:
+                if not barred[here, stop] and travelled[stop] + span(stop, here) < travelled[here] - 1e-9:
+                    travelled[here], previous[here] = travelled[stop] + span(stop, here), stop
+            continue
+        done[here], steps[here], reached[count], count = True, steps[last] + (here > 0), here, count + 1
+        for stop in range(size):
+            if not done[stop] and travelled[here] + span(here, stop) < travelled[stop] - 1e-9:
+                travelled[stop], previous[stop] = travelled[here] + span(here, stop), here
     path = np.empty((steps[1] + 1, 4))
     for row in range(steps[1], -1, -1):
         for column in range(4):

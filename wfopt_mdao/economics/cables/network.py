@@ -73,7 +73,7 @@ class Network:
         """Of each cable, in m."""
         cables, _, vertices = self._vertices
         spans = np.hypot(*np.diff(vertices, axis=0).T)
-        return np.bincount(cables[1:], spans * (np.diff(cables) == 0))
+        return np.bincount(cables[1:], spans * (np.diff(cables) == 0)).astype(float)
 
     @property
     def length(self) -> float:

@@ -10,13 +10,14 @@ import shapely
 from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.cables import Collection
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.validation import Array, InputError
 
 BERTH = 20.0  # m that a cable keeps from a node that it does not serve; less where nodes stand close
 GAP = 5.0  # m between a zone and a corner, and between cables that round one corner
 SLACK = 2e-3  # m taken off each zone, so that a turbine that is feasible on its border stands outside
 _TOUCH = 1e-6  # m: lines this close meet
 _PIECE = 16  # walls under one bounding box
+_MOST_CORNERS = 4000  # of all zones; in a maze of many more, one network takes minutes
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 # A square round each node, turned so that no corner lies on a row or a diagonal of a usual grid.
 _SQUARE = np.array([[math.cos(angle), math.sin(angle)] for angle in 0.6 + math.pi / 2 * np.arange(4)])
@@ -122,6 +123,11 @@ def _zones(collection: Collection) -> tuple[shapely.STRtree, Obstacles] | None:
         [np.minimum.reduceat(boxes[:, :2], first_wall), np.maximum.reduceat(boxes[:, 2:], first_wall)]
     )
     waypoints, guided = _waypoints(parts)
+    if len(waypoints) > _MOST_CORNERS:
+        raise InputError(
+            f"the zones that cables may not enter have {len(waypoints):,} corners to route round, and the "
+            f"limit is {_MOST_CORNERS:,}; list only those that bind cables, or simplify their outlines"
+        )
     first = np.arange(len(parts) + 1)
     return shapely.STRtree(parts), Obstacles(
         np.searchsorted(owners[first_wall], first),

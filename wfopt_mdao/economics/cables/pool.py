@@ -6,6 +6,7 @@ is so tight that a depth-first search on the reduced costs solves it, within a b
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
@@ -79,7 +80,13 @@ class Pool:
         return used
 
     def _partition(
-        self, members: csc_array, costs: Array, free: Array, used: Indices, fewest: float, least: float
+        self,
+        members: csc_array,
+        costs: Array,
+        free: NDArray[np.bool_],
+        used: Indices,
+        fewest: float,
+        least: float,
     ) -> Indices:
         """At least `fewest` branches that serve the `free` turbines for less than `least`, or none.
 

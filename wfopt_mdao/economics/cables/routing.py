@@ -86,7 +86,7 @@ def route(
         start = None
 
     nodes, obstacles = survey(positions, collection)
-    links = candidate_links(nodes, len(points), obstacles, sectors, start and start.parents)
+    links = candidate_links(nodes, len(points), obstacles, sectors, start.parents if start else None)
     designer = _Designer(links, nodes, np.rint(rated).astype(np.int64), collection)
     designs = designer.constructed(patience)
     if start is not None:

@@ -92,7 +92,7 @@ def merge(links: Links, tree: Tree, limit: int, radial: bool) -> None:
             return
         top, left = tops[best_tip], kept
         in_use[used[top]], in_use[best] = False, True
-        _rehang(tree, top, best_tip, best_node, best)
+        _rehang(tree, top, int(best_tip), int(best_node), int(best))
         for turbine in range(count):
             if tops[turbine] == top:
                 tops[turbine] = tops[best_node]
