@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Polygon
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.differences import TOLERANCE, Comparison, compare_partials, compare_totals
-from wfopt_mdao.groups.problem import build_problem
+from wfopt_mdao.groups.problem import SUBSTATIONS, build_problem
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
@@ -21,7 +21,7 @@ from wfopt_mdao.plant.validation import Array
 TURBINES, CONDITIONS = 16, 96  # at most, so that time and memory do not grow with the case
 WEC = 1.25  # above 1, so that a step to either side is a valid factor
 INPUTS = ("x_turbines", "y_turbines", "hub_heights", "yaw_turbines", "wec_factor")
-OUTPUTS = ("AEP_farm", "power_farm")
+OUTPUTS = ("AEP_farm", "power_farm", "LCOE")
 
 
 def run(options: Namespace) -> console.Status:
@@ -77,7 +77,10 @@ def _sample(case: Case) -> Case:
         probability=wind.probability[chosen],
         turbulence_intensity=wind.turbulence_intensity[chosen],
     )
-    return replace(case, layout=Layout(points[:, 0], points[:, 1]), wind=wind)
+    if economics := case.economics:  # the sample's turbines are all of the case's own type
+        own = {name: figures for name, figures in economics.turbines.items() if name == case.turbine.name}
+        economics = replace(economics, turbines=own)
+    return replace(case, layout=Layout(points[:, 0], points[:, 1]), wind=wind, economics=economics)
 
 
 def _moved_onto(area: Polygon | MultiPolygon, points: Array, random: np.random.Generator) -> Array:
@@ -104,13 +107,14 @@ def _comparisons(case: Case) -> Iterator[tuple[str, list[Comparison]]]:
     for flow, problem in problems.items():
         offered = {meta["prom_name"] for meta in problem.model.get_io_metadata("output").values()}
         outputs = [name for name in OUTPUTS if name in offered]
-        yield f"totals, {flow}", compare_totals(problem, outputs, INPUTS, scales)
+        inputs = INPUTS + SUBSTATIONS * bool(case.collection)
+        yield f"totals, {flow}", compare_totals(problem, outputs, inputs, scales)
 
 
 def _problem(case: Case, flow: str) -> om.Problem:
     """A problem that has run where no derivative vanishes by symmetry."""
     random = np.random.default_rng(1)
-    problem = build_problem(case, flow, setup=False)
+    problem = build_problem(case, flow, strict=False, setup=False)
     problem.setup(mode="rev")  # which prepares both directions
     problem["hub_heights"] = case.turbine.hub_height + case.turbine.diameter * random.uniform(
         0, 0.2, case.count

@@ -10,7 +10,12 @@ from wfopt_mdao.economics.cables import Network, check_positions, loss_factor, n
 from wfopt_mdao.economics.cost import CostModel, CostOfEnergy
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.economics import DEEPEST
+from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array, InputError
+
+_MOST_FOR_BEST = 150  # turbines; beyond them the best effort takes minutes
+_SHALLOWEST = 0.5  # m; the sizing tells no depths apart below 1 m
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +78,7 @@ class Appraiser:
         """The water's depth at each of `points` (N, 2) in m, or None onshore; and its slopes (N, 2)."""
         economics, terrain = self.economics, self.case.terrain
         if economics.offshore and terrain:
-            elevation, *slopes = surface_of(terrain).evaluate(*points.T)
-            return -elevation, -np.column_stack(slopes)
+            return water_depths(terrain, points, self.model.strict)
         depths = None if economics.depth is None else np.full(len(points), economics.depth)
         return depths, np.zeros_like(points)
 
@@ -97,10 +101,8 @@ class Appraiser:
         cost = self.model.lcoe(heights, depths, aep=aep_wh, **cables)
         return Appraisal(cost, network, depths, loss, tuple(faults))
 
-    def cable_rates(self, appraisal: Appraisal) -> Array:
+    def cable_rates(self, cost: CostOfEnergy, network: Network) -> Array:
         """The LCOE's derivative by each cable's length, through its price, its heat and its removal."""
-        cost, network = appraisal.cost, appraisal.network
-        assert network is not None
         heat = network.loss_rates * self.loss_factor / network.rated_power
         return cost.d_cable_cost * network.prices + cost.d_cable_loss * heat + cost.d_cable_length
 
@@ -109,17 +111,18 @@ class Appraiser:
         slopes = appraisal.cost.d_depths[:, None] * self.depths(points)[1]
         if appraisal.network is None:
             return slopes
-        whole = appraisal.network.gradient(self.cable_rates(appraisal))
+        whole = appraisal.network.gradient(self.cable_rates(appraisal.cost, appraisal.network))
         whole[: len(points)] += slopes
         return whole
 
 
 def appraise(
-    case: Case, aep_wh: float, substations: ArrayLike | None = None, effort: str = "best"
+    case: Case, aep_wh: float, substations: ArrayLike | None = None, effort: str | None = None
 ) -> Appraisal:
     """Of the case's layout, whose net energy is `aep_wh`. The same input always gives the same figures.
 
-    `substations` (S, 2) take the place of the case's. `effort` is that of the search for the network.
+    `substations` (S, 2) take the place of the case's. `effort` is that of the search for the network:
+    by default the best, for a farm of up to 150 turbines.
     """
     if case.layout is None:
         raise InputError("the cost of energy needs a layout, and the case gives only a count of turbines")
@@ -128,8 +131,22 @@ def appraise(
         if substations is not None:
             collection = replace(collection, substations=np.asarray(substations))
         check_positions(points, collection, case.layout.names)
-    network = appraiser.route(points, collection and collection.substations, effort)
+    network = appraiser.route(
+        points, collection and collection.substations, effort or final_effort(case.count)
+    )
     return appraiser.appraise(points, case.fleet.hub_heights[: case.count], aep_wh, network)
+
+
+def final_effort(count: int) -> str:
+    """With which a network is found that is to be reported."""
+    return "best" if count <= _MOST_FOR_BEST else "normal"
+
+
+def water_depths(terrain: Terrain, points: Array, strict: bool = True) -> tuple[Array, Array]:
+    """In m at `points` (N, 2), with their slopes (N, 2). Unless `strict`, within what a monopile allows."""
+    elevation, *slopes = surface_of(terrain).evaluate(*points.T)
+    depths = -elevation if strict else np.clip(-elevation, _SHALLOWEST, DEEPEST)
+    return depths, -np.column_stack(slopes) * (depths == -elevation)[:, None]
 
 
 def free_loss_factor(case: Case) -> float:

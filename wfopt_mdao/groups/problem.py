@@ -1,5 +1,7 @@
 """A case as an OpenMDAO problem."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import openmdao.api as om
 import shapely
@@ -15,6 +17,11 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.validation import Array, one_of
 
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.cables import Network
+
+SUBSTATIONS = ("x_substations", "y_substations")
+
 
 def build_problem(
     case: Case,
@@ -24,6 +31,8 @@ def build_problem(
     pairs: ArrayLike | None = None,
     yaw_schedule: bool = False,
     power_turbines: bool = False,
+    network: "Network | None" = None,
+    strict: bool = True,
     setup: bool = True,
 ) -> om.Problem:
     """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
@@ -31,6 +40,9 @@ def build_problem(
     The boundary is the exact one, and spacing is that of all pairs, those with a fixed turbine last, unless
     others are given. To add design variables, responses or a driver, call `setup()` again afterwards,
     or pass `setup=False`.
+
+    A case with economics also has `LCOE`. Its cables keep the topology of `network`, by default the one that
+    `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
     """
     problem = om.Problem(reports=False)
     model, n = problem.model, case.count
@@ -54,9 +66,40 @@ def build_problem(
     x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case, fixed)
     model.set_input_defaults("x_turbines", np.array(x), units="m")
     model.set_input_defaults("y_turbines", np.array(y), units="m")
+    if case.economics:
+        _add_economics(model, case, np.column_stack([x, y]), network, strict)
     if setup:
         problem.setup()
     return problem
+
+
+def _add_economics(
+    model: om.Group, case: Case, points: Array, network: "Network | None", strict: bool
+) -> None:
+    # A case without economics waits for none of these imports.
+    from wfopt_mdao.components.collection_grid import CollectionGrid
+    from wfopt_mdao.components.substation_clearance import SubstationClearance
+    from wfopt_mdao.components.water_depth import WaterDepth
+    from wfopt_mdao.economics.appraisal import Appraiser, final_effort
+    from wfopt_mdao.groups.cost import CostGroup
+
+    appraiser, n = Appraiser(case), case.count
+    if appraiser.economics.offshore and case.terrain:
+        seabed = WaterDepth(n_turbines=n, terrain=case.terrain, strict=strict)
+        model.add_subsystem("seabed", seabed, promotes=["*"])
+    if case.collection:
+        network = network or appraiser.route(points, None, final_effort(n) if case.layout else "normal")
+        assert network is not None
+        clearance = SubstationClearance(
+            n_turbines=n, n_substations=len(network.substations), clearance=case.collection.clearance
+        )
+        model.add_subsystem("cables", CollectionGrid(network=network), promotes=["*"])
+        model.add_subsystem("clearance", clearance, promotes=["*"])
+        model.set_input_defaults("loss_factor", appraiser.loss_factor)
+        for name, values in zip(SUBSTATIONS, network.substations.T, strict=True):
+            model.set_input_defaults(name, values.copy(), units="m")
+    costs = CostGroup(case=case, economics=case.economics, strict=strict)
+    model.add_subsystem("cost", costs, promotes=["*"])
 
 
 def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:

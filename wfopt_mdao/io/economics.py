@@ -67,9 +67,6 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
 
     if (economics.depth or 0) > _DEEPEST_BUILT:
         notes.append(f"monopiles are seldom built in over {_DEEPEST_BUILT:g} m; their cost is extrapolated")
-    lossy = economics.offshore or economics.collection or economics.assumed_cable_loss
-    if lossy and top.section("losses").given("electrical").get("electrical"):
-        notes.append("the cost of energy counts its own electrical losses on top of losses.electrical")
     return economics
 
 

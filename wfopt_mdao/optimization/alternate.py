@@ -1,4 +1,4 @@
-"""What gradient stages cannot do, in turn with them: flips of hub heights, and a new yaw schedule."""
+"""What gradient stages cannot do, in turn with them: move substations, flip hub heights, schedule yaw."""
 
 import math
 from collections.abc import Callable
@@ -6,12 +6,11 @@ from time import monotonic, perf_counter
 
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.heights import flip
-from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT, StageRecord
 from wfopt_mdao.optimization.stage import closest_pairs
 from wfopt_mdao.optimization.workbench import Workbench
 from wfopt_mdao.optimization.yaw import optimize_yaw
 
-_LEAST_GAIN = 2e-5  # of AEP, for a round to be worth another
+_LEAST_GAIN = 2e-5  # of the score, for a round to be worth another
 _MOST_ROUNDS = 12
 _NEIGHBOURS = 3  # pairs for each turbine
 
@@ -24,6 +23,7 @@ def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
     A round is a gradient stage with the schedule held, then flips, then the schedule. So the last word is
     the flips' and the schedule's, and the first round starts with them. `deadline` is by `perf_counter`.
     """
+    bench.move_substations(deadline)
     variables = bench.case.optimize.variables
     heights, yaw = bool(bench.height_bounds.free.size), "yaw" in variables
     if not heights and not yaw:
@@ -36,7 +36,7 @@ def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
     for done in range(_MOST_ROUNDS):
         if perf_counter() >= deadline:
             return []
-        before = bench.aep_gwh(bench.resume())
+        before = bench.score(bench.resume())
         if done:
             tell(0.0, f"round {done + 1}")
             bench.refine(_halfway(deadline))
@@ -45,7 +45,7 @@ def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
             _flip_heights(bench, _halfway(deadline) if yaw else deadline)
         if yaw:
             _schedule_yaw(bench, deadline, tell)
-        if not staged or bench.aep_gwh(bench.resume()) - before <= _LEAST_GAIN * before:
+        if not staged or bench.score(bench.resume()) - before <= _LEAST_GAIN * before:
             return []
     return [f"the variables took {_MOST_ROUNDS} turns each, the most allowed, and the last still gained"]
 
@@ -59,13 +59,13 @@ def _flip_heights(bench: Workbench, deadline: float) -> None:
     count = len(points)
     neighbours = closest_pairs(points, min(_NEIGHBOURS * count, count * (count - 1) // 2))
     bench.heights, scored = flip(
-        lambda heights: bench.aep_gwh(points, heights),
+        lambda heights: bench.score(points, heights),
         bench.heights,
         bench.height_bounds,
         neighbours,
         deadline,
     )
-    _conclude(bench, "flips", "hub_height", scored, began, deadline)
+    bench.conclude("flips", "hub_height", scored, began, deadline)
 
 
 def _schedule_yaw(bench: Workbench, deadline: float, progress: Callable[[float], None]) -> None:
@@ -86,24 +86,4 @@ def _schedule_yaw(bench: Workbench, deadline: float, progress: Callable[[float],
             progress=progress,
         )
         bench.schedule, evaluations = found.angles, evaluations + found.evaluations
-    _conclude(bench, "serial refine", "yaw", evaluations, began, deadline)
-
-
-def _conclude(
-    bench: Workbench, method: str, variable: str, evaluations: int, began: float, deadline: float
-) -> None:
-    """Offer the best points with the new heights or schedule, and record the step."""
-    record = StageRecord(
-        method=method,
-        variables=(variable,),
-        wec=1.0,
-        relax=0.0,
-        boundary="none",
-        message=TIME_LIMIT if perf_counter() >= deadline else NO_GAIN,
-        aep_gwh=bench.aep_gwh(bench.best),
-        evaluations=evaluations,
-        seconds=perf_counter() - began,
-        converged=False,
-    )
-    bench.records.append(record)
-    bench.offer(bench.best)
+    bench.conclude("serial refine", "yaw", evaluations, began, deadline)

@@ -18,6 +18,8 @@ class Design:
     aep_gwh: float | None  # None where it is not feasible
     initial: Array  # the points that it is compared with
     details: dict[str, Any]  # the method's figures for it
+    lcoe_per_mwh: float | None = None  # where it is feasible, and that is the objective
+    substations: Array | None = None  # m, (substations, 2), where they are free
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

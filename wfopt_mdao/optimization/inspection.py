@@ -62,6 +62,8 @@ def attach(problem: om.Problem) -> None:
     if inspection.record:
         problem.driver.add_recorder(om.SqliteRecorder(inspection.path(RECORD, number)))
         problem.driver.recording_options["includes"] = ["AEP_farm", "?_turbines", "hub_heights", "wec_factor"]
+        if hasattr(problem.model, "cost"):
+            problem.driver.recording_options["includes"] += ["LCOE"]
         _name_runs(problem)
 
 

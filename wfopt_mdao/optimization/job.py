@@ -56,6 +56,8 @@ class Job:
         """
         case = case or self.case
         polisher = Polisher(case, Rules(case), self.optimizer, self.rng)
+        if polisher.costing and self.bench and self.bench.best_appraisal:  # the substations stay as found
+            polisher.costing.substations = self.bench.best_appraisal.substations
         if case.layout is None:
             points = seeded_start(polisher.rules, polisher.spots, case.count, self.rng)
         else:
@@ -82,7 +84,11 @@ class Job:
         kept, bench = self.kept, self.bench
         if kept is None or kept.aep_gwh is None or (bench and bench is self._heir):
             return False
-        return bench is None or bench.best_aep_gwh is None or bench.best_aep_gwh < kept.aep_gwh
+        if bench is None or bench.best_aep_gwh is None:
+            return True
+        if kept.lcoe_per_mwh and bench.best_lcoe_per_mwh:
+            return bench.best_lcoe_per_mwh > kept.lcoe_per_mwh
+        return bench.best_aep_gwh < kept.aep_gwh
 
     def catch_up(self) -> None:
         """Take up that design, if the method has not come back to it. It may have another count."""
@@ -99,6 +105,8 @@ class Job:
         if (kept := self.kept) and len(kept.points) == bench.case.count:
             schedule = bench.schedule
             bench.heights, bench.schedule = kept.heights, kept.schedule
+            if bench.costing and kept.substations is not None:
+                bench.costing.substations = kept.substations
             bench.offer(kept.points)
             bench.resume()
             bench.schedule, self._heir = (

@@ -53,18 +53,19 @@ class Keeper:
         self._case = fingerprint(job.case) if save else {}
         self._checkpoints, self._results = _Pace(_CHECKPOINT_SHARE), _Pace(_RESULT_SHARE)
         self._scorer: Scorer | None = None
-        self._shown: tuple[object, float | None] = (None, None)  # the workbench and its AEP
+        self._shown: tuple[object, ...] = ()  # the workbench and its figures
         self._thread = threading.get_ident()
 
     def tick(self) -> None:
         bench = self._job.bench
         if not self._save or bench is None or not len(bench.best) or threading.get_ident() != self._thread:
             return
-        news = bench.best_aep_gwh is not None and (bench, bench.best_aep_gwh) != self._shown
+        present = bench, bench.best_aep_gwh, bench.best_lcoe_per_mwh
+        news = bench.best_aep_gwh is not None and present != self._shown
         if news and self._results.due and not self._job.is_behind:
             with self._results.timed(), self._checkpoints.timed():
                 if self._try(self._save, self._result(finished=False, chain=False)):
-                    self._shown = bench, bench.best_aep_gwh
+                    self._shown = present
         elif self._checkpoints.due:
             with self._checkpoints.timed():
                 self._try(self._save, None)
@@ -91,7 +92,7 @@ class Keeper:
         if self._scorer is None or self._scorer.bench is not job.bench:
             self._scorer = Scorer(job.bench, job.initial)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
-        result = self._scorer.result(notes, job.seed, job.optimizer, self._began, chain)
+        result = self._scorer.result(notes, job.seed, job.optimizer, self._began, chain, finished)
         return replace(
             result,
             stages=self._stages + result.stages,
@@ -104,6 +105,7 @@ class Keeper:
     def _checkpoint(self, finished: bool) -> Checkpoint:
         job, bench = self._job, self._job.bench
         assert bench is not None
+        appraisal = bench.best_appraisal
         best = Design(
             points=bench.best,
             heights=bench.best_heights,
@@ -111,6 +113,8 @@ class Keeper:
             aep_gwh=bench.best_aep_gwh,
             initial=job.initial,
             details=deepcopy(job.details),
+            lcoe_per_mwh=bench.best_lcoe_per_mwh,
+            substations=appraisal.substations if appraisal and job.case.moves_substations else None,
         )
         return Checkpoint(
             release=__version__,

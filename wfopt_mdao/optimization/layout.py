@@ -29,6 +29,7 @@ def run_stages(job: Job, polisher: Polisher, start: Array, deadline: float | Non
         else:
             job.report(0.0, "fitting the boundary")
             polisher.steering = SplineBoundary.fit(site)
+    polisher.move_substations(deadline)
     polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
     polisher.polish(start, stages, deadline, job.report)
 

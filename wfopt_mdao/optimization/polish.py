@@ -32,8 +32,8 @@ class Polisher(Workbench):
         self._reach = case.turbine.diameter / 4  # farther outside, the optimizer has lost a turbine
 
     def mend(self, points: Array, deadline: float = -math.inf) -> tuple[Array, int]:
-        """Repair a layout and offer it. Until `deadline`, stranded turbines go where they yield most."""
-        points, moved = repair(self.rules, self.spots, points, self._reach, self.aep_gwh, deadline)
+        """Repair a layout and offer it. Until `deadline`, stranded turbines go where they score most."""
+        points, moved = repair(self.rules, self.spots, points, self._reach, self.estimate, deadline)
         self.offer(points)
         return points, moved
 
@@ -67,8 +67,12 @@ class Polisher(Workbench):
         for _ in range(_EXACT_ROUNDS):
             if perf_counter() >= deadline:
                 break
+            held = self.network(points)
             points, moved = self.mend(run(len(stages), points), deadline)
-            if not moved or not self.rules.feasible(points):  # done, or there is no room
+            if not self.rules.feasible(points):  # there is no room
+                break
+            found = self.network(points)
+            if not moved and (not held or not found or np.array_equal(held.parents, found.parents)):
                 break
         return points
 

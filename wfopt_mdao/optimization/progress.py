@@ -9,6 +9,7 @@ class Progress:
     fraction: float  # of the whole run, 0 to 1; it never falls
     label: str  # what is under way
     aep_gwh: float | None = None  # with true wakes, of the best feasible layout so far
+    lcoe_per_mwh: float | None = None  # of the same layout, where it is the objective
 
 
 ProgressCallback = Callable[[Progress], object]

@@ -22,15 +22,15 @@ NO_GAIN, TIME_LIMIT, ITERATION_LIMIT = "No further gain", "Time limit reached", 
 
 @dataclass(frozen=True, kw_only=True)
 class StageRecord:
-    """One run of the optimizer, of the flips of hub heights, or of the search for a yaw schedule."""
+    """One run of the optimizer, of the flips of hub heights, or of the search for yaw or substations."""
 
-    method: str = "gradients"  # or "lbfgs", "flips", or "serial refine", which ends with gradients of its own
+    method: str = "gradients"  # or "lbfgs", "flips", "jumps", "serial refine" and so on
     variables: tuple[str, ...] = ("position",)  # those that it moved
     wec: float
     relax: float  # m
     boundary: str  # "exact" or "spline"; "none" where no turbine moves
     aep_gwh: float  # at the stage's end, with true wakes whatever `wec` is
-    lcoe_per_mwh: float | None = None  # likewise, where it is the objective; on a network found in haste
+    lcoe_per_mwh: float | None = None  # likewise, where it is the objective
     evaluations: int  # of the flow
     seconds: float
     converged: bool  # by the optimizer's own test

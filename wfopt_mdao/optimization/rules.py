@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from wfopt_mdao.geometry.exact import ExactBoundary
 from wfopt_mdao.geometry.limits import legal_region
 from wfopt_mdao.geometry.spacing import Pairs, pair_distances, spacing_violations
+from wfopt_mdao.optimization.cable_rules import CableRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 
@@ -23,13 +24,18 @@ class SpacingRules:
         self.spacing, self.metric = case.min_spacing_m, case.spacing_metric
         self.fixed = np.column_stack([case.fleet.x, case.fleet.y])[case.count :]
         self._fixed_names = case.fleet.names[case.count :]
+        self.cables = CableRules.of(case)
 
     def with_fixed(self, points: Array) -> Array:
         """`points`, followed by the fixed turbines."""
         return np.vstack([points, self.fixed])
 
     def outside(self, points: Array) -> Array:
-        """How far each point is outside, or zero."""
+        """How far each point is outside the site, or within ground that the cables bar; else zero."""
+        distances = self._off_site(points)
+        return np.maximum(distances, self.cables.intrusion(points)) if self.cables else distances
+
+    def _off_site(self, points: Array) -> Array:
         return np.zeros(len(points))
 
     def crowded(self, points: Array) -> tuple[Pairs, Array]:
@@ -54,12 +60,18 @@ class SpacingRules:
     def feasible(self, points: Array) -> bool:
         return max(self.worst(points)) <= TOLERANCE
 
-    def violations(self, points: Array, names: Sequence[str]) -> tuple[str, ...]:
+    def violations(
+        self, points: Array, names: Sequence[str], substations: Array | None = None
+    ) -> tuple[str, ...]:
+        """`substations` are the case's unless given."""
         outside = [
             f"turbine {name} is {distance:.3f} m outside the site"
-            for name, distance in zip(names, self.outside(points), strict=True)
+            for name, distance in zip(names, self._off_site(points), strict=True)
             if distance > TOLERANCE
         ]
+        if cables := self.cables:
+            seats = cables.given if substations is None else substations
+            outside += cables.violations(points, seats, names, TOLERANCE)
         names = (*names, *self._fixed_names)
         pairs, shortfalls = self.crowded(points)
         apart, *axis = pair_distances(*self.with_fixed(points).T, pairs)
@@ -74,17 +86,21 @@ class SpacingRules:
 
 
 class Rules(SpacingRules):
-    """Where a case's turbines may stand: on its site, apart from each other and from the fixed ones."""
+    """Where a case's turbines may stand: on its site, apart from each other and from the fixed ones.
+
+    `site` is the case's, less the cable zones and the clearance of any substation that is not free.
+    """
 
     def __init__(self, case: Case) -> None:
         if case.site is None:
             raise InputError("the case has no site: give it one, so that the turbines have somewhere to go")
         super().__init__(case)
-        self.site = case.site
-        self.boundary = ExactBoundary(case.site)  # steers; on a site with limits it errs to the legal side
-        self._judge = legal_region(case.site) if case.site.limits else self.boundary
+        self.site = self.cables.site(case.site) if self.cables else case.site
+        self.boundary = ExactBoundary(self.site)  # steers; on a site with limits it errs to the legal side
+        same = self.site is case.site and not case.site.limits
+        self._judge = self.boundary if same else legal_region(case.site)
 
-    def outside(self, points: Array) -> Array:
+    def _off_site(self, points: Array) -> Array:
         return np.maximum(self._judge.evaluate(*points.T.copy())[0], 0.0)
 
     def pull_inside(self, points: Array) -> Array:

@@ -70,10 +70,11 @@ def optimize(
             done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
             keeper.tick()
             if progress is not None:
-                progress(Progress(done, label, job.bench.best_aep_gwh if job.bench else None))
+                best = (job.bench.best_aep_gwh, job.bench.best_lcoe_per_mwh) if job.bench else ()
+                progress(Progress(done, label, *best))
 
         try:
-            _work(job, keeper, began, deadline, report)
+            _work(job, keeper, began, _before_closing(case, deadline), report)
             if resume and skipped:
                 job.optimizer = resume.optimizer
             result = keeper.conclude(finished=True)
@@ -86,7 +87,8 @@ def optimize(
                 raise KeyboardInterrupt from None
             raise Interrupted(keeper.conclude(finished=False)) from None
     if progress is not None:
-        progress(Progress(1.0, "done", result.aep_gwh if result.feasible else None))
+        lcoe = result.lcoe_per_mwh if result.objective == "lcoe" else None
+        progress(Progress(1.0, "done", *(result.aep_gwh, lcoe) * result.feasible))
     return result
 
 
@@ -97,12 +99,22 @@ def _is_timed(case: Case) -> bool:
     return endless and "position" in settings.variables
 
 
+def _before_closing(case: Case, deadline: float) -> float:
+    """When the work must end for the final networks to be found in time. It keeps at least half."""
+    if case.collection is None or math.isinf(deadline):
+        return deadline
+    from wfopt_mdao.optimization.costing import closing_seconds
+
+    return deadline - max(min(closing_seconds(case), (deadline - perf_counter()) / 2), 0.0)
+
+
 def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Report) -> None:
     """The method, and then the turns of the variables."""
     case, settings = job.case, job.case.optimize
     moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
     # The first pass gets this share of the time, and the turns of the variables get the rest.
-    first = (0.5 if heights or "yaw" in settings.variables else 1.0) * (moves or heights)
+    rest = 0.5 if heights or "yaw" in settings.variables else 0.03 * case.moves_substations
+    first = (1 - rest) * (moves or heights)
     job.deadline = began + first * (deadline - began) if first else began
     job.report = lambda share, label: report(first * share, label)
     if moves and keeper.placed:
@@ -120,6 +132,9 @@ def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Repor
     late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.bench.records)
     if late and not _is_timed(case):
         job.notes.append(_CUT_SHORT)
+    if case.collection:
+        report(1.0, "routing the cables")
+    job.bench.confirm()
 
 
 def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.farm import FarmFlow
@@ -11,6 +12,9 @@ from wfopt_mdao.optimization.workbench import Workbench
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.yaw_lookup import YawLookup
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
 
 
 class Scorer:
@@ -22,11 +26,21 @@ class Scorer:
         fine = bench.case.wind.fine()
         self._fine = None if fine is bench.case.wind else FarmFlow(replace(bench.case, wind=fine))
         self._alone: tuple[Array, Array | None, float] | None = None  # heights, schedule and their AEP
+        self._costing = bench.costing
 
     def result(
-        self, notes: Iterable[str], seed: int, optimizer: str, began: float, chain: bool = True
+        self,
+        notes: Iterable[str],
+        seed: int,
+        optimizer: str,
+        began: float,
+        chain: bool = True,
+        final: bool = True,
     ) -> Result:
-        """`began` is by `perf_counter`. Without `chain`, the costly steps from gross to net are left out."""
+        """`began` is by `perf_counter`. Without `chain`, the costly steps from gross to net are left out.
+
+        Unless `final`, networks that are not at hand are found in haste.
+        """
         bench = self.bench
         case, rules, flow, points = bench.case, bench.rules, bench.flow, bench.best
         (x, y), heights, schedule = points.T.copy(), bench.best_heights, bench.best_schedule
@@ -40,14 +54,12 @@ class Scorer:
         else:
             energy = flow.energy(x, y, heights, schedule)
             net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(x, y, heights, schedule)
-        appraisal = initial_lcoe = None
-        if case.economics:
-            from wfopt_mdao.economics.appraisal import appraise
-
-            first = replace(case.layout or Layout(x, y), x=self._initial[:, 0], y=self._initial[:, 1])
-            appraisal = appraise(replace(case, layout=layout), net, effort="best" if chain else "quick")
-            initial_lcoe = appraise(replace(case, layout=first), self._initial_aep, effort="quick").cost.lcoe
+        appraisal, initial_lcoe = self._appraised(net, final) if case.economics else (None, None)
         outside, crowded = rules.worst(points)
+        violations = rules.violations(points, layout.names, appraisal and appraisal.substations)
+        if appraisal and rules.cables:
+            outside = max(outside, float(rules.cables.shortfalls(points, appraisal.substations).max()))
+            violations += appraisal.faults
         return Result(
             layout=layout,
             yaw=schedule,
@@ -63,16 +75,32 @@ class Scorer:
             objective=case.optimize.objective,
             appraisal=appraisal,
             initial_lcoe_per_mwh=initial_lcoe,
-            feasible=rules.feasible(points),
+            feasible=not violations,
             boundary_violation_m=outside,
             spacing_violation_m=crowded,
-            violations=rules.violations(points, layout.names),
+            violations=violations,
             seconds=perf_counter() - began,
             stages=tuple(bench.records),
             seed=seed,
             optimizer=optimizer,
             notes=tuple(notes),
         )
+
+    def _appraised(self, aep: float, final: bool) -> "tuple[Appraisal, float]":
+        """The best design's appraisal, and the LCOE at the start, with the substations that the case gave."""
+        from wfopt_mdao.economics.appraisal import Appraiser
+        from wfopt_mdao.optimization.costing import Costing
+
+        bench, case, effort = self.bench, self.bench.case, "final" if final else "quick"
+        costing = self._costing = self._costing or Costing(case, bench.rules)
+        strict, known = Appraiser(case), bench.best_appraisal
+        given = case.collection.substations if case.collection else costing.substations
+        network = known.network if known else None
+        if final or not known:
+            network = costing.wire(bench.best, effort, known.substations if known else given)
+        first = costing.wire(self._initial, effort, given)
+        initial = costing.appraiser.appraise(self._initial, bench.flow.heights, self._initial_aep, first)
+        return strict.appraise(bench.best, bench.best_heights, aep, network), initial.lcoe_per_mwh
 
     def _no_wake(self, x: Array, y: Array, heights: Array, schedule: Array | None) -> float:
         """In Wh. It is dearer than the AEP, and where the wind is the same everywhere no move changes it."""

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 import openmdao.api as om
@@ -12,20 +13,26 @@ from openmdao.utils.coloring import _compute_coloring
 from scipy.sparse import coo_matrix
 from scipy.spatial import KDTree
 
+from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
-from wfopt_mdao.groups.problem import build_problem
+from wfopt_mdao.groups.problem import SUBSTATIONS
 from wfopt_mdao.optimization import inspection
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
+from wfopt_mdao.optimization.objective import Objective
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules, SpacingRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array, one_of
 
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.cables import Network
+
 CONSTRAINT_FORMS = ("near", "all", "ks")
 _POSITIONS = ("x_turbines", "y_turbines")
+_SEATS = "substation_boundary_distances"
 _PAIRS_PER_TURBINE = 3  # as many as touch in a closest packing
 
 # Scaled, lengths are in rotor diameters and energy in this share of one unwaked turbine's. The curvature is
@@ -58,11 +65,12 @@ class StageRun:
     evaluations: int = 0
     converged: bool = False
     message: str = ""
+    substations: Array | None = None  # of the best iterate, where they move
     stale: Array | None = None  # the iterate at which a pair outside the list came too close
 
 
 class StageSolver:
-    """Runs stages from any start, on those of position and hub height that the case leaves free.
+    """Runs stages from any start, on those of position, hub height and substation that the case leaves free.
 
     `form` keeps `near` pairs or `all` apart, or takes two `ks` aggregates. With `scheduled`, each stage holds
     a yaw schedule.
@@ -76,7 +84,9 @@ class StageSolver:
         turbine_aep: float,
         form: str = "near",
         scheduled: bool = False,
+        objective: Objective | None = None,
     ):
+        self._objective = objective or Objective()
         self._rules, self._count, self._length = rules, case.count, case.turbine.diameter
         self._form = one_of("form of constraints", form, CONSTRAINT_FORMS)
         self._energy = _ENERGY_UNIT * turbine_aep or 1.0  # Wh
@@ -84,22 +94,22 @@ class StageSolver:
         self._heights = bounds.clip(case.fleet.hub_heights[: case.count])
         placed = rules if isinstance(rules, Rules) and "position" in case.optimize.variables else None
         self._moves, free = placed is not None, bounds.free
+        self._stations = len(rules.cables.given) if placed and rules.cables and rules.cables.free else 0
         self.variables = ("position",) * self._moves + ("hub_height",) * bool(free.size)
+        self.variables += ("substation",) * bool(self._stations)
         every = all_pairs(len(case.fleet.names) if placed else 0)
         every = every[every[:, 0] < case.count]
         self._pairs = every[: _PAIRS_PER_TURBINE * case.count].copy() if form == "near" else every
         self._spaced = len(every) > 0 and rules.spacing > 0
 
-        self.problem = problem = build_problem(
+        self.problem = problem = self._objective.problem(
             case if placed else replace(case, site=None),
-            case.optimize.flow or "fused",
+            self._energy,
             boundary=placed.boundary if placed else None,
             pairs=self._pairs,
             yaw_schedule=scheduled,
-            setup=False,
         )
         model = problem.model
-        model.add_objective("AEP_farm", scaler=-1 / self._energy)
         if placed:
             centres = np.reshape(placed.site.bounds, (2, 2)).mean(axis=0)
             for name, centre in zip(_POSITIONS, centres, strict=True):
@@ -113,6 +123,8 @@ class StageSolver:
             model.add_constraint("spacing_ks", upper=0, ref=self._length)
         elif self._spaced:
             model.add_constraint("turbine_spacing", lower=rules.spacing, ref=self._length)
+        if placed and self._stations:
+            _free_substations(model, placed.boundary, self._stations, centres, self._length)
         problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
         if optimizer == "ipopt":
             problem.driver.opt_settings.update(_IPOPT)
@@ -128,13 +140,16 @@ class StageSolver:
         tick: Callable[[float], object] = lambda share: None,
         heights: Array | None = None,
         schedule: Array | None = None,
+        network: "Network | None" = None,
     ) -> StageRun:
         """Optimize until the gain over `_PATIENCE` iterates is under `tolerance` of the unwaked farm's AEP.
 
         `deadline` is by `perf_counter`. `tick` is called at each iterate, with a guess at the share done.
-        `heights` are the case's unless given. `boundary` is None where no turbine moves.
+        `heights` are the case's unless given. `boundary` is None where no turbine moves. The cables keep
+        the topology of `network`, and the substations start where it has them.
         """
         problem, driver = self.problem, self.problem.driver
+        self._objective.wire(problem, network)
         if self._moves:
             problem.model.boundary.options["boundary"] = boundary
             problem.set_val("boundary_relaxation", stage.relax)
@@ -182,11 +197,18 @@ class StageSolver:
         hubs = np.arange(self._bounds.free.size)  # only the objective depends on them
         rows = np.concatenate([rows, rows, 0 * hubs])
         columns = np.concatenate([columns, count + columns, 2 * count + hubs])
+        widths = dict.fromkeys(_POSITIONS, count) | ({"hub_heights": hubs.size} if hubs.size else {})
+        sizes = {self._objective.output: 1, "boundary_distances": count, "turbine_spacing": len(pairs)}
+        if stations := self._stations:  # in the objective, the aggregate, and each in a row of its own
+            row, own = sum(sizes.values()), sum(widths.values()) + np.arange(2 * stations)
+            near = np.append(np.arange(2 * count), own)
+            rows = np.concatenate([rows, 0 * own, row + 0 * near, row + 1 + np.tile(np.arange(stations), 2)])
+            columns = np.concatenate([columns, own, near, own])
+            sizes |= {"clearance_ks": 1, _SEATS: stations}
+            widths |= dict.fromkeys(SUBSTATIONS, stations)
         coloring = _compute_coloring(coo_matrix((np.ones(rows.size, dtype=bool), (rows, columns))), "rev")
-        sizes = {"AEP_farm": 1, "boundary_distances": count, "turbine_spacing": len(pairs)}
         coloring._row_vars = [name for name in sizes if sizes[name]]
         coloring._row_var_sizes = [sizes[name] for name in coloring._row_vars]
-        widths = dict.fromkeys(_POSITIONS, count) | ({"hub_heights": hubs.size} if hubs.size else {})
         coloring._col_vars, coloring._col_var_sizes = list(widths), list(widths.values())
         self.problem.driver.use_fixed_coloring(coloring)
 
@@ -194,14 +216,17 @@ class StageSolver:
         """Keep the model's present point if it is the best so far. All pairs count."""
         problem = self.problem
         points = np.column_stack([problem.get_val(name) for name in _POSITIONS])
-        merit = problem.get_val("AEP_farm")[0] / self._energy if np.isfinite(points).all() else -math.inf
+        merit = self._objective.value(problem) / self._energy if np.isfinite(points).all() else -math.inf
         if self._moves and math.isfinite(merit):
-            outside = np.maximum(problem.get_val("boundary_distances"), 0)
+            limits = ("boundary_distances", *("clearance_ks", _SEATS) * bool(self._stations))
+            outside = np.maximum(np.concatenate([problem.get_val(name) for name in limits]), 0)
             broken = np.append(outside, self._rules.crowded(points)[1]) / self._length
             merit -= _PENALTY * broken.sum() + _STEEPER * broken @ broken
         best = run.merits[-1] if run.merits else -math.inf
         if merit > best:
             run.points, run.heights, best = points, self._bounds.clip(problem.get_val("hub_heights")), merit
+            if self._stations:
+                run.substations = np.column_stack([problem.get_val(name) for name in SUBSTATIONS])
         run.merits.append(best)
         return points
 
@@ -227,6 +252,20 @@ class StageSolver:
         crowded = self._rules.crowded(points)[0]
         key = np.array([self._count + len(self._rules.fixed), 1])
         return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
+
+
+def _free_substations(model: om.Group, site: Boundary, count: int, centres: Array, length: float) -> None:
+    """Make the substations design variables, on the site and clear of the turbines."""
+    model.add_subsystem(
+        "substation_boundary",
+        BoundaryConstraint(n_turbines=count, boundary=site),
+        promotes_inputs=list(zip(_POSITIONS, SUBSTATIONS, strict=True)),
+        promotes_outputs=[("boundary_distances", _SEATS)],
+    )
+    for name, centre in zip(SUBSTATIONS, centres, strict=True):
+        model.add_design_var(name, ref0=centre, ref=centre + length)
+    for name in ("clearance_ks", _SEATS):  # a row for each turbine's clearance would need a pass for each
+        model.add_constraint(name, upper=0, ref=length)
 
 
 def set_up(problem: om.Problem, mode: str) -> None:

@@ -1,11 +1,17 @@
 """Whether a case has what its free variables need."""
 
+from dataclasses import replace
+
 import numpy as np
+import shapely
 
 from wfopt_mdao.flow.physics import Physics, for_gradients
 from wfopt_mdao.geometry.capacity import check_room
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.economics import DEEPEST
+from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import InputError
 
 
@@ -44,4 +50,45 @@ def check_variables(case: Case) -> list[str]:
             f"{case.wake.model} at the hub's centre has no slope across a wake, so gradients use rotor "
             "overlap; every AEP reported is that of the case's own model"
         )
+    if case.economics:
+        notes += _check_economics(case)
     return notes
+
+
+def _check_economics(case: Case) -> list[str]:
+    """What would keep the result from being priced is refused now, not after the run."""
+    from wfopt_mdao.economics.appraisal import Appraiser
+    from wfopt_mdao.economics.cables import check_positions
+
+    appraiser, layout, collection = Appraiser(case), case.layout, case.collection
+    points = np.column_stack([layout.x, layout.y]) if layout else np.empty((0, 2))
+    if layout:
+        appraiser.model.given(case.fleet.hub_heights[: case.count], appraiser.depths(points)[0])
+    if appraiser.economics.offshore and case.terrain and case.site and "position" in case.optimize.variables:
+        _check_depths(case.terrain, case.site)
+    if collection is None:
+        return []
+    check_positions(
+        points, replace(collection, free_substations=case.moves_substations), layout and layout.names
+    )
+    if collection.free_substations and not case.moves_substations:
+        return ["the substations stay where they are, since they move only under the objective lcoe"]
+    return []
+
+
+def _check_depths(terrain: Terrain, site: Site) -> None:
+    """At the samples within the site, and along its border."""
+    from wfopt_mdao.economics.appraisal import water_depths
+
+    x, y, elevation = terrain.samples
+    doubtful = np.column_stack([x, y])[(elevation >= 0) | (elevation < -DEEPEST)]
+    border = shapely.get_coordinates(site.area.segmentize(terrain.spacing / 2))
+    places = np.vstack([doubtful[shapely.contains_xy(site.area, *doubtful.T)], border])
+    depths = water_depths(terrain, places)[0]
+    for index in np.flatnonzero((depths <= 0) | (depths > DEEPEST)):
+        (x, y), depth = places[index], depths[index]
+        advice = "min_depth, such as 5" if depth <= 0 else "max_depth, such as 60"
+        raise InputError(
+            f"the water at ({x:.0f}, {y:.0f}) on the site is {depth:z.1f} m deep, where no monopile can "
+            f"stand; rule such ground out with terrain.{advice}, or on land give economics.model: onshore"
+        )

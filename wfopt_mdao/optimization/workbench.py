@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,28 @@ from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.spline_boundary import SplineBoundary
 from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.result import GWH, StageRecord
-from wfopt_mdao.optimization.rules import SpacingRules
+from wfopt_mdao.optimization.objective import Objective
+from wfopt_mdao.optimization.result import GWH, NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.rules import TOLERANCE, SpacingRules
 from wfopt_mdao.optimization.stage import StageSolver
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
 
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
+    from wfopt_mdao.economics.cables import Network
+    from wfopt_mdao.optimization.costing import Costing
+
 STEERING_TOLERANCE = 5e-5  # of AEP; an early stage has only to find the basin
 EXACT_TOLERANCE = 2e-6
+
+
+class _Kept(NamedTuple):
+    points: Array
+    heights: Array
+    schedule: Array | None
+    appraisal: "Appraisal | None"
 
 
 class Workbench:
@@ -28,6 +42,7 @@ class Workbench:
 
     A feasible layout beats any other; of two infeasible ones, that with the smaller violations wins.
     Scores are on the case's own wake model. Gradients are those of `smooth_case`.
+    Where the objective is the LCOE, `costing` holds the present substations and network.
     """
 
     def __init__(self, case: Case, rules: SpacingRules, optimizer: str, form: str = "near") -> None:
@@ -45,6 +60,14 @@ class Workbench:
         self.best: Array = np.empty((0, 2))
         self.best_heights, self.best_schedule = self.heights, self.schedule
         self.best_aep_gwh: float | None = None  # None until a layout is feasible
+        self.best_appraisal: Appraisal | None = None  # where the objective is the LCOE
+        self.costing: Costing | None = None
+        if case.optimize.objective == "lcoe":
+            from wfopt_mdao.optimization import costing
+
+            self.costing = costing.Costing(case, rules)
+        self._first: _Kept | None = None  # the first feasible design
+        self._effort = "normal"  # of the networks on which offers are judged
         self._best_rank = (-math.inf, -math.inf)
         self._optimizer, self._form = optimizer, form
         self._solvers: dict[bool, StageSolver] = {}  # by whether it holds a schedule, which costs time
@@ -53,24 +76,108 @@ class Workbench:
         x, y = points.T.copy()
         return self.flow.energy(x, y, self.heights if heights is None else heights, self.schedule).aep / GWH
 
+    @property
+    def best_lcoe_per_mwh(self) -> float | None:
+        """None until a layout is feasible, and where it is not the objective."""
+        feasible = self.best_aep_gwh is not None
+        return self.best_appraisal.lcoe_per_mwh if self.best_appraisal and feasible else None
+
+    def score(self, points: Array, heights: Array | None = None, effort: str = "normal") -> float:
+        """The AEP in GWh, or one over the LCOE: more is better. `effort` is that of its network."""
+        aep, appraisal = self._figures(points, heights, effort)
+        return 1 / appraisal.lcoe_per_mwh if appraisal else aep
+
+    def estimate(self, points: Array) -> float:
+        """The score on a network that is found in haste."""
+        return self.score(points, effort="quick")
+
+    def figures(self, points: Array) -> dict[str, Any]:
+        """For a `StageRecord`."""
+        aep, appraisal = self._figures(points)
+        return {"aep_gwh": aep, "lcoe_per_mwh": appraisal and appraisal.lcoe_per_mwh}
+
+    def _figures(
+        self, points: Array, heights: Array | None = None, effort: str = "normal"
+    ) -> "tuple[float, Appraisal | None]":
+        heights = self.heights if heights is None else heights
+        aep = self.aep_gwh(points, heights)
+        return aep, self.costing.appraise(points, heights, GWH * aep, effort) if self.costing else None
+
     def offer(self, points: Array) -> None:
-        """Keep `points`, with the present heights and schedule, if they are the best so far."""
+        """Keep `points`, with the present heights, schedule and substations, if they are the best so far."""
         everyone = self.rules.with_fixed(points)
         if len(np.unique(everyone, axis=0)) < len(everyone):
             return
-        legality = 0.0
-        if not self.rules.feasible(points):
-            # Squared, since a plain sum is least where turbines are heaped on a few spots.
-            broken = np.concatenate([self.rules.outside(points), self.rules.crowded(points)[1]])
-            legality = -float(broken @ broken)
-        if legality >= self._best_rank[0] and (rank := (legality, self.aep_gwh(points))) > self._best_rank:
+        broken = [self.rules.outside(points), self.rules.crowded(points)[1]]
+        if self.costing and self.costing.free and self.rules.cables:
+            broken.append(self.rules.cables.shortfalls(points, self.costing.seats(points)).ravel())
+        metres = np.concatenate(broken)
+        # Squared, since a plain sum is least where turbines are heaped on a few spots.
+        legality = -float(metres @ metres) if metres.max() > TOLERANCE else 0.0
+        if legality < self._best_rank[0]:
+            return
+        aep, appraisal = self._figures(points, effort=self._effort if legality == 0 else "quick")
+        if (rank := (legality, 1 / appraisal.lcoe_per_mwh if appraisal else aep)) > self._best_rank:
             self.best, self.best_heights, self.best_schedule = points, self.heights, self.schedule
-            self._best_rank, self.best_aep_gwh = rank, rank[1] if legality == 0 else None
+            self._best_rank, self.best_aep_gwh = rank, aep if legality == 0 else None
+            self.best_appraisal = appraisal
+            if legality == 0 and self._first is None:
+                self._first = self._best()
 
     def resume(self) -> Array:
-        """Take up the best design's heights and schedule, and return its points."""
-        self.heights, self.schedule = self.best_heights, self.best_schedule
-        return self.best
+        """Take up the best design's heights, schedule and cables, and return its points."""
+        return self._take_up(self._best())
+
+    def _best(self) -> _Kept:
+        return _Kept(self.best, self.best_heights, self.best_schedule, self.best_appraisal)
+
+    def _take_up(self, design: _Kept) -> Array:
+        self.heights, self.schedule = design.heights, design.schedule
+        if self.costing and design.appraisal:
+            self.costing.substations = design.appraisal.substations
+            self.costing.network = design.appraisal.network
+        return design.points
+
+    def confirm(self) -> None:
+        """Judge the best design and any given one on their final networks, which may rank them otherwise."""
+        if self.costing and self._first and self.case.collection:
+            designs = [self._best(), *[self._first] * bool(self.case.layout)]
+            self._effort, self._best_rank = "final", (0.0, -math.inf)
+            for design in designs:
+                self.offer(self._take_up(design))
+
+    def move_substations(self, deadline: float = math.inf) -> None:
+        """Where they are free, find them better places among the best design's turbines."""
+        if not self.costing or not self.costing.free or (began := perf_counter()) >= deadline:
+            return
+        points = self.resume()
+        self.costing.relocate(points, self.heights, GWH * self.aep_gwh(points), deadline)
+        self.conclude("jumps", "substation", 1, began, deadline)
+
+    def conclude(self, method: str, variable: str, evaluations: int, began: float, deadline: float) -> None:
+        """Offer the best points with the new heights, schedule or substations, and record the step."""
+        record = StageRecord(
+            method=method,
+            variables=(variable,),
+            wec=1.0,
+            relax=0.0,
+            boundary="none",
+            message=TIME_LIMIT if perf_counter() >= deadline else NO_GAIN,
+            **self.figures(self.best),
+            evaluations=evaluations,
+            seconds=perf_counter() - began,
+            converged=False,
+        )
+        self.records.append(record)
+        self.offer(self.best)
+
+    def objective(self, points: Array) -> Objective:
+        """For a problem that is set up near `points`."""
+        return Objective(self._figures(points)[1] if self.costing else None)
+
+    def network(self, points: Array) -> "Network | None":
+        """For a stage from `points` to hold."""
+        return self.costing.wire(points, "normal") if self.costing else None
 
     def run_stage(
         self,
@@ -81,17 +188,20 @@ class Workbench:
         deadline: float = math.inf,
         tick: Callable[[float], object] = lambda share: None,
     ) -> Array:
-        """Run and record one gradient stage. It moves any free `heights`, and returns the points."""
-        began, solver = perf_counter(), self._solver()
-        run = solver.solve(points, stage, boundary, tolerance, deadline, tick, self.heights, self.schedule)
+        """Run and record one gradient stage. It also moves any free heights and substations."""
+        began, solver = perf_counter(), self._solver(points)
+        held = self.heights, self.schedule, self.network(points)
+        run = solver.solve(points, stage, boundary, tolerance, deadline, tick, *held)
         self.heights = run.heights
+        if self.costing and run.substations is not None:
+            self.costing.substations = run.substations
         kind = "spline" if isinstance(boundary, SplineBoundary) else "exact"
         record = StageRecord(
             variables=solver.variables,
             wec=stage.wec,
             relax=stage.relax,
             boundary="none" if boundary is None else kind,
-            aep_gwh=self.aep_gwh(run.points),
+            **self.figures(run.points),
             evaluations=run.evaluations,
             seconds=perf_counter() - began,
             converged=run.converged,
@@ -104,11 +214,17 @@ class Workbench:
         """One exact gradient stage from the best design."""
         self.offer(self.run_stage(self.resume(), Stage(), None, EXACT_TOLERANCE, deadline))
 
-    def _solver(self) -> StageSolver:
+    def _solver(self, points: Array) -> StageSolver:
         scheduled, count = self.schedule is not None, self.case.count
         if scheduled not in self._solvers:
             alone = self.flow.free_energy(np.zeros(count), np.zeros(count)).aep / count
             self._solvers[scheduled] = StageSolver(
-                self.smooth_case, self.rules, self._optimizer, alone, self._form, scheduled
+                self.smooth_case,
+                self.rules,
+                self._optimizer,
+                alone,
+                self._form,
+                scheduled,
+                self.objective(points),
             )
         return self._solvers[scheduled]

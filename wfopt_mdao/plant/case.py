@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.lattice import require_area, require_turbines
@@ -19,6 +20,8 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array, InputError, assign, number, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
+
+_COUNTED_TWICE = "the cost of energy counts its own electrical losses on top of losses.electrical"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +65,7 @@ class Case:
             placed = ~np.isnan(fleet.x)
             Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
         self._check_ground()
+        self._check_economics()
 
     def _check_ground(self) -> None:
         """Refuse a site or a turbine beyond the terrain's or the resource grid's data."""
@@ -76,6 +80,40 @@ class Case:
             require_turbines(data.extent, what, fleet.names, fleet.x[some], fleet.y[some])
         if terrain and site and terrain.limits != TerrainLimits() and not site.limits:
             raise InputError("the site ignores the terrain's limits; give the case limit_site(site, terrain)")
+
+    def _check_economics(self) -> None:
+        if "substation" in self.optimize.variables and self.collection is None:
+            raise InputError("optimizing the substation needs economics.cables, with its first position")
+        if (economics := self.economics) is None:
+            if self.optimize.objective == "lcoe":
+                raise InputError("the objective lcoe needs economics, such as economics: {depth: 30}")
+            return
+        turbines = self.fleet.turbines[: self.count]
+        economics.figures_of(turbines)
+        if economics.collection:
+            economics.collection.check_rating(max(turbine.rated_power for turbine in turbines))
+        if economics.offshore and economics.depth is None and self.terrain is None:
+            raise InputError(
+                "the offshore cost model needs the water depth: give economics.depth in m, or a bathymetry "
+                "under terrain; on land, give economics.model: onshore"
+            )
+        if economics.depth is not None and self.terrain is not None:
+            raise InputError("economics.depth is for a site without bathymetry; remove it, or the terrain")
+        lossy = economics.offshore or economics.collection or economics.assumed_cable_loss
+        twice = [_COUNTED_TWICE] * bool(lossy and self.losses.electrical)
+        assign(self, notes=(*(note for note in self.notes if note != _COUNTED_TWICE), *twice))
+
+    @property
+    def collection(self) -> Collection | None:
+        """The cables, if the case has any."""
+        return self.economics.collection if self.economics else None
+
+    @property
+    def moves_substations(self) -> bool:
+        """Whether an optimization moves them: only the cost of energy gives it a reason to."""
+        settings, collection = self.optimize, self.collection
+        asked = "substation" in settings.variables or bool(collection and collection.free_substations)
+        return asked and settings.objective == "lcoe"
 
     @cached_property
     def fleet(self) -> Fleet:

@@ -11,7 +11,7 @@ from wfopt_mdao.plant.validation import InputError, assign, finite_vector, numbe
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
 OBJECTIVES = ("aep", "lcoe")
-VARIABLES = ("position", "yaw", "hub_height")
+VARIABLES = ("position", "yaw", "hub_height", "substation")
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,8 @@ class OptimizeSettings:
         if asked and "position" not in self.variables:
             raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
         one_of("objective", self.objective, OBJECTIVES)
+        if "substation" in self.variables and self.objective != "lcoe":
+            raise InputError("a substation's place changes no energy, so to optimize it give objective: lcoe")
         if self.stages is not None:
             assign(self, stages=tuple(self.stages))
         if self.flow is not None:

@@ -40,6 +40,8 @@ class _Run:
         if self.moves.nodes is not None and case.layout is None:  # the usual first start is off the grid
             case = replace(case, layout=Layout(*self._start().T))
         self.polisher = job.start(case)
+        if not job.state:
+            self.polisher.move_substations(job.deadline)
         self.share = 1 - _POLISH_SHARE * settings.polish
         self.deadline = perf_counter() + self.share * (job.deadline - perf_counter())
         self.generation = job.state.get("population", {}).get("generation", 0)
@@ -61,8 +63,11 @@ class _Run:
             "evaluations": self.evaluations,
             "ended_by": ended,
             "violation_m": violation(polisher.rules, fittest),
-            "evolved_aep_gwh": self.record if math.isfinite(self.record) else None,
+            "evolved_aep_gwh": None,
         }
+        if math.isfinite(self.record):
+            figures = polisher.figures(self.leader)
+            job.details |= {f"evolved_{name}": value for name, value in figures.items() if value is not None}
         if settings.polish:
             polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
             stages = job.case.optimize.stages or ()
@@ -115,7 +120,7 @@ class _Run:
 
     def _judge(self, points: Array, broken: float) -> float:
         """The score that is maximized. A legal layout that leads goes to the workbench."""
-        score = self.polisher.aep_gwh(points)
+        score = self.polisher.estimate(points)
         self.evaluations += 1
         if not broken and score > self.record:
             self.leader, self.record = points, score

@@ -48,13 +48,14 @@ class GridBench(Workbench):
         self, grid: Grid, cells: Array, deadline: float, tick: Callable[[], object] = lambda: None
     ) -> Grid:
         """Run, record and offer one gradient stage. It moves any free `heights`."""
-        began, scheduled = perf_counter(), self.schedule is not None
+        began, scheduled, points = perf_counter(), self.schedule is not None, grid.nodes(cells)
         if scheduled not in self._grid_solvers:
-            alone = self.flow.free_energy(*grid.nodes(cells).T.copy()).aep
-            solver = GridSolver(self.smooth_case, self.space, self._optimizer, alone, scheduled)
+            alone = self.flow.free_energy(*points.T.copy()).aep
+            objective = self.objective(points)
+            solver = GridSolver(self.smooth_case, self.space, self._optimizer, alone, scheduled, objective)
             self._grid_solvers[scheduled] = solver
         solver = self._grid_solvers[scheduled]
-        run = solver.solve(grid, cells, self.heights, self.schedule, deadline, tick)
+        run = solver.solve(grid, cells, self.heights, self.schedule, deadline, tick, self.network(points))
         self.heights = run.heights
         record = StageRecord(
             method="grid gradients",
@@ -62,7 +63,7 @@ class GridBench(Workbench):
             wec=1.0,
             relax=0.0,
             boundary="exact",
-            aep_gwh=self.aep_gwh(run.grid.nodes(cells)),
+            **self.figures(run.grid.nodes(cells)),
             evaluations=run.evaluations,
             seconds=perf_counter() - began,
             converged=run.converged,

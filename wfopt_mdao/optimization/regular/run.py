@@ -6,6 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
+from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.regular.bench import GridBench
@@ -60,6 +61,8 @@ class _Run:
             job.initial = np.column_stack([case.layout.x, case.layout.y])
         if job.kept and "best" in job.state:
             job.initial, self.bench.heights = job.kept.initial, job.kept.heights
+            if self.bench.costing and job.kept.substations is not None:
+                self.bench.costing.substations = job.kept.substations
             self.bench.offer_grid(*Seating.from_data(job.state["best"])[1:])
 
     def given_grid(self) -> list[Seating]:
@@ -123,6 +126,12 @@ class _Run:
                 return "there was no time left to see what regularity costs"
             self._compare(points)
             job.state["compared"] = points.tolist()
+        if self.bench.costing:
+            return (
+                "regularity costs {regularity_cost_per_mwh:,.2f} EUR/MWh, "
+                "or {regularity_cost_percent:.2f} %, "
+                "against a free layout at {free_lcoe_per_mwh:,.2f} from the {free_method}"
+            ).format(**job.details)
         return (
             "regularity costs {regularity_cost_gwh:,.2f} GWh a year, or {regularity_cost_percent:.2f} %, "
             "against a free layout of {free_aep_gwh:,.2f} GWh from the {free_method}"
@@ -131,6 +140,8 @@ class _Run:
     def _compare(self, points: Array) -> None:
         """Free the turbines: by the case's stages if it lists any, else by the default search."""
         job, case, until = self.job, self.job.case, self._time(2)
+        if self.bench.costing and self.bench.costing.free:
+            case = with_substations(case, self.bench.costing.substations)
         x, y = points.T.copy()
         layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=self.bench.heights)
         search = None if case.optimize.stages is not None else math.isfinite(until) or _FREE_BUDGET
@@ -151,6 +162,14 @@ class _Run:
             regularity_cost_gwh=best - regular,
             regularity_cost_percent=100 * (best - regular) / (best or 1.0),
         )
+        if free.bench.costing:
+            regular, best = (1 / free.bench.score(each) for each in (points, free.bench.best))
+            job.details.update(
+                regular_lcoe_per_mwh=regular,
+                free_lcoe_per_mwh=best,
+                regularity_cost_per_mwh=regular - best,
+                regularity_cost_percent=100 * (regular - best) / best,
+            )
 
     def _keep(self) -> None:
         job, bench = self.job, self.bench

@@ -12,6 +12,8 @@ from wfopt_mdao.flow.frozen.kernel import energy, gains, scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
+from wfopt_mdao.optimization.search.pricing import terms_of
+from wfopt_mdao.optimization.search.terms import extras, newcomers
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -43,6 +45,8 @@ class Screen:
         self._flow = FrozenFlow(case)  # owns the code that the kernels address
         self._kernels = self._flow.kernels()
         self._memory = scratch(case.count + len(space.rules.fixed))
+        priced = case.optimize.objective == "lcoe"
+        self._terms = terms_of(case, space.rules, space.centre, self._flow.unit) if priced else None
 
     def round(self, tries: int, rng: np.random.Generator, going: Callable[[], bool]) -> Seating:
         """The best of `tries` grids: some drawn at random, the rest near the best so far.
@@ -81,6 +85,8 @@ class Screen:
                 others = self._points(grid, np.delete(cells, turbine, axis=0))
                 spots = grid.nodes(seats) - self._space.centre
                 gains(self._kernels, self._memory, others, self._count - 1, spots, gain)
+                if self._terms:
+                    newcomers(self._terms, others, self._count - 1, spots, gain)
                 trial[turbine] = seats[seat := np.argmax(gain)]
                 if (found := self._energy(grid, trial)) > value + 1e-9:  # the gains are only first-order
                     seats[seat], cells, value = cells[turbine], trial, found
@@ -118,7 +124,13 @@ class Screen:
         return self._space.rules.with_fixed(grid.nodes(cells)) - self._space.centre
 
     def _energy(self, grid: Grid, cells: Array) -> float:
-        return energy(self._kernels, self._memory, self._points(grid, cells), np.empty((0, 2)))
+        """Less any costs that the layout changes."""
+        points = self._points(grid, cells)
+        value = energy(self._kernels, self._memory, points, np.empty((0, 2)))
+        if self._terms is None:
+            return value
+        value += extras(self._terms, points, len(cells), np.zeros_like(points))
+        return value if value > 1 else 1 / (2 - value)  # a legal grid's stays above zero
 
 
 def _roomiest(points: Array, count: int) -> NDArray[np.intp]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -11,14 +12,17 @@ from scipy.spatial.distance import cdist
 from wfopt_mdao.components.grid_layout import GRID_INPUTS, GridLayout, grid_in
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
-from wfopt_mdao.groups.problem import build_problem
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
+from wfopt_mdao.optimization.objective import Objective
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.stage import set_up
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.cables import Network
 
 _STEPS = 8  # kinds of neighbour that are kept apart
 _ENERGY_UNIT = 1 / 300  # of the unwaked farm's, which brings the curvature near one
@@ -29,7 +33,7 @@ _HALVINGS, _RESTORATIONS = 12, 60
 
 @dataclass
 class GridRun:
-    """The best iterate: the feasible one with most energy, or else the one that breaks least."""
+    """The best iterate: the feasible one with the best objective, or else the one that breaks least."""
 
     grid: Grid
     heights: Array
@@ -44,26 +48,26 @@ class GridSolver:
     """`GridLayout` in front of the farm's problem. Any free hub heights are variables too."""
 
     def __init__(
-        self, case: Case, space: GridSpace, optimizer: str, farm_aep: float, scheduled: bool
+        self,
+        case: Case,
+        space: GridSpace,
+        optimizer: str,
+        farm_aep: float,
+        scheduled: bool,
+        objective: Objective | None = None,
     ) -> None:
-        self._space, self._bounds = space, HeightBounds.of(case)
+        self._space, self._bounds, self._objective = space, HeightBounds.of(case), objective or Objective()
         rules, count, length = space.rules, case.count, space.diameter
         unplaced = np.arange(count, dtype=np.float64)[:, None] * np.array([1.0, 0.0])
         side = math.sqrt(rules.site.area.area / count)
         typical = Grid(side, side, 0.0, 0.0, *space.centre)
         pairs = self._pairs(typical, unplaced)
-        self.problem = problem = build_problem(
-            case,
-            case.optimize.flow or "fused",
-            boundary=rules.boundary,
-            pairs=pairs,
-            yaw_schedule=scheduled,
-            setup=False,
+        self.problem = problem = self._objective.problem(
+            case, _ENERGY_UNIT * farm_aep or 1.0, boundary=rules.boundary, pairs=pairs, yaw_schedule=scheduled
         )
         model = problem.model
         model.add_subsystem("grid", GridLayout(cells=unplaced), promotes=["*"])
         model.options["auto_order"] = True
-        model.add_objective("AEP_farm", scaler=-1 / (_ENERGY_UNIT * farm_aep or 1.0))
         limits = zip(
             GRID_INPUTS, space.lower, space.upper, typical, length * space.units(typical), strict=True
         )
@@ -89,9 +93,11 @@ class GridSolver:
         schedule: Array | None,
         deadline: float,
         tick: Callable[[], object],
+        network: "Network | None" = None,
     ) -> GridRun:
         """Never worse than the start. `deadline` is by `perf_counter`; `tick` is called at each iterate."""
         problem, run = self.problem, GridRun(grid, heights)
+        self._objective.wire(problem, network)
         problem.model.grid.options["cells"] = cells
         problem.model.spacing.options["pairs"] = self._pairs(grid, cells)
         problem.set_val("hub_heights", heights)
@@ -135,7 +141,7 @@ class GridSolver:
         """Keep the model's present grid if it is the best so far, and return it."""
         space = self._space
         grid = Grid(*np.clip(grid_in(self.problem), space.lower, space.upper).tolist())
-        rank = (-self._broken(grid, cells), float(self.problem.get_val("AEP_farm")[0]))
+        rank = (-self._broken(grid, cells), self._objective.value(self.problem))
         run.idle += 1
         if rank > run.rank:
             heights = self._bounds.clip(self.problem.get_val("hub_heights"))

@@ -1,6 +1,7 @@
 """From the frozen-thrust flow back to the user's: the search's last layouts are polished and judged there."""
 
 import math
+from collections.abc import Callable
 from time import perf_counter
 
 import numpy as np
@@ -8,9 +9,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.ascent import advance, begin, new_ascent
 from wfopt_mdao.optimization.search.searcher import ground_of
 from wfopt_mdao.plant.validation import Array
@@ -33,32 +36,32 @@ def finish(job: Job, polisher: Polisher, layouts: list[Array], deadline: float) 
     own_optimizer = job.automatic and job.case.count > MOST_FOR_OPTIMIZER
     until = deadline if own_optimizer else (perf_counter() + deadline) / 2
     settled = [polisher.rules.settle(matched(points, job.initial)) for points in layouts]
-    for points in sorted(settled, key=polisher.aep_gwh, reverse=True)[:_POLISHED]:
+    for points in sorted(settled, key=polisher.score, reverse=True)[:_POLISHED]:
         polisher.offer(points)
         if perf_counter() < until:
             polisher.mend(climb(job, polisher, points, until), until)
+    polisher.move_substations(deadline)
     if not own_optimizer:
         polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
         polisher.polish(polisher.best, (), deadline, lambda _, label: job.report(1.0, "the exact stage"))
-    if {record.method for record in polisher.records} == {"lbfgs"}:
+    if {record.method for record in polisher.records} - {"jumps"} == {"lbfgs"}:
         job.optimizer = "lbfgs"
 
 
 def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.inf) -> Array:
     """Projected L-BFGS on the case's model. Pairs left too close are then parted by a stiffer penalty."""
     began, case, rules = perf_counter(), polisher.smooth_case, polisher.rules
-    flow = polisher.flow if case is polisher.case else FarmFlow(case)
-    origin, unit = rules.boundary.border.origin, flow.free_energy(*points.T).aep / case.count or 1.0
+    if polisher.costing and polisher.costing.free:  # here the turbines give way to the substations
+        rules = Rules(with_substations(case, polisher.costing.seats(points)))
+    origin, objective = rules.boundary.border.origin, _objective(polisher, points)
     soft = ground_of(rules, case.turbine.diameter)._replace(spacing=rules.spacing)
     run, evaluations = new_ascent(soft, case.count), 0
     for ground in (soft, soft._replace(stiffness=_STIFFENED * soft.stiffness)):
         begin(ground, run, points - origin)
         going, first = True, evaluations
         while going:
-            x, y = (run.trial[: case.count] + origin).T
-            energy = flow.energy(x, y, polisher.heights, polisher.schedule, gradient=True)
-            run.gradient[:] = np.column_stack([energy.gradient["x"], energy.gradient["y"]]) / unit
-            going = advance(ground, run, energy.aep / unit, _TOLERANCE, _MOST_EVALUATIONS, -math.inf)
+            value, run.gradient[:] = objective(run.trial[: case.count] + origin)
+            going = advance(ground, run, value, _TOLERANCE, _MOST_EVALUATIONS, -math.inf)
             going, evaluations = going and perf_counter() < deadline, evaluations + 1
             job.report(1.0, "polishing")
         points = run.points + origin
@@ -70,7 +73,7 @@ def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.in
         wec=1.0,
         relax=0.0,
         boundary="exact",
-        aep_gwh=polisher.aep_gwh(points),
+        **polisher.figures(points),
         evaluations=evaluations,
         seconds=perf_counter() - began,
         converged=False,
@@ -78,3 +81,24 @@ def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.in
     )
     polisher.records.append(record)
     return points
+
+
+def _objective(polisher: Polisher, start: Array) -> Callable[[Array], tuple[float, Array]]:
+    """The AEP, or the LCOE on the network of `start`, in one unwaked turbine's energy; and its gradient."""
+    case, costing, network = polisher.smooth_case, polisher.costing, polisher.network(start)
+    flow = polisher.flow if case is polisher.case else FarmFlow(case)
+    unit = flow.free_energy(*start.T).aep / case.count or 1.0
+    if costing:
+        unit *= costing.appraise(start, polisher.heights, GWH * polisher.aep_gwh(start)).cost.d_aep
+
+    def objective(points: Array) -> tuple[float, Array]:
+        energy = flow.energy(*points.T.copy(), polisher.heights, polisher.schedule, gradient=True)
+        value, slopes = energy.aep, np.column_stack([energy.gradient["x"], energy.gradient["y"]])
+        if costing:
+            appraiser = costing.appraiser
+            found = appraiser.appraise(points, polisher.heights, value, network and network.moved(points))
+            value = found.lcoe_per_mwh
+            slopes = found.cost.d_aep * slopes + appraiser.gradient(points, found)[: len(points)]
+        return value / unit, slopes / unit
+
+    return objective

@@ -12,12 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.crew import Crew
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.search.finish import finish, matched
 from wfopt_mdao.optimization.search.pool import SAME, Pool
 from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
 
 _STARTS_SHARE = 0.2  # of the search's time
@@ -29,6 +31,7 @@ _SCORING_EVALUATIONS = 4  # for the step under way at the deadline, and the resu
 _ENOUGH_STARTS = 200  # times the count of turbines squared
 _ENOUGH_MOVES = 20  # times its fourth power, with no gain
 _FINISH_EVALUATIONS, _FINISH_SHARE = 200, (0.03, 0.35)  # what the finish is left: least and most of the time
+_FINISH_NETWORKS = 50  # and where there are cables, the time of so many networks besides
 
 
 def place_turbines(job: Job) -> None:
@@ -61,17 +64,35 @@ class _Search:
         budget = job.case.optimize.search
         self.budget = budget if isinstance(budget, SearchBudget) else None
         self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
-        self.crew = Crew(job.workers, partial(Searcher, job.case, job.seed))
+        self.crew = Crew(job.workers, partial(Searcher, self._searched_case(), job.seed))
         self.origin = self.crew.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
         self.began = perf_counter()
         self.polisher.aep_gwh(job.initial)
         self.evaluation = 2.5 * (perf_counter() - self.began)  # s, with its gradient
+        routing = 0.0  # s for one network
+        if polisher.costing:
+            now = perf_counter()
+            polisher.costing.appraiser.route(job.initial, None, "normal")
+            routing = perf_counter() - now
         self.end = job.deadline - _SCORING_EVALUATIONS * self.evaluation
         left = self.end - self.began
         least, most = (share * left for share in _FINISH_SHARE)
-        reserve = min(max(1 + _FINISH_EVALUATIONS * self.evaluation, least), most)
+        reserve = min(
+            max(1 + _FINISH_EVALUATIONS * self.evaluation + _FINISH_NETWORKS * routing, least), most
+        )
         self.deadline = self.end if math.isinf(left) else self.end - reserve
+
+    def _searched_case(self) -> Case:
+        """Free substations are moved first, and then stay until the finish."""
+        job, polisher = self.job, self.polisher
+        if not polisher.costing or not polisher.costing.free:
+            return job.case
+        if "substations" not in job.state:
+            polisher.move_substations(job.deadline)
+            job.state["substations"] = polisher.costing.substations.tolist()
+        polisher.costing.substations = np.array(job.state["substations"])
+        return with_substations(job.case, polisher.costing.substations)
 
     def start(self) -> None:
         pool, budget = self.pool, self.budget

@@ -68,7 +68,7 @@ class Searcher:
         rng = np.random.default_rng(seed)
         self._spots = rng.permutation(legal_spots(rules, max(2000, 20 * case.count), rng)) - self.origin
         site = rules.site
-        self._terms = terms_of(case, site, self.origin, self.frozen.unit)
+        self._terms = terms_of(case, rules, self.origin, self.frozen.unit)
         self._chart = chart(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
 
     def _bench(self, stop: Flag) -> Bench:

@@ -70,6 +70,13 @@ def newcomer(terms: Terms, points: Array, count: int, x: float, y: float) -> flo
 
 
 @leaf()
+def newcomers(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
+    """Add each spot's `newcomer` to its gain."""
+    for k in range(len(spots)):
+        gains[k] += newcomer(terms, points, count, spots[k, 0], spots[k, 1])
+
+
+@leaf()
 def _nearest(points: Array, count: int, x: float, y: float) -> tuple[int, float]:
     """Which of the first `count` points is nearest, and its squared distance."""
     best, least = 0, math.inf

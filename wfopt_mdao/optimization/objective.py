@@ -1,0 +1,45 @@
+"""The objective of a stage's OpenMDAO problem."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import openmdao.api as om
+
+from wfopt_mdao.groups.problem import SUBSTATIONS, build_problem
+from wfopt_mdao.plant.case import Case
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
+    from wfopt_mdao.economics.cables import Network
+
+
+class Objective:
+    """The AEP; or with the `appraisal` of a typical design, the LCOE as the energy that would match it.
+
+    So both are in Wh, more is better, and one scaling and one tolerance serve both.
+    """
+
+    def __init__(self, appraisal: "Appraisal | None" = None) -> None:
+        self._appraisal = appraisal
+        self.output, self._worth = ("LCOE", 1 / appraisal.cost.d_aep) if appraisal else ("AEP_farm", 1.0)
+
+    def problem(self, case: Case, unit: float, **options: Any) -> om.Problem:
+        """Not yet set up, with the objective scaled by `unit` Wh. `options` are `build_problem`'s."""
+        if self._appraisal:
+            options |= {"network": self._appraisal.network, "strict": False}
+        elif case.economics:
+            case = replace(case, economics=None)
+        problem = build_problem(case, case.optimize.flow or "fused", setup=False, **options)
+        problem.model.add_objective(self.output, scaler=-self._worth / unit)
+        return problem
+
+    def value(self, problem: om.Problem) -> float:
+        return self._worth * float(problem.get_val(self.output)[0])
+
+    @staticmethod
+    def wire(problem: om.Problem, network: "Network | None") -> None:
+        """Give the problem another network, with its substations."""
+        if network is not None:
+            problem.model.cables.options["network"] = network
+            for name, values in zip(SUBSTATIONS, network.substations.T, strict=True):
+                problem.set_val(name, values)
