@@ -117,8 +117,7 @@ class FarmFlow:
     ) -> Energy:
         """The gross energy: with no wakes and no other losses."""
         design = self.design(x, y, heights, yaw)
-        # Turbines on one spot are abreast of each other in every wind.
-        energy = self._weighted.run(design | {"x": 0.0, "y": 0.0}, totals=("energy",))["energy"]
+        energy = self._weighted.run(design, totals=("energy",), wakes=False)["energy"]
         return self._energy(energy / self.case.losses.efficiency, {})
 
     def power(

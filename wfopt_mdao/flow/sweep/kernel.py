@@ -2,6 +2,10 @@
 
 Conditions of one direction form a group. They share the turbines' order and each wake's list of targets,
 and fill the lanes of up to `DEPTH` vectors, whose independent work the processor overlaps.
+
+In a measured series no two directions need be equal, so a group may also hold directions that are close.
+This is exact: each lane has its own geometry, the group is cut where two turbines change order, and the
+lists of targets are widened by as much as the turn of the wind can move a turbine.
 """
 
 from typing import Any, NamedTuple
@@ -43,6 +47,7 @@ class Job(NamedTuple):
     sector_slots: Indices = np.empty(0, np.int64)
     sector_values: Array = np.empty((0, 0, 0))  # (slots, N, sectors)
     sector_row: int = 0  # of `conditions`: the sector before each direction; the next has the share beyond it
+    wakes: bool = True
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -72,24 +77,34 @@ def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Ar
             own = at + everyone[rank] * record_bytes
             call((functions[function], own, at, conditions, listed, count))
 
-    for group in range(first_group, last_group):
-        first, count = job.groups[group], job.groups[group + 1] - job.groups[group]
+    span = np.hypot(np.ptp(job.x), np.ptp(job.y))  # m
+    group, first = first_group, job.groups[first_group]
+    while first < job.groups[last_group]:
+        if first == job.groups[group + 1]:
+            group += 1
+        count, slack = job.groups[group + 1] - first, 0.0
+        if job.wakes:
+            sine, cosine = job.conditions[_SINE, job.order[first]], job.conditions[_COSINE, job.order[first]]
+            _sort_downwind(job.x, job.y, sine, cosine, unsorted, everyone, down, across)
+            count, turn = _in_this_order(job, first, count, everyone)
+            slack = turn * span
         depth = (count + LANES - 1) // LANES
         for v in range(depth):
             live[v] = v
         _load(job, first, count, depth, records, shared)
-        _sort_downwind(
-            job.x, job.y, shared[0, _SINE, 0], shared[0, _COSINE, 0], unsorted, everyone, down, across
-        )
 
         run(_START, 0, depth, everyone_at, n)
         for rank in range(n):
             run(_TURN, rank, depth, 0, 0)
+            if not job.wakes:
+                continue
             reach, growth = 0.0, 0.0
             for v in range(depth):
                 for lane in range(LANES):
                     reach = max(reach, records[v, everyone[rank], 0, lane])
                     growth = max(growth, records[v, everyone[rank], 1, lane])
+            if slack:
+                reach += slack * (1 + growth)
             end = starts[rank]
             for other in range(rank + 1, n):  # without a branch, which would be mispredicted
                 targets[end] = everyone[other]
@@ -115,6 +130,7 @@ def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Ar
             for i in range(n):
                 for c in range(count):
                     fields[k, i, job.order[first + c]] = records[c // LANES, i, job.field_slots[k], c % LANES]
+        first += count
 
     for k in range(job.total_slots.size):
         for i in range(n):
@@ -141,14 +157,33 @@ def _load(job: Job, first: int, count: int, depth: int, records: Array, shared: 
                 padding = c >= count and k >= job.seeds_from
                 value = job.inputs[k, i, job.order[first + min(c, count - 1)]]
                 records[c // LANES, i, job.input_slots[k], c % LANES] = 0.0 if padding else value
-    for k in range(job.sector_slots.size):
-        before, share = int(shared[0, job.sector_row, 0]), shared[0, job.sector_row + 1, 0]
+    for c in range(depth * LANES if job.sector_slots.size else 0):
+        v, lane = c // LANES, c % LANES
+        before, share = int(shared[v, job.sector_row, lane]), shared[v, job.sector_row + 1, lane]
         after = (before + 1) % job.sector_values.shape[2]
-        for i in range(records.shape[1]):
-            value = (1 - share) * job.sector_values[k, i, before] + share * job.sector_values[k, i, after]
-            for v in range(depth):
-                for lane in range(LANES):
-                    records[v, i, job.sector_slots[k], lane] = value
+        for k in range(job.sector_slots.size):
+            for i in range(records.shape[1]):
+                value = (1 - share) * job.sector_values[k, i, before] + share * job.sector_values[k, i, after]
+                records[v, i, job.sector_slots[k], lane] = value
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, float]:
+    """How many conditions from `first` on have the turbines in `order`, and their widest turn in radians."""
+    sines, cosines, turn = job.conditions[_SINE], job.conditions[_COSINE], 0.0
+    for c in range(1, count):
+        at, start = job.order[first + c], job.order[first]
+        sine, cosine = sines[at], cosines[at]
+        if sine == sines[start] and cosine == cosines[start]:
+            continue
+        previous = -np.inf
+        for i in order:
+            down = -(job.x[i] * sine + job.y[i] * cosine)
+            if down < previous:
+                return c, turn
+            previous = down
+        turn = max(turn, np.hypot(sine - sines[start], cosine - cosines[start]))
+    return count, turn
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

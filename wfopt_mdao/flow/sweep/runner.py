@@ -23,9 +23,10 @@ from wfopt_mdao.plant.validation import Array
 _CHUNK_WORK = 500_000  # turbines² × vectors: about a millisecond
 _MOST_CHUNKS = 128
 _CHUNKS_FOR_RANKS = 16  # fewer are done before another rank has heard of them
+_CLOSE = np.radians(0.5)  # directions within one such step may share a group
 _NEUTRAL = {"yaw": 0.0, "wec": 1.0}
 
-_Order = tuple[Request, dict[str, Value], bool, int]  # with what is given, `chain`, and the count of chunks
+_Order = tuple[Request, dict[str, Value], bool, bool, int]  # with `given`, `chain`, `wakes` and the chunks
 
 
 class Sweep:
@@ -55,18 +56,20 @@ class Sweep:
         fields: tuple[str, ...] = (),
         mode: int = VALUE,
         chain: bool = True,
+        wakes: bool = True,
     ) -> dict[str, Array]:
         """Slots by name: `totals` (N), summed over the conditions, and `fields` (N, C).
 
         Each slot given is one number, N, or (N, C). Derivatives are slots too: give `d x` to a tangent
         and ask for `d speed`, or the other way round for an adjoint. See `sweep_steps` for `chain`.
+        Without `wakes`, each turbine stands alone.
         """
         request = Request(frozenset({*self._equations.turbines, *given}), totals, fields, mode)
         n, groups = self._equations.turbines["kind"].size, self._groups.size - 1
         # The chunks depend on the problem alone and are summed in order, so threads and ranks change nothing.
-        work = n * (n + 40) * max(groups, self._order.size // LANES)
+        work = n * (n * wakes + 40) * max(groups, self._order.size // LANES)
         chunks = int(np.clip(work // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
-        order = (request, dict(given), chain, chunks)
+        order = (request, dict(given), chain, wakes, chunks)
         # Fields would take longer to send than to compute.
         if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
             sums, columns = self._spread(ranks, ranks.share(self, self._recipe), order), np.empty(0)
@@ -76,9 +79,9 @@ class Sweep:
 
     def _chunks(self, order: _Order, chosen: Sequence[int]) -> tuple[Array, Array]:
         """The totals of each chunk chosen, and the fields."""
-        request, given, chain, chunks = order
+        request, given, chain, wakes, chunks = order
         given = {**self._equations.turbines, **given}
-        job = self._job(self._program(request, given, chain), request, given)
+        job = self._job(self._program(request, given, chain), request, given)._replace(wakes=wakes)
         n, groups = job.x.size, self._groups.size - 1
         sums = np.empty((len(chosen), len(request.totals), n))
         columns = np.zeros((len(request.fields), n, self._conditions.shape[1]))
@@ -166,7 +169,12 @@ def _group(
     chosen = np.arange(conditions["sine"].size) if chosen is None else chosen
     angle = np.arctan2(conditions["sine"], conditions["cosine"])
     order = chosen[np.lexsort((conditions["wind_speed"][chosen], angle[chosen]))]
-    place = np.arange(order.size) - np.searchsorted(angle[order], angle[order])  # within its direction
+    angle = angle[order]
+    # Directions with too few conditions to fill a vector join their neighbours.
+    sparse = np.searchsorted(angle, angle, side="right") - np.searchsorted(angle, angle) < LANES
+    begins = np.ones(order.size, dtype=bool)
+    begins[1:] = np.where(sparse[1:] & sparse[:-1], np.diff(angle // _CLOSE), np.diff(angle)) != 0
+    place = np.arange(order.size) - np.flatnonzero(begins)[begins.cumsum() - 1]  # within its run
     starts = np.flatnonzero(place % (kernel.DEPTH * LANES) == 0)
     return order.astype(np.int64), np.append(starts, order.size).astype(np.int64)
 
