@@ -16,6 +16,7 @@ _SPEED |= dict.fromkeys(("kmh", "kph"), 1 / 3.6) | dict.fromkeys(("kn", "kt", "k
 _ANGLE = dict.fromkeys(("", "deg", "degree", "degrees", "degn", "n", "grad"), 1.0) | {"rad": 180 / math.pi}
 _FRACTION = {"": 1.0, "1": 1.0, "fraction": 1.0, "%": 0.01, "pct": 0.01, "percent": 0.01, "permille": 0.001}
 _SHARE = _FRACTION | dict.fromkeys(("h", "hours", "hyear", "hyr", "ha"), 1 / 8760)
+_DEGREES = dict.fromkeys(("", "deg", "degree", "degrees", "dd", "wgs84"), 1.0)
 _POWER = {"w": 1.0, "kw": 1e3, "mw": 1e6}
 _BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\s*")
 # The "100m" of "WS_100m" or "Speed at 100 m", and the "100" of "ws100".
@@ -95,6 +96,8 @@ _TIMES = "time timestamp datetime date timeutc timestamputc validtime year zeit 
 X = Column("x", _EAST, _LENGTH)
 Y = Column("y", _NORTH, _LENGTH)
 Z = Column("z", "z height", _LENGTH)
+LONGITUDE = Column("longitude", "longitude long lon lng", _DEGREES | {"e": 1.0, "dege": 1.0}, -180, 360)
+LATITUDE = Column("latitude", "latitude lat", _DEGREES | {"n": 1.0, "degn": 1.0}, -90, 90)
 NAME = Column("name", "name turbinename label id turbineid turbine wtg wtgid")
 TYPE = Column("type", "type turbinetype wtgtype model turbinemodel typ")
 HUB_HEIGHT = Column("hub_height", "hubheight hubheights hh nabenhöhe navhøjde ashoogte", _LENGTH, 0, 1000)

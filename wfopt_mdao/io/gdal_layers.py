@@ -9,16 +9,20 @@ import sqlite3
 import warnings
 from contextlib import closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import shapely
 
 from wfopt_mdao.extras import require
+from wfopt_mdao.io import limits
+from wfopt_mdao.io.containers import open_archive
 from wfopt_mdao.io.features import Feature, Layer, simple_parts
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import InputError, one_of
 
 FORMATS = {".shp": ("Shapefile", b"\0\0\x27\x0a"), ".gpkg": ("GeoPackage", b"SQLite format 3\0")}
+_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _INDEX = re.compile(r'(?is)CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING (rtree|fts\d)\s*\(.*')
 _REACHES_OUT = re.compile(r"(?i)ogr_(geocode|datasource|layer)|gdal_get|load_extension")
 
@@ -57,6 +61,31 @@ def read_gdal_layer(path: Path, layer: str | None, notes: list[str]) -> Layer:
     return Layer(features, None if undefined else about["crs"])
 
 
+def read_zipped_shapefile(path: Path, layer: str | None, notes: list[str]) -> Layer:
+    """Only the Shapefile's own parts are unpacked, into a folder that is then removed."""
+    with open_archive(path, "ZIP file") as archive, located(path):
+        members = {name.lower(): name for name in archive.namelist() if not name.startswith("__MACOSX")}
+        stems = [name[:-4] for key, name in members.items() if key.endswith(".shp")]
+        short = [stem.rpartition("/")[2] for stem in stems]
+        names = short if len(set(short)) == len(short) else stems
+        if not names:
+            raise InputError("holds no Shapefile; unpack it, and name the file that holds the layer")
+        if layer is None and len(names) > 1:
+            raise InputError(f"has {len(names)} layers; name one with `layer`: {', '.join(names)}")
+        stem = stems[0 if layer is None else names.index(one_of("layer", layer, names))].lower()
+        parts = {end: archive.read(members[stem + end]) for end in _SHAPEFILE if stem + end in members}
+    with TemporaryDirectory() as folder:
+        unpacked = Path(folder, re.sub(r"[^\w-]", "_", stem.rpartition("/")[2])[:100] or "layer").with_suffix(
+            ".shp"
+        )
+        for end, data in parts.items():
+            unpacked.with_suffix(end).write_bytes(data)
+        try:
+            return read_gdal_layer(unpacked, None, notes)
+        except FileError as error:
+            raise FileError(str(error).replace(str(unpacked), str(path))) from None
+
+
 def _value(cell: Any) -> Any:
     return None if cell != cell else cell.item() if hasattr(cell, "item") else cell  # NaN is an empty cell
 
@@ -64,6 +93,7 @@ def _value(cell: Any) -> Any:
 def _check_content(path: Path) -> None:
     kind, mark = FORMATS[path.suffix.lower()]
     try:
+        limits.FILE_BYTES.check(path.stat().st_size)
         with path.open("rb") as file:
             if not (header := file.read(28)).startswith(mark):
                 raise InputError(f"is not a {kind}")

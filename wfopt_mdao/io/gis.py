@@ -6,15 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from wfopt_mdao.io.coordinates import crs_name
+from wfopt_mdao.io.corner_tables import read_corners, refuse_nested
 from wfopt_mdao.io.features import Feature, Layer, comparable
 from wfopt_mdao.io.geojson import read_geojson
 from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.tables import is_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import InputError, number, one_of
 
 SOURCE_KEYS = ("file", "layer", "filter", "crs")
-SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz")
-_FOREIGN = (".zip", ".dbf", ".shx", ".prj", ".vrt", ".gml", ".dxf", ".dwg", ".tab", ".fgb", ".sqlite", ".csv")
+SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz", ".zip")
+_TABLES = (".csv", ".tsv", ".txt")
+_FOREIGN = (".dbf", ".shx", ".prj", ".vrt", ".gml", ".dxf", ".dwg", ".tab", ".fgb", ".sqlite")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Source:
             features = layer.features
             for name, wanted in self.filter.items():
                 features = _filtered(features, name, wanted)
+        if self._is_table:
+            refuse_nested(self.path, features)
         if bare := [feature.place for feature in features if not feature.parts]:
             notes.append(f"{self.title}: left out, for want of a geometry: {listed(bare)}")
         if len(bare) == len(features):
@@ -57,21 +62,32 @@ class Source:
             crs = self.crs or (layer.crs and crs_name(layer.crs))
         return replace(layer, features=[feature for feature in features if feature.parts], crs=crs)
 
+    @property
+    def _is_table(self) -> bool:
+        return is_table(self.path) or self.path.suffix.lower() in _TABLES
+
     def _whole(self, notes: list[str]) -> Layer:
         suffix = self.path.suffix.lower()
         if suffix in (".shp", ".gpkg"):
             from wfopt_mdao.io.gdal_layers import read_gdal_layer
 
             return read_gdal_layer(self.path, self.layer, notes)
+        if suffix == ".zip":
+            from wfopt_mdao.io.gdal_layers import read_zipped_shapefile
+
+            return read_zipped_shapefile(self.path, self.layer, notes)
         if suffix in (".kml", ".kmz"):
             from wfopt_mdao.io.kml import read_kml
 
             return read_kml(self.path, self.layer, notes)
         if suffix in _FOREIGN:
-            remedy = "unpack it, and name" if suffix == ".zip" else "give"
-            raise FileError(self.path, cause=f"is not read as a layer; {remedy} one of {', '.join(SUFFIXES)}")
+            known = ", ".join((*SUFFIXES, ".csv", ".xlsx"))
+            raise FileError(self.path, cause=f"is not read as a layer; give one of {known}")
         if self.layer is not None:
-            raise FileError(self.path, cause="GeoJSON has no layers; choose its features with `filter`")
+            kind = "a table" if self._is_table else "GeoJSON"
+            raise FileError(self.path, cause=f"{kind} has no layers; choose its features with `filter`")
+        if self._is_table:
+            return read_corners(self.path, notes)
         return read_geojson(self.path, notes)
 
 

@@ -1,21 +1,18 @@
 """KML and KMZ. Read as plain XML, so that no link in them is ever followed."""
 
 import re
-import zipfile
-import zlib
 from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import shapely
 
+from wfopt_mdao.io import limits
+from wfopt_mdao.io.containers import open_archive, parse_xml
 from wfopt_mdao.io.coordinates import WGS84
 from wfopt_mdao.io.features import Feature, Layer
 from wfopt_mdao.io.geojson import vertices
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.validation import Array, InputError, one_of
-
-_LARGEST = 2**28  # bytes that a KMZ may unpack to
 
 
 def read_kml(path: Path, folder: str | None, notes: list[str]) -> Layer:
@@ -23,10 +20,7 @@ def read_kml(path: Path, folder: str | None, notes: list[str]) -> Layer:
     text = _unzipped(path) if path.suffix.lower() == ".kmz" else read_text(path, notes)
     if re.search("<!(DOCTYPE|ENTITY)", re.sub(r"(?s)<!\[CDATA\[.*?\]\]>", "", text)[:10_000]):
         raise FileError(path, cause="declares a document type, which KML has no use for; remove it")
-    try:
-        root = ElementTree.fromstring(text.strip())
-    except ElementTree.ParseError as error:
-        raise FileError(path, cause=f"is not valid KML: {error}") from None
+    root = parse_xml(path, text, "KML")
     scopes = [root]
     if folder is not None:
         folders = [*root.iterfind(".//{*}Folder"), *root.iterfind(".//{*}Document")]
@@ -44,14 +38,12 @@ def read_kml(path: Path, folder: str | None, notes: list[str]) -> Layer:
 
 
 def _unzipped(path: Path) -> str:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [each for each in archive.infolist() if each.filename.lower().endswith(".kml")]
-            if not members or members[0].file_size > _LARGEST:
-                raise FileError(path, cause=f"holds no .kml file of under {_LARGEST >> 20} MB")
-            return archive.read(members[0]).decode("utf-8-sig")
-    except (OSError, RuntimeError, UnicodeDecodeError, zipfile.BadZipFile, zlib.error) as error:
-        raise FileError(path, cause=f"is not a valid KMZ: {error}") from None
+    with open_archive(path, "KMZ") as archive, located(path):
+        members = [each for each in archive.infolist() if each.filename.lower().endswith(".kml")]
+        if not members:
+            raise InputError("holds no .kml file")
+        limits.XML_BYTES.check(members[0].file_size)
+        return archive.read(members[0]).decode("utf-8-sig")
 
 
 def _name(element: Element) -> str:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
+from wfopt_mdao.io import limits
 from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
 from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.gis import Source
@@ -17,10 +19,12 @@ from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 FAR = 200e3  # m; no wake reaches so far
+_NEAR = 0.05  # of the site's width
 
 
 def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) -> Layout:
@@ -34,6 +38,8 @@ def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) ->
     types = {turbine.name: turbine for turbine in own} | dict(case.turbines)
     frame = Frame.of(case.site)
     layout, named = _read(Source(path), frame, case.turbine, types, notes)
+    with located(path):
+        check_placement(layout, case.site, notes)
     if case.site is None and frame.crs and case.fixed:
         fleet = case.fleet
         if np.hypot(fleet.x[case.count :] - layout.x[0], fleet.y[case.count :] - layout.y[0]).min() > FAR:
@@ -75,6 +81,8 @@ def _read(
     """The layout, and whether the table names its turbines."""
     positions = read_positions(source, (NAME, TYPE, HUB_HEIGHT, YAW, RUNNING), notes)
     path, table = source.path, positions.table
+    with located(path):
+        limits.TURBINES.check(len(table.lines))
     results = ("aep", "wake_loss")  # of our own output
     note_unused(path, [header for header in table.unused if not header.startswith(results)], notes)
     values = table.numbers(blank=(HUB_HEIGHT, YAW))
@@ -88,7 +96,33 @@ def _read(
     with located(path):
         x, y = positions.within(frame, notes).T
         layout = Layout(x, y, names, turbines, heights, yaw, running)
-        return _checked(layout, default), bool(names)
+        _checked(layout, default)
+    if len(layout) > 2 and (span := np.hypot(np.ptp(x), np.ptp(y))) < default.diameter / 2:
+        notes.append(
+            f"{path.name}: all turbines stand within {span:.3g} m; if in km, name that in the headers"
+        )
+    return layout, bool(names)
+
+
+def check_placement(layout: Layout, site: Site | None, notes: list[str]) -> None:
+    """Refuse a layout that misses the site but fits it with x and y swapped, and note other such signs."""
+    if site is None:
+        return
+    envelope = site.area.envelope
+    box = envelope.buffer(_NEAR * np.sqrt(envelope.area), join_style="mitre")
+    as_given, swapped = (
+        shapely.intersects_xy(box, *xy) for xy in ((layout.x, layout.y), (layout.y, layout.x))
+    )
+    if swapped.all() and not as_given.any():
+        raise InputError(
+            "x and y are swapped against the site: only so do the turbines stand on it; x is east"
+        )
+    if not as_given.any():
+        notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
+    elif swapped.all() and as_given.mean() < 0.75:
+        notes.append(
+            f"{np.sum(~as_given)} turbines are far off the site, but none with x and y swapped; x is east"
+        )
 
 
 def _composed(name: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from wfopt_mdao.io.columns import Column, X, Y
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables import is_table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.validation import Array
 
@@ -18,6 +18,8 @@ _ROUNDING = 0.02  # of a unit normal's length, as written to two decimals
 
 def read_point_table(path: Path, scale: float, notes: list[str]) -> tuple[Array, Array | None]:
     """Points in m, and their normals if the table has any. `scale` is the unit, in m, where none is named."""
+    if is_table(path):
+        return _with_header(path, scale, notes)
     found: list[str] = []  # `read_table` makes the same notes again
     lines = enumerate(map(str.strip, read_text(path, found).split("\n")), start=1)
     rows = [(number, line) for number, line in lines if line.strip(",;")]

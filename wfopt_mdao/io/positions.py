@@ -6,16 +6,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.io.columns import Column, X, Y, plain
+from wfopt_mdao.io.columns import LATITUDE, LONGITUDE, Column, X, Y, plain
 from wfopt_mdao.io.coordinates import WGS84, Frame, is_geographic, looks_like_degrees, refuse_degrees
 from wfopt_mdao.io.gis import SUFFIXES, Source
 from wfopt_mdao.io.tables import Form, Table, read_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import Array, InputError
 
-_DEGREES = dict.fromkeys(("", "deg", "degree", "degrees", "dd", "wgs84"), 1.0)
-LONGITUDE = Column("longitude", "longitude long lon lng", _DEGREES | {"e": 1.0, "dege": 1.0}, -180, 360)
-LATITUDE = Column("latitude", "latitude lat", _DEGREES | {"n": 1.0, "degn": 1.0}, -90, 90)
 # With the words that spreadsheets write for true and false in the main languages of the field.
 _ON = "true 1 1.0 yes y on wahr vrai sand waar verdadero"
 _OFF = "false 0 0.0 no n off falsch faux falsk onwaar falso"

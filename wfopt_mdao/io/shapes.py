@@ -11,7 +11,8 @@ from wfopt_mdao.extras import require
 from wfopt_mdao.geometry.mesh import Mesh
 from wfopt_mdao.geometry.point_cloud import PointCloud
 from wfopt_mdao.io.point_clouds import METRES, read_point_table
-from wfopt_mdao.io.text import FileError, located, read_text
+from wfopt_mdao.io.tables import is_table
+from wfopt_mdao.io.text import FileError, located, read_bytes, read_text
 from wfopt_mdao.plant.validation import Array, one_of
 
 _MESHES = ("stl", "obj", "ply", "off", "glb")
@@ -28,6 +29,7 @@ def read_shape(
     """
     path, notes = Path(path), [] if notes is None else notes
     scale, kind = METRES[one_of("unit", units, METRES)], path.suffix.lower().lstrip(".")
+    kind = "csv" if is_table(path) else kind
     if kind not in _MESHES + _TABLES:
         known = ", ".join(f".{name}" for name in _MESHES + _TABLES)
         raise FileError(path, cause=f"is of no known kind; export the shape as one of {known}")
@@ -71,10 +73,7 @@ def _read_mesh_file(path: Path, kind: str, notes: list[str]) -> _Parts:
 
 def _contents(path: Path, kind: str, notes: list[str]) -> bytes:
     """A binary file as it is, and text as ASCII: all else in it is a name or a comment."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise FileError(path, cause=f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+    data = read_bytes(path)
     if kind == "glb" or (kind == "ply" and b"format binary" in data[:200]):
         return data
     # A binary STL may start with "solid" too. Its count of faces, at byte 80, is small enough to end in 0.

@@ -8,6 +8,7 @@ import shapely
 
 from wfopt_mdao.geometry.outlines import slivers
 from wfopt_mdao.geometry.setback import narrowed, widened
+from wfopt_mdao.io import limits
 from wfopt_mdao.io.coordinates import (
     WGS84,
     Frame,
@@ -45,6 +46,11 @@ class SiteInput:
         sources = [(section, Source(section.file("file")))] if "file" in section else []
         sources += [(each, Source.of(each)) for each in entries(section, "layers", LAYER_KEYS)]
         self._layers = [SiteLayer.read(each, source, self._rotor, notes) for each, source in sources]
+        with section.located():
+            written = sum(len(_anchors(shape)) for shapes in self._inline.values() for shape in shapes)
+            limits.VERTICES.check(
+                written + sum(shapely.get_num_coordinates(each.parts).sum() for each in self._layers)
+            )
         self._tree = read_tree(section, self._rotor, notes) if "tree" in section else None
         learned = entries(section, "learned", SAMPLE_KEYS)
         self._saved = [read_saved(each) for each in learned if is_saved(each)]

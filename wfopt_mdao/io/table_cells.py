@@ -55,7 +55,8 @@ class Table:
             values = np.array([numerals.parse_simple(cell, mark) for cell in cells]) * factor
         rows = np.flatnonzero(~np.isfinite(values)).tolist()
         # The first row with a number other than zero, for each factor that cells give themselves; 0 for none.
-        scales = {0.0: int(row) for row in np.flatnonzero(np.isfinite(values) & (values != 0))[:1]}
+        bare = np.isfinite(values) & (values != 0)
+        scales = {0.0: int(bare.argmax())} if bare.any() else {}
         known = numerals.compass_points({cells[row] for row in rows}) if column.name == "direction" else {}
         known |= {"": np.nan} if blank else {}
         for row in rows:

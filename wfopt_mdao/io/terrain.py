@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from wfopt_mdao.io import wrg
-from wfopt_mdao.io.columns import Column, X, Y
+from wfopt_mdao.io.columns import LATITUDE, LONGITUDE, Column, X, Y
 from wfopt_mdao.io.coordinates import WGS84, Frame, crs_name, refuse_degrees
 from wfopt_mdao.io.rasters import read_binary_raster, read_text_raster
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import Form, note_unused, read_table
+from wfopt_mdao.io.tables import Form, is_table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site
@@ -20,10 +20,7 @@ from wfopt_mdao.plant.validation import Array, one_of
 
 ELEVATION = Column("elevation", "elevation elev z altitude groundelevation groundlevel height", X.units)
 DEPTH = Column("depth", "depth waterdepth", X.units)
-_ON_GLOBE = (
-    Column("longitude", "longitude lon long lng", {"": 1.0, "deg": 1.0}, -360, 360),
-    Column("latitude", "latitude lat", {"": 1.0, "deg": 1.0}, -90, 90),
-)
+_ON_GLOBE = (LONGITUDE, LATITUDE)
 _FORMS = [(*place, value) for place in ((X, Y), _ON_GLOBE) for value in (DEPTH, ELEVATION)]
 _OPTIONS = ("method", "power", "width", "dry")
 _LIMITS = tuple(field.name for field in fields(TerrainLimits))
@@ -102,13 +99,14 @@ def _samples(path: Path, notes: list[str]) -> tuple[Array, Array, Array, Form]:
         nodes = wrg.read_nodes(path, [])  # the wind's reader tells its notes
         known = nodes.climate[..., 1].max(axis=1) > 0
         return nodes.x[known], nodes.y[known], nodes.elevation[known], ()
-    if raster := read_binary_raster(path):
-        return *raster, ()
-    decoding: list[str] = []  # a table is read again, and notes it then
-    text = read_text(path, decoding)
-    if found := read_text_raster(path, text) or _bare_columns(path, text):
-        notes.extend(decoding)
-        return *found, ()
+    if not is_table(path):
+        if raster := read_binary_raster(path):
+            return *raster, ()
+        decoding: list[str] = []  # a table is read again, and notes it then
+        text = read_text(path, decoding)
+        if found := read_text_raster(path, text) or _bare_columns(path, text):
+            notes.extend(decoding)
+            return *found, ()
     table = read_table(path, _FORMS, notes)
     note_unused(path, table.unused, notes)
     x, y, z = table.numbers(blank=table.form[2:]).values()

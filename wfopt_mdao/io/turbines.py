@@ -1,22 +1,21 @@
-"""Turbines: described in the case file, in a file of their own, or bundled."""
+"""Turbines: described in the case file, in a file of ours, of FLORIS or of WAsP, or bundled."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from wfopt_mdao.io.bundled import turbine_paths
-from wfopt_mdao.io.columns import CT, POWER, WIND_SPEED
-from wfopt_mdao.io.sections import Section, read_sections
-from wfopt_mdao.io.tables import read_table
-from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.floris_turbine import is_floris, read_floris
+from wfopt_mdao.io.sections import Section, as_sections, read_yaml
+from wfopt_mdao.io.tables import is_table
+from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.turbine_table import TABLE_KEYS, check_power, read_turbine_table
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
 _SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
-_KEYS = (*_SETTINGS, "table", "name")
-_BETZ = 16 / 27
+_KEYS = (*_SETTINGS, *TABLE_KEYS, "name")
+_CHOICES = {"mode": "a WAsP .wtg file", "conditions": "a FLORIS file"}  # among the curves in a file
 
 
 def read_types(case: Section, notes: list[str]) -> dict[str, Turbine]:
@@ -41,51 +40,65 @@ def read_turbine(owner: Section, types: Mapping[str, Turbine], notes: list[str])
 
 
 def _is_file(name: str) -> bool:
-    return name not in turbine_paths() and Path(name).suffix[1:].isalpha()
+    return name not in turbine_paths() and (Path(name).suffix[1:].isalpha() or is_table(Path(name)))
 
 
 def _described(owner: Section, key: str, notes: list[str]) -> Turbine:
     if isinstance(owner[key], str):
-        return _from_file(owner, key, notes)
-    section = owner.section(key, (*_KEYS, "file"))
+        return _from_file(_path(owner, key), owner.child(key, {}), notes)
+    section = owner.section(key, (*_KEYS, "file", *_CHOICES))
     if "file" not in section:
+        _allow_choice(section, None)
         return _from_table(section, notes)
     if "table" in section:
         raise section.error("give a turbine's file or its table, not both", "table")
-    turbine = _from_file(section, "file", notes)
+    for name in section.given(*TABLE_KEYS):
+        raise section.error("this key goes with a table, not with a turbine's file", name)
+    return _from_file(_path(section, "file"), section, notes)
+
+
+def _path(section: Section, key: str) -> Path:
+    name, bundled = str(section[key]), turbine_paths()
+    if not _is_file(name):
+        with section.located(key):
+            return bundled[one_of("bundled turbine", name, bundled)]
+    if is_table(path := section.file(key)) or path.suffix.lower() in (".csv", ".tsv"):
+        raise section.error(
+            f"a table needs its sizes: {{diameter: ..., hub_height: ..., table: {name}}}", key
+        )
+    return path
+
+
+def _from_file(path: Path, section: Section, notes: list[str]) -> Turbine:
+    """The file's turbine, with what `section` picks and overrides."""
+    if path.suffix.lower() == ".wtg":
+        from wfopt_mdao.io.wtg import read_wtg  # brings the XML parser
+
+        _allow_choice(section, "mode")
+        check_power(turbine := read_wtg(path, section, notes), path, "PowerOutput (W)", notes)
+    elif is_floris(values := read_yaml(path, notes)):
+        _allow_choice(section, "conditions")
+        check_power(turbine := read_floris(Section(path, values), section, notes), path, "power", notes)
+    elif isinstance(values, dict) and {"farm", "flow_field"} <= values.keys():
+        raise FileError(path, cause="is a whole FLORIS farm; name the file of its turbine_type instead")
+    else:
+        _allow_choice(section, None)
+        turbine = _from_table(as_sections(path, values, _KEYS), notes)
+    return _overridden(turbine, section)
+
+
+def _from_table(section: Section, notes: list[str]) -> Turbine:
+    turbine = _overridden(read_turbine_table(section, notes), section)
+    check_power(turbine, section.file("table"), "column power_kw", notes)
+    return turbine
+
+
+def _overridden(turbine: Turbine, section: Section) -> Turbine:
     with section.located():
         name = str(section.given("name").get("name", turbine.name))
         return replace(turbine, name=name, **section.given(*_SETTINGS))
 
 
-def _from_file(section: Section, key: str, notes: list[str]) -> Turbine:
-    name, bundled = str(section[key]), turbine_paths()
-    if not _is_file(name):
-        with section.located(key):
-            path = bundled[one_of("bundled turbine", name, bundled)]
-    elif (path := section.file(key)).suffix.lower() == ".csv":
-        raise section.error(
-            f"a table needs its sizes: {{diameter: ..., hub_height: ..., table: {name}}}", key
-        )
-    return _from_table(read_sections(path, _KEYS, notes), notes)
-
-
-def _from_table(section: Section, notes: list[str]) -> Turbine:
-    path = section.file("table")
-    values = read_table(path, [(WIND_SPEED, POWER, CT)], notes).numbers()
-    speed, power, ct = (values[column] for column in (WIND_SPEED, POWER, CT))
-    order = np.argsort(speed)
-    with located(path):  # with stand-in sizes, so that a fault of the table is placed in the table
-        curves = Turbine(1, 1, speed[order], power[order], ct[order])
-    with section.located():
-        settings = {"diameter": section["diameter"], "hub_height": section["hub_height"]}
-        name = str(section.given("name").get("name", path.stem))
-        turbine = replace(curves, name=name, **settings | section.given(*_SETTINGS))
-    in_wind = turbine.air_density * np.pi / 8 * turbine.diameter**2 * speed**3
-    cp = np.max(power[speed > 0] / in_wind[speed > 0])
-    finding = f"the power coefficient peaks at {cp:.3g} for a rotor of {turbine.diameter:g} m"
-    if not 0.01 < cp < 10:  # a wrong prefix errs by 1,000
-        raise FileError(path, "column power_kw", f"{finding}; check the power's unit and the diameter")
-    if cp > _BETZ:
-        notes.append(f"{path.name}: {finding}, above the Betz limit")
-    return turbine
+def _allow_choice(section: Section, allowed: str | None) -> None:
+    for key in section.given(*_CHOICES).keys() - {allowed}:
+        raise section.error(f"this key picks among the curves of {_CHOICES[key]}; remove it", key)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from wfopt_mdao.io import columns, wrg
 from wfopt_mdao.io.resource_grids import read_grid
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables import is_table, note_unused, read_table
 from wfopt_mdao.io.text import located
+from wfopt_mdao.io.wind_files import FIT_KEYS, read_wind_file, refuse_fit
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.turbulence import TurbulenceTable
@@ -20,34 +22,36 @@ from wfopt_mdao.plant.wind import WindResource
 
 _INTENSITY = "turbulence_intensity"
 _OPTIONS = (_INTENSITY, "directions", "speeds", "interpolation", "height", "shear", "air_density")
-_SECTORS = (columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
-_BINS = (columns.DIRECTION, columns.SPEED, columns.PROBABILITY)
-_SERIES = (columns.TIME, columns.DIRECTION, columns.SPEED)
 _FASTEST = 40  # m/s; no bin beyond it is added for the sake of a sheltered spot
 
 
 def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> WindResource:
     """The wind. By default, a rose of sectors gets the speeds at which any of `types` runs."""
-    section = case.child("wind", case["wind"], ("file", "grid", "mast", *_OPTIONS))
+    section = case.child("wind", case["wind"], ("file", "grid", "mast", *FIT_KEYS, *_OPTIONS))
     options = section.given(*_OPTIONS)
     if tabulated := _is_table(options.get(_INTENSITY, 0)):
         del options[_INTENSITY]
     key = _grid_key(section)
     has_table = key is None or (key == "grid" and "file" in section)
+    names_height = not has_table or str(section.values.get("file")).lower().endswith(".tab")
     with section.located():  # on a stand-in table, so that a bad option is placed in the case file
         number(_INTENSITY, options.get(_INTENSITY, 0))
-        WindResource.from_sectors([0], 1, 10, 2, **(options if has_table else {"height": 1} | options))
+        WindResource.from_sectors([0], 1, 10, 2, **({"height": 1} | options if names_height else options))
     turbulence = _turbulence(section, notes) if tabulated else None
     grid = read_grid(case, section, key, notes) if key else None
     if "mast" in section and not (grid and has_table):
         raise section.error("a mast needs both the file of its wind and a grid", "mast")
+    hubs = [each.hub_height for each in types]
     if grid is None:
-        wind = _from_table(section, options, _speeds(types), notes)
+        wind = read_wind_file(section, options, _speeds(types), hubs, notes)
     elif has_table:
         grid = _speedups(section, grid, notes)
         speeds = _speeds(types, grid.fields["speedup"])
-        wind = _from_table(section, options, speeds, notes).with_grid(grid)
+        wind = read_wind_file(section, options, speeds, () if grid.has_profile else hubs, notes).with_grid(
+            grid
+        )
     else:
+        refuse_fit(section)
         wind = _from_grid(section, grid, options, types, notes)
     return wind.with_turbulence(turbulence) if turbulence else wind
 
@@ -112,30 +116,11 @@ def _speedups(section: Section, grid: ResourceGrid, notes: list[str]) -> Resourc
         return speedups_from_mast(grid, x, y, section.values.get("height"))
 
 
-def _from_table(section: Section, options: dict[str, Any], speeds: Array, notes: list[str]) -> WindResource:
-    path = section.file("file")
-    table = read_table(path, [_SECTORS, _BINS, _SERIES], notes, optional=(columns.TURBULENCE,))
-    note_unused(path, table.unused, notes)
-    values = table.numbers(gaps=table.form is _SERIES)
-    if columns.TURBULENCE in values and _INTENSITY in section:
-        notes.append(f"wind.turbulence_intensity takes the place of the column in {path.name}")
-    elif columns.TURBULENCE in values:
-        options[_INTENSITY] = values[columns.TURBULENCE]
-    data = [values[column] for column in table.form if column in values]
-    with located(path):
-        if table.form is _SECTORS:
-            options.setdefault("speeds", speeds)
-            return WindResource.from_sectors(*data, **options)
-        if table.form is _BINS:
-            return WindResource.from_bins(*data, **options)
-        if options.pop("interpolation", None) and "grid" not in section:
-            raise section.error("a series is not interpolated; remove this key", "interpolation")
-        return WindResource.from_series(*data, **options)
-
-
 def _is_table(value: object) -> bool:
     """Text that ends in no letter, such as `6%`, is a mistyped number, not the name of a file."""
-    return isinstance(value, list | dict) or (isinstance(value, str) and value[-1:].isalpha())
+    if isinstance(value, str):
+        return value[-1:].isalpha() or is_table(Path(value))
+    return isinstance(value, list | dict)
 
 
 def _turbulence(wind: Section, notes: list[str]) -> TurbulenceTable:

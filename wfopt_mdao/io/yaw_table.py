@@ -1,7 +1,8 @@
-"""A yaw schedule as a CSV table."""
+"""A yaw schedule as a table."""
 
 import csv
 import re
+import unicodedata
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.io import columns
-from wfopt_mdao.io.tables import read_table
+from wfopt_mdao.io.tables import is_table, read_table
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
@@ -27,10 +28,20 @@ class _Named(columns.Column):
         return "" if header == self.name else None
 
 
-_DIRECTION, _SPEED, _TURBULENCE = _KEYS = tuple(
-    _Named(c.name, "", {"": 1.0}, c.least, c.most)
-    for c in (columns.DIRECTION, columns.SPEED, columns.TURBULENCE)
-)
+class _Turbine(columns.Column):
+    """The column of the turbine whose header is `spellings`, which is its `name` and maybe a unit."""
+
+    def unit_in(self, header: str) -> str | None:
+        return columns.plain_unit(header.removeprefix(self.name)) if header == self.spellings else None
+
+    @classmethod
+    def of(cls, header: str) -> "_Turbine":
+        name = re.sub(r"(?i)(?<=\S) ?[(\[](°|deg|degrees|rad)[)\]]$", "", header)
+        return cls(name, header, columns.YAW.units, -90, 90)
+
+
+_USUAL = (columns.DIRECTION, columns.SPEED, columns.TURBULENCE)
+_KEYS = tuple(_Named(c.name, "", c.units, c.least, c.most) for c in _USUAL)
 
 
 class YawTable(YawLookup):
@@ -39,18 +50,20 @@ class YawTable(YawLookup):
     @classmethod
     def read(cls, path: str | Path) -> "YawTable":
         path = Path(path)
-        stated = re.search(r"(?m)^#\s*format_version:\s*([^\s,;]*)", read_text(path, []))
+        text = "" if is_table(path) else read_text(path, [])
+        stated = re.search(r"(?m)^#\s*format_version:\s*([^\s,;]*)", text)
         if stated and stated[1] != str(FORMAT_VERSION):
             raise FileError(
                 path, cause=f"has format_version {stated[1]}; this release reads {FORMAT_VERSION}"
             )
-        names = read_table(path, [_KEYS[:2]], [], _KEYS[2:]).unused
-        if not names:
+        # Under our own headers, any other is a turbine's. Under a person's, synonyms count.
+        keys = _KEYS if read_table(path, [_KEYS[:2], _USUAL[:2]], []).form == _KEYS[:2] else _USUAL
+        turbines = tuple(map(_Turbine.of, read_table(path, [keys[:2]], [], keys[2:]).unused))
+        if not turbines:
             raise FileError(path, cause="has no column for any turbine")
-        turbines = tuple(_Named(name, "", {"": 1.0}, -90, 90) for name in names)
-        values = read_table(path, [_KEYS[:2]], [], (_TURBULENCE, *turbines)).numbers()
-        angles = np.array([values[turbine] for turbine in turbines])
-        return cls(tuple(names), values[_DIRECTION] % 360, values[_SPEED], values.get(_TURBULENCE), angles)
+        values = read_table(path, [keys[:2]], [], (keys[2], *turbines)).numbers()
+        names, angles = tuple(each.name for each in turbines), np.array([values[each] for each in turbines])
+        return cls(names, values[keys[0]] % 360, values[keys[1]], values.get(keys[2]), angles)
 
 
 def write_yaw_table(path: str | Path, case: Case, angles: ArrayLike) -> None:
@@ -80,6 +93,10 @@ def format_yaw_table(case: Case, angles: ArrayLike) -> str:
 def read_yaw_table(path: str | Path, case: Case) -> Array:
     """The schedule (turbines, conditions) for a case. The table's rows and columns may be in any order."""
     table, wind, headers = YawTable.read(path), case.wind, _headers(case)
+    if len(spelt := {_folded(name): name for name in headers}) == len(headers):
+        table = replace(table, names=tuple(spelt.get(_folded(name), name) for name in table.names))
+    for name in (name for k, name in enumerate(table.names) if table.names.index(name) < k):
+        raise FileError(path, cause=f"has two columns for turbine {name!r}")
     for name in (name for name in headers if name not in table.names):
         raise FileError(path, cause=f"has no column for turbine {name!r}")
     for name in (name for name in table.names if name not in headers):
@@ -102,6 +119,10 @@ def read_yaw_table(path: str | Path, case: Case) -> Array:
         also = f" and turbulence {turbulence[c]:g}" if table.turbulence_intensity is not None else ""
         raise FileError(path, cause=f"has no row for {wind.direction[c]:g}° at {wind.speed[c]:g} m/s{also}")
     return table.angles[:, rows]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", _Turbine.of(name).name).casefold()
 
 
 def _headers(case: Case) -> list[str]:

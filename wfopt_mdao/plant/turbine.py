@@ -1,14 +1,30 @@
 """A type of turbine: its size, and its power and thrust against wind speed."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator, PPoly
 
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
 
 RAMP = 0.1  # m/s beyond each end of the table, over which the curves fall to zero
+BETZ = 16 / 27
+STANDARD_DENSITY = 1.225  # kg/m³
+_CP_STEP = 0.1  # m/s; a straight line over it errs by under 0.1 % of a cubic's power from 3 m/s up
+
+
+def wind_power(diameter: float, speed: Array, air_density: float) -> Array:
+    """The power of the wind through a rotor, in W."""
+    return air_density * np.pi / 8 * diameter**2 * speed**3
+
+
+def momentum_ct(cp: Array) -> Array:
+    """CT = 4a(1 - a) of an ideal rotor, where a is the root below 1/3 of CP = 4a(1 - a)²."""
+    induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(cp / BETZ, 0, 1))) / 3) ** 2
+    return 4 * induction * (1 - induction)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +43,7 @@ class Turbine:
     name: str = "turbine"
     interpolation: str = "linear"
     outside_table: str = "zero"
-    air_density: float = 1.225  # kg/m³, at which the table holds
+    air_density: float = STANDARD_DENSITY  # kg/m³, at which the table holds
     yaw_power_exponent: float = 1.88  # below rated, power goes as cos(yaw) to this; FLORIS's default
 
     def __post_init__(self) -> None:
@@ -61,6 +77,33 @@ class Turbine:
             raise InputError("power is zero at every wind speed")
         if self.ct.max() > 2:
             raise InputError(f"ct reaches {self.ct.max():g}; a thrust coefficient is a fraction, near 0.8")
+
+    @classmethod
+    def from_cp(
+        cls,
+        diameter: float,
+        hub_height: float,
+        wind_speed: ArrayLike,
+        cp: ArrayLike,
+        ct: ArrayLike,
+        rated_power: float | None = None,
+        **settings: Any,
+    ) -> "Turbine":
+        """From the power coefficient, which is linear between its speeds. `settings` are the other fields.
+
+        Power is capped at `rated_power` in W, or else at the greatest of the listed speeds.
+        """
+        given = cls(diameter, hub_height, wind_speed, cp, ct, **settings)  # type: ignore[arg-type]
+        listed, density = given.wind_speed, given.air_density
+        if rated_power is None:
+            rated_power = np.max(given.power * wind_power(diameter, listed, density))
+        steps = np.ceil(np.diff(listed) / _CP_STEP - 1e-9).clip(1, 1000).astype(int)
+        speed = np.concatenate(
+            [*map(partial(np.linspace, endpoint=False), listed, listed[1:], steps), listed[-1:]]
+        )
+        power = np.interp(speed, listed, given.power) * wind_power(diameter, speed, density)
+        capped = np.minimum(power, number("rated_power", rated_power, above=0))
+        return replace(given, wind_speed=speed, power=capped, ct=np.interp(speed, listed, given.ct))
 
     @property
     def rated_power(self) -> float:

@@ -1,0 +1,146 @@
+"""The wind's `file`: a table of sectors, of bins or of measurements, or WAsP's histogram."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.io import columns, limits
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.tab import read_tab
+from wfopt_mdao.io.tables import Table, note_unused, read_table
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.times import time_notes
+from wfopt_mdao.plant.validation import Array, number, one_of, whole_number
+from wfopt_mdao.plant.wind import FINE, SECTORS, WindResource
+
+FIT_KEYS = ("fit", "sectors")
+_INTENSITY = "turbulence_intensity"
+_SECTORS = (columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
+_BINS = (columns.DIRECTION, columns.SPEED, columns.PROBABILITY)
+_SERIES = (columns.TIME, columns.MEASURED_DIRECTION, columns.MEASURED_SPEED)
+_WINDIEST = 16  # m/s; above the yearly mean of any site, and below most such means in km/h
+
+
+def read_wind_file(
+    section: Section, options: dict[str, Any], speeds: Array, hubs: Collection[float], notes: list[str]
+) -> WindResource:
+    """`options` go to the wind's constructor. A Weibull distribution gets `speeds` unless they list some."""
+    path = section.file("file")
+    if path.suffix.lower() == ".tab":
+        refuse_fit(section)
+        return _from_tab(path, options, hubs, notes)
+    table = read_table(path, [_SECTORS, _BINS, _SERIES], notes, optional=(columns.TURBULENCE, columns.DATE))
+    note_unused(path, table.unused, notes)
+    if columns.TURBULENCE in table.factors and _INTENSITY in section:
+        notes.append(f"wind.turbulence_intensity takes the place of the column in {path.name}")
+        del table.factors[columns.TURBULENCE]
+    values = table.numbers(gaps=table.form is _SERIES)
+    if columns.TURBULENCE in values:
+        options[_INTENSITY] = values[columns.TURBULENCE]
+    data = [values[column] for column in table.form if column in values]
+    _check_directions(table, data[0])
+    if table.form is _SERIES:
+        wind = _from_series(section, table, data, options, speeds, notes)
+        _note_height(path, columns.height_in(table.headers[columns.MEASURED_SPEED]), wind, hubs, notes)
+    else:
+        refuse_fit(section)
+        with located(path):
+            if table.form is _SECTORS:
+                wind = WindResource.from_sectors(*data, **{"speeds": speeds} | options)
+            else:
+                _check_grid(data[0], data[1], options)
+                wind = WindResource.from_bins(*data, **options)
+    if table.form is _SECTORS:
+        mean = 0.89 * np.average(data[2], weights=data[1])  # Γ(1 + 1/k), for any usual k
+    else:
+        mean = wind.speed @ wind.probability if len(wind) > 50 else 0  # a few conditions are no climate
+    if mean > _WINDIEST:
+        notes.append(
+            f"{path.name}: the mean speed is {mean:.1f} m/s; if in another unit, name it in the header"
+        )
+    return wind
+
+
+def refuse_fit(section: Section) -> None:
+    for key in section.given(*FIT_KEYS):
+        raise section.error("only a measured series is fitted; remove this key", key)
+
+
+def _from_series(
+    section: Section,
+    table: Table,
+    data: list[Array],
+    options: dict[str, Any],
+    speeds: Array,
+    notes: list[str],
+) -> WindResource:
+    stamps, dates = table.cells[columns.TIME], table.cells.get(columns.DATE)
+    if dates and table.headers[columns.DATE] != table.headers[columns.TIME]:
+        stamps = [
+            f"{date.removesuffix(' 00:00:00')} {clock}" for date, clock in zip(dates, stamps, strict=True)
+        ]
+    notes += [f"{table.path.name}: {note}" for note in time_notes(stamps)]
+    if "fit" in section:
+        with section.located("fit"):
+            one_of("fit", str(section["fit"]).lower(), ["weibull"])
+        with section.located("sectors"):
+            sectors = whole_number("sectors", section.given("sectors").get("sectors", SECTORS), least=1)
+            number("sectors", sectors, most=FINE)
+        with located(table.path):
+            return WindResource.from_weibull_fit(
+                data[0], data[1], sectors=sectors, **{"speeds": speeds} | options
+            )
+    if "sectors" in section:
+        raise section.error("sectors go with fit: weibull; to bin the series, use directions", "sectors")
+    if options.pop("interpolation", None) and "grid" not in section:
+        raise section.error("a series is not interpolated; remove this key", "interpolation")
+    with located(table.path):
+        return WindResource.from_series(*data, **options)
+
+
+def _from_tab(path: Path, options: dict[str, Any], hubs: Collection[float], notes: list[str]) -> WindResource:
+    found = read_tab(path, notes)
+    direction, probability = found.direction, found.probability
+    if direction.size == 1:  # of all directions alike
+        direction, probability = np.array([0.0, 180]), probability.repeat(2, axis=0) / 2
+    rows = direction.repeat(found.speed.size), np.tile(found.speed, direction.size), probability.ravel()
+    with located(path):
+        options = {"directions": FINE, "height": found.height} | options
+        _check_grid(rows[0], rows[1], options)
+        wind = WindResource.from_bins(*rows, **options)
+    _note_height(path, found.height, wind, hubs, notes)
+    return wind
+
+
+def _note_height(
+    path: Path, height: float | None, wind: WindResource, hubs: Collection[float], notes: list[str]
+) -> None:
+    if height and wind.height and abs(height - wind.height) > 1:
+        notes.append(f"wind.height takes the place of the {height:g} m in {path.name}")
+    elif height and not wind.shear and np.ptp([height, *hubs]) > 1:
+        keys = "wind.shear" if wind.height else "wind.height and wind.shear"
+        notes.append(f"{path.name}: the speeds at {height:g} m are used at every hub; set {keys}")
+
+
+def _check_grid(direction: Array, speed: Array, options: dict[str, Any]) -> None:
+    """Bins are moved on a grid of all their directions by all their speeds, for the 1° rose if not before."""
+    count = np.unique(direction).size
+    if count < FINE or options.keys() & {"directions", "speeds"}:
+        limits.CONDITIONS.check(max(count, options.get("directions", FINE)) * np.unique(speed).size)
+
+
+def _check_directions(table: Table, direction: Array) -> None:
+    """Refuse a whole circle that is not in degrees."""
+    given = np.unique(direction[(direction >= -4) & (direction <= 360)])  # without the marks of gaps
+    if given.size < 8:
+        return
+    place = "column direction"
+    if given[-1] < 6.3 and np.ptp(given) > 5:
+        raise FileError(table.path, place, f"it ends at {given[-1]:g}; give degrees, or [rad] in its header")
+    if given.size in (8, 12, 16, 24, 36) and given[0] in (0, 1) and np.all(np.diff(given) == 1):
+        cause = (
+            f"{given[0]:g} to {given[-1]:g} look like the numbers of sectors; give their centres in degrees"
+        )
+        raise FileError(table.path, place, cause)
