@@ -22,7 +22,15 @@ def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, 
     answer = wfopt("optimize case.yaml --out run --seed 3 --optimizer slsqp --workers 1 --time-limit 100")
     assert answer.status == 0
     written = {path.relative_to(tmp_path).as_posix() for path in set(tmp_path.rglob("*")) - before}
-    assert written == {"run", "run/layout.csv", "run/layout.png", "run/summary.json", "run/checkpoint.json"}
+    names = (
+        "layout.csv",
+        "layout.png",
+        "summary.json",
+        "checkpoint.json",
+        "report.html",
+        "plant.windio.yaml",
+    )
+    assert written == {"run", *(f"run/{name}" for name in names)}
 
     rows = list(csv.DictReader(Path("run/layout.csv").read_text().splitlines()))
     points = [(float(row["x"]), float(row["y"])) for row in rows]

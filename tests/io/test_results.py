@@ -94,7 +94,10 @@ def test_heights_types_yaw_and_switches_read_back(tmp_path):
 
 def test_a_yaw_table_of_the_users_own_is_kept(tmp_path):
     (tmp_path / "yaw.csv").write_text("mine")
-    with pytest.raises(InputError, match=r"yaw\.csv: is not the result"), output_folder(tmp_path, yaw=True):
+    with (
+        pytest.raises(InputError, match=r"yaw\.csv: is not the result"),
+        output_folder(tmp_path, ["yaw.csv"]),
+    ):
         pytest.fail("the run began")
     for _ in range(2):
         with output_folder(tmp_path, force=True):

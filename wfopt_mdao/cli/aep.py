@@ -1,11 +1,12 @@
-"""`wfopt aep`: the annual energy production of a layout."""
+"""`wfopt aep`: the annual energy production of a layout, and its cost."""
 
 import json
 from argparse import Namespace
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wfopt_mdao.cli import console
+from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
 from wfopt_mdao.flow.energy_record import GWH, energy_record
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
@@ -13,25 +14,71 @@ from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import InputError
+from wfopt_mdao.plant.validation import Array, InputError
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
 
 FORMAT_VERSION = 1  # of the JSON
 _LABELS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
 
 
 def run(options: Namespace) -> console.Status:
-    case = placed_case(options)
-    yaw = None if options.yaw is None else read_yaw_table(options.yaw, case)
+    if options.out is not None:
+        return _run_to_folder(options)
+    if options.force:
+        raise InputError("--force replaces the result in a folder, so it needs --out DIR")
+    case, yaw = _inputs(options)
     console.tell_notes(case.notes)
     console.tell_if_compiling()
-    energy = energy_breakdown(case, yaw)
-    if options.json:
-        print(json.dumps(_record(energy), allow_nan=False))
-    else:
-        _print_summary(case, energy)
-        _print_chain(energy)
-        _print_fixed(energy)
+    energy, appraisal = energy_breakdown(case, yaw), None
+    if case.economics:
+        from wfopt_mdao.economics.appraisal import appraise
+
+        appraisal = appraise(case, energy.net)
+    _print(case, energy, appraisal, options.json)
     return console.Status.DONE
+
+
+def _run_to_folder(options: Namespace) -> console.Status:
+    # Imported here, since the figures alone need none of it.
+    from wfopt_mdao.cli.views import write_views, written_text
+    from wfopt_mdao.io import results
+    from wfopt_mdao.io.provenance import Provenance, noting_files
+    from wfopt_mdao.optimization.assessment import assess
+
+    with noting_files() as opened:
+        case, yaw = _inputs(options)
+    provenance = Provenance.of(opened, command=options.line)
+    optional = [name for name in results.optional_files(case, yaw is not None) if name != results.SWEEP]
+    with results.output_folder(options.out, optional, options.force) as folder:
+        console.tell_notes(case.notes)
+        console.tell_if_compiling()
+        result = assess(case, yaw)
+        results.write_result(result, folder, case)
+        write_views(case, result, folder, provenance)
+    assert result.breakdown is not None
+    _print(case, result.breakdown, result.appraisal, options.json)
+    if not result.feasible:
+        console.tell_notes([f"the layout is not feasible; {results.REPORT} shows where"])
+    (console.tell if options.json else print)(written_text(result, folder))
+    return console.Status.DONE
+
+
+def _inputs(options: Namespace) -> tuple[Case, Array | None]:
+    case = placed_case(options)
+    return case, None if options.yaw is None else read_yaw_table(options.yaw, case)
+
+
+def _print(case: Case, energy: Breakdown, appraisal: "Appraisal | None", as_json: bool) -> None:
+    console.tell_notes(appraisal.faults if appraisal else ())
+    if as_json:
+        print(json.dumps(_record(energy) | (appraisal.record() if appraisal else {}), allow_nan=False))
+        return
+    _print_summary(case, energy, appraisal)
+    _print_chain(energy)
+    _print_fixed(energy)
+    print_costs(appraisal)
 
 
 def placed_case(options: Namespace) -> Case:
@@ -55,7 +102,7 @@ def _record(energy: Breakdown) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, **energy_record(energy), "turbine_aep_gwh": each}
 
 
-def _print_summary(case: Case, energy: Breakdown) -> None:
+def _print_summary(case: Case, energy: Breakdown, appraisal: "Appraisal | None") -> None:
     capacity = sum(turbine.rated_power for turbine in case.fleet.turbines[: case.count])  # W
     off = case.count - case.fleet.running[: case.count].sum()
     print(
@@ -67,6 +114,8 @@ def _print_summary(case: Case, energy: Breakdown) -> None:
         ("Without wakes", _text(energy.no_wake)),
         ("Wake loss", console.loss_text(energy.waked, energy.no_wake)),
         ("Capacity factor", f"{100 * energy.net / (capacity * HOURS_PER_YEAR):.2f} %"),
+        *([("LCOE", lcoe_text(appraisal.lcoe_per_mwh))] if appraisal else []),
+        *cable_rows(appraisal),
     ]
     console.print_columns(rows, indent="  ")
 
@@ -84,7 +133,7 @@ def _print_chain(energy: Breakdown) -> None:
         )
         left -= loss
     print("From gross to net (each share is of the energy then left):")
-    _print_figures([*rows, ("Net", _text(energy.net), "")])
+    console.print_figures([*rows, ("Net", _text(energy.net), "")])
 
 
 def _print_fixed(energy: Breakdown) -> None:
@@ -94,14 +143,7 @@ def _print_fixed(energy: Breakdown) -> None:
         rows.append((name, _text(farm.aep_without_ours), _text(farm.aep), _text(farm.loss), share))
     if energy.fixed:
         print("Fixed farms (after wakes, before other losses):")
-        _print_figures(rows)
-
-
-def _print_figures(rows: list[Any]) -> None:
-    """A label, then figures aligned to the right."""
-    labels, *columns = zip(*rows, strict=True)
-    aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
-    console.print_columns(list(zip(labels, *aligned, strict=True)), indent="  ")
+        console.print_figures(rows)
 
 
 def _text(watt_hours: float) -> str:

@@ -55,3 +55,10 @@ def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print(indent + "  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_figures(rows: Sequence[Sequence[str]]) -> None:
+    """A label, then figures aligned to the right."""
+    labels, *columns = zip(*rows, strict=True)
+    aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    print_columns(list(zip(labels, *aligned, strict=True)), indent="  ")

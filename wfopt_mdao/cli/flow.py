@@ -33,7 +33,7 @@ def run(options: Namespace) -> console.Status:
     height = height if options.height is None else number("--height", options.height, above=0)
     yaw = None if options.yaw is None else _yaw(options.yaw, case, direction, speed)
     notes = [note for note in case.notes if note not in case.wind.notes]  # the rose plays no part
-    points = None if options.points is None else read_points(options.points, height, notes)
+    points = None if options.points is None else read_points(options.points, height, notes, case.site)
     console.tell_notes(notes)
     console.tell_if_compiling()
 

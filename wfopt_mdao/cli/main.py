@@ -2,6 +2,7 @@
 
 import math
 import os
+import shlex
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
@@ -43,6 +44,7 @@ def _run(argv: Sequence[str] | None) -> int:
         options = _parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
+    options.line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
     return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
 
 
@@ -55,7 +57,7 @@ class _Parser(ArgumentParser):
 def _parser() -> ArgumentParser:
     parser = _Parser(
         prog="wfopt",
-        description="Design wind farms: compute their energy, and optimize their layout.",
+        description="Design wind farms: compute their energy and its cost, and optimize their layout.",
         epilog="Exit status: 0 done, 1 a check failed, 2 bad input, 3 no feasible layout found.",
         allow_abbrev=False,
     )
@@ -66,14 +68,18 @@ def _parser() -> ArgumentParser:
         result = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if case:
             result.add_argument(
-                "case", metavar="CASE", help="a case file, or a name that `wfopt cases` lists"
+                "case",
+                metavar="CASE",
+                help="a case file, a windIO system file, or a name that `wfopt cases` lists",
             )
         return result
 
-    add = command("aep", "compute the annual energy production of a layout").add_argument
+    add = command("aep", "compute a layout's annual energy production, and any cost of energy").add_argument
     add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
     add("--json", action="store_true", help="print JSON, with each turbine's energy")
+    add("--out", metavar="DIR", type=Path, help="also write report.html and the other files of a result")
+    add("--force", action="store_true", help="replace the result in DIR")
 
     add = command("flow", "map the wind in one condition, or give it at listed points").add_argument
     add("--direction", metavar="D", type=float, required=True, help="where the wind comes from, in degrees")
@@ -85,9 +91,15 @@ def _parser() -> ArgumentParser:
     add("--height", metavar="Z", type=float, help="in m (default: the mean hub height)")
     add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")
 
-    optimize = command("optimize", "find the layout that yields most")
+    optimize = command("optimize", "find the design with the most energy, or the least cost of energy")
     add = optimize.add_argument
-    add("--out", metavar="DIR", type=Path, required=True, help="for layout.csv, layout.png and summary.json")
+    add(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        required=True,
+        help="for report.html, layout.csv, summary.json, ...",
+    )
     add("--seed", metavar="N", type=_whole_number(0), help="of all random choices (default: 0)")
     add("--time-limit", metavar="SECONDS", type=_seconds, help="end with the best layout found by then")
     add("--optimizer", metavar="NAME", help="auto, slsqp, ipopt or snopt (default: the case's, or auto)")

@@ -1,29 +1,31 @@
-"""`wfopt optimize`: find a layout, write it with its picture and summary, and say how it went."""
+"""`wfopt optimize`: find a layout, write it with its report and summary, and say how it went."""
 
 import signal
 from argparse import Namespace
 from collections import Counter
 from dataclasses import replace
-from io import BytesIO
-from pathlib import Path
+from time import perf_counter
 
 from wfopt_mdao.cli import console
+from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.cli.signals import Stop, stoppable
+from wfopt_mdao.cli.views import write_views, written_text
 from wfopt_mdao.io import results
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
+from wfopt_mdao.io.provenance import Provenance, noting_files
 from wfopt_mdao.io.text import located
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.inspection import inspect_design, inspecting
 from wfopt_mdao.optimization.progress import Progress
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
+from wfopt_mdao.optimization.rules import TOLERANCE
 from wfopt_mdao.optimization.run import optimize
 from wfopt_mdao.optimization.variables import check_variables
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
-from wfopt_mdao.report.layout import result_figure
 
 SHOWN_VIOLATIONS = 20
 _SHOWN_DETAILS = 6
@@ -35,7 +37,9 @@ _ENDS = {
 
 
 def run(options: Namespace) -> console.Status:
-    case = load_case(options.case)
+    with noting_files() as opened:
+        case = load_case(options.case)
+    provenance = Provenance.of(opened, command=options.line, workers=options.workers)
     variables = case.optimize.variables
     if case.site is None and "position" in variables:
         raise InputError(f"{options.case}: site: is missing, and the turbines need somewhere to go")
@@ -50,7 +54,8 @@ def run(options: Namespace) -> console.Status:
     if past:
         with located(options.out / results.CHECKPOINT):
             past.check(case, seed)
-    with results.output_folder(options.out, "yaw" in variables, options.force, options.resume) as folder:
+    optional = results.optional_files(case, "yaw" in variables)
+    with results.output_folder(options.out, optional, options.force, options.resume) as folder:
         if past and _is_over(past, options):
             print(f"The run in {folder} has finished, after {past.seconds:.0f} s, and is left as it is")
             return console.Status.INFEASIBLE if past.best.aep_gwh is None else console.Status.DONE
@@ -59,14 +64,14 @@ def run(options: Namespace) -> console.Status:
         console.tell_notes(notes)
         console.tell_if_compiling(search="position" in variables and case.optimize.method == "search")
         with stoppable() as stop:
-            result = _optimize(case, seed, past, options, stop)
-            _write_views(case, result, folder)
+            history: list[tuple[float, float]] = []
+            result, limit = _optimize(case, seed, past, options, stop, history)
+            write_views(case, result, folder, replace(provenance, time_limit=limit), history)
 
     console.tell_notes(note for note in result.notes if note not in notes)
     _print_summary(case, result)
-    names = (results.LAYOUT, *[results.YAW] * (result.yaw is not None), results.GEOJSON, results.PICTURE)
-    written = [name for name in names if (folder / name).exists()]
-    print(f"Wrote {', '.join(written)} and {results.SUMMARY} in {folder}")
+    print_costs(result.appraisal)
+    print(written_text(result, folder))
     if not result.finished:
         console.tell("wfopt: interrupted; the same command with --resume goes on from here")
         return console.Status.TERMINATED if stop.number == signal.SIGTERM else console.Status.INTERRUPTED
@@ -89,18 +94,33 @@ def _is_over(past: Checkpoint, options: Namespace) -> bool:
     return whole and not past.is_extended_by(options.time_limit)
 
 
-def _optimize(case: Case, seed: int, past: Checkpoint | None, options: Namespace, stop: Stop) -> Result:
-    """The result, whether the run ends by itself or by a signal. It is on disk, with its checkpoint."""
-    write = saver(options.out, case)
+def _optimize(
+    case: Case,
+    seed: int,
+    past: Checkpoint | None,
+    options: Namespace,
+    stop: Stop,
+    history: list[tuple[float, float]],
+) -> tuple[Result, float | None]:
+    """The result and its time limit, whether the run ends by itself or by a signal. It is on disk.
+
+    `history` gains the time and the objective whenever the best layout changes.
+    """
+    write, limit = saver(options.out, case), options.time_limit
+    began = perf_counter() - (past.seconds if past else 0.0)
 
     def save(checkpoint: Checkpoint, result: Result | None) -> None:
-        stop.deferred = True
+        nonlocal limit
+        stop.deferred, limit = True, checkpoint.time_limit
         write(checkpoint, result)
         stop.deferred = checkpoint.finished
 
     def progress(step: Progress) -> None:
         stop.check()
         show(step)
+        best = step.lcoe_per_mwh if case.optimize.objective == "lcoe" else step.aep_gwh
+        if best is not None and (not history or best != history[-1][1]):
+            history.append((perf_counter() - began, best))
 
     with inspecting(options.out / results.OPENMDAO, options.record, options.n2) as inspection:
         try:
@@ -121,13 +141,7 @@ def _optimize(case: Case, seed: int, past: Checkpoint | None, options: Namespace
         if (options.record or options.n2) and not inspection.problems:
             console.tell_notes(["no OpenMDAO driver ran, so only the final design is recorded or drawn"])
             inspect_design(replace(case, layout=result.layout), result.yaw)
-    return result
-
-
-def _write_views(case: Case, result: Result, folder: Path) -> None:
-    picture = BytesIO()
-    result_figure(case, result).savefig(picture, format="png", dpi=150)
-    results.write_files({folder / results.PICTURE: picture.getvalue()})
+    return result, limit
 
 
 def _print_summary(case: Case, result: Result) -> None:
@@ -136,12 +150,16 @@ def _print_summary(case: Case, result: Result) -> None:
     breaks = (
         f"no: boundary by {result.boundary_violation_m:.3f} m, spacing by {result.spacing_violation_m:.3f} m"
     )
+    if max(result.boundary_violation_m, result.spacing_violation_m) <= TOLERANCE:
+        breaks = "no: the cables break their rules"
     print(f"{case.name}: {console.counted(len(result.layout), 'turbine')}")
     rows = [
         ("AEP at the start", console.energy_text(start)),
         ("AEP", console.energy_text(result.aep_gwh) + gain),
         ("AEP on a 1-degree rose", console.energy_text(result.aep_fine_gwh)),
         *_losses(result),
+        *_costs(result),
+        *cable_rows(result.appraisal),
         *_ranges(result),
         ("Feasible", "yes" if result.feasible else breaks),
         ("Method", _method(result)),
@@ -174,6 +192,14 @@ def _losses(result: Result) -> list[tuple[str, str]]:
         share = console.loss_text(farm.aep, farm.aep_without_ours)
         rows.append((f"Taken from {name}", f"{console.energy_text(farm.loss / GWH)} ({share})"))
     return rows
+
+
+def _costs(result: Result) -> list[tuple[str, str]]:
+    start, end = result.initial_lcoe_per_mwh, result.lcoe_per_mwh
+    if not start or end is None:
+        return []
+    change = f" ({100 * (end / start - 1):+z.2f} %)"
+    return [("LCOE at the start", lcoe_text(start)), ("LCOE", lcoe_text(end) + change)]
 
 
 def _ranges(result: Result) -> list[tuple[str, str]]:

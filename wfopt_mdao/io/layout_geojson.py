@@ -1,10 +1,11 @@
-"""A result's turbines as GeoJSON, in the system that the site was given in."""
+"""A result's turbines, cables and substations as GeoJSON, in the system that the site was given in."""
 
 import json
 from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.io.cables import network_features
 from wfopt_mdao.io.coordinates import WGS84, transform
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
@@ -19,7 +20,9 @@ def layout_geojson(case: Case, result: Result) -> str | None:
     layout, crs = result.layout, case.site.user_crs or case.site.crs
     turbines = layout.turbines or (case.turbine,) * len(layout)
     heights = [each.hub_height for each in turbines] if layout.hub_heights is None else layout.hub_heights
+    network = result.appraisal.network if result.appraisal else None
     columns = {
+        "kind": ["turbine"] * len(layout) if network else None,
         "name": layout.names,
         "x": layout.x,
         "y": layout.y,
@@ -43,4 +46,5 @@ def layout_geojson(case: Case, result: Result) -> str | None:
         }
         for row, point in enumerate(points.tolist())
     ]
+    document["features"] += network_features(network, layout.names, case.site) if network else []
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"

@@ -1,15 +1,16 @@
 """Results to files: at full precision, and whole or not at all."""
 
-import csv
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import Any
 
+from wfopt_mdao.io.cables import format_network
+from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.layout_geojson import layout_geojson
 from wfopt_mdao.io.yaw_table import format_yaw_table
 from wfopt_mdao.optimization.result import Result
@@ -18,22 +19,37 @@ from wfopt_mdao.plant.validation import InputError
 
 LAYOUT, PICTURE, SUMMARY, YAW = "layout.csv", "layout.png", "summary.json", "yaw.csv"
 CHECKPOINT, GEOJSON, OPENMDAO = "checkpoint.json", "layout.geojson", "openmdao"
-_DERIVED = (PICTURE, GEOJSON)  # made from a layout, and wrong for any other
+CABLES, REPORT, SWEEP, WINDIO = "cables.csv", "report.html", "sweep.png", "plant.windio.yaml"
+_DERIVED = (GEOJSON, WINDIO, PICTURE, REPORT)  # made from a layout, and wrong for any other
+_OPTIONAL = (YAW, CABLES, SWEEP)  # likewise; but unless a run wrote one, a file of that name is the user's
+_WINDIO_ARRAYS = "plant.windio.*.nc"
 _INSPECTED = (f"{OPENMDAO}/cases-[0-9]*.sql", f"{OPENMDAO}/n2-[0-9]*.html")
+
+
+def optional_files(case: Case, yaw: bool = False) -> list[str]:
+    """The files that a run of this case adds to the usual ones. `yaw` says that it has a schedule."""
+    topology = case.optimize.topology
+    wanted = {YAW: yaw, CABLES: case.collection, SWEEP: topology and topology.sweep}
+    return [name for name in wanted if wanted[name]]
+
+
+def names_of(result: Result) -> list[str]:
+    """The files that a result may have."""
+    return [LAYOUT, *_optional_of(result.summary()), SUMMARY, *_DERIVED]
 
 
 @contextmanager
 def output_folder(
-    path: str | Path, yaw: bool = False, force: bool = False, resume: bool = False
+    path: str | Path, optional: Iterable[str] = (), force: bool = False, resume: bool = False
 ) -> Iterator[Path]:
     """Make a folder, and prove before a long run that it takes the results. If unused, it is removed.
 
-    `yaw` says that a yaw table is among them. Files that are in the way are refused, unless they are of a
-    run to `resume`, or with `force`.
+    `optional` is from `optional_files`. Files that are in the way are refused, unless they are of a run to
+    `resume`, or with `force`.
     """
     folder = Path(path)
     made: list[Path] = []
-    names = (SUMMARY, CHECKPOINT, LAYOUT, *_DERIVED, *[YAW] * yaw)
+    names = [SUMMARY, CHECKPOINT, LAYOUT, *_DERIVED, *optional]
     try:
         with writing(folder):
             made = [each for each in (folder, *folder.parents) if not each.exists()]
@@ -41,13 +57,14 @@ def output_folder(
                 raise InputError(f"{folder}: is a file, where a folder for the results is needed")
             folder.mkdir(parents=True, exist_ok=True)
             TemporaryFile(dir=folder).close()
+        names += [each.name for each in folder.glob(_WINDIO_ARRAYS)]
         for name in names:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder, where a result is to be written")
         taken = [name for name in names if (folder / name).exists()]
         if taken and not force and not (resume and CHECKPOINT in taken):
             raise InputError(_refusal(folder, taken))
-        drafts = [f".{name}.*.tmp" for name in (*names, YAW)]  # left by a kill
+        drafts = [f".{name}.*.tmp" for name in (*names, *_OPTIONAL, _WINDIO_ARRAYS)]  # left by a kill
         _remove(folder, [*drafts, *(_INSPECTED if force and not resume else ())])
         yield folder
     finally:
@@ -58,7 +75,7 @@ def output_folder(
 
 def _refusal(folder: Path, taken: list[str]) -> str:
     if CHECKPOINT in taken:
-        return f"{folder}: holds another run; give --resume to go on with it, or --force to replace it"
+        return f"{folder}: holds another run; give --force to replace it, or `optimize --resume` to go on with it"
     if SUMMARY in taken:
         return f"{folder}: holds another run; choose another folder, or give --force to replace it"
     return (
@@ -68,9 +85,9 @@ def _refusal(folder: Path, taken: list[str]) -> str:
 
 
 def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
-    """Write layout.csv and summary.json into a folder that exists; with `case`, any yaw.csv and GeoJSON.
+    """Write layout.csv, summary.json and any cables.csv; with `case`, also any yaw.csv and GeoJSON.
 
-    What was made for the layout that this replaces is removed.
+    The folder must exist. What was made for the layout that this replaces is removed.
     """
     folder = Path(folder)
     texts = {LAYOUT: _layout_table(result)}
@@ -78,10 +95,13 @@ def write_result(result: Result, folder: str | Path, case: Case | None = None) -
         if case is None:
             raise InputError("a result with a yaw schedule needs its case to be written")
         texts[YAW] = format_yaw_table(replace(case, layout=result.layout), result.yaw)
+    if result.appraisal and result.appraisal.network:
+        texts[CABLES] = format_network(result.appraisal.network, result.layout.names)
     if case is not None and (features := layout_geojson(case, result)) is not None:
         texts[GEOJSON] = features
     texts[SUMMARY] = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
-    stale = [*_DERIVED, *[YAW] * _wrote_yaw(folder)] if (folder / SUMMARY).exists() else []
+    stale = [*_DERIVED, _WINDIO_ARRAYS, *_optional_in(folder)] if (folder / SUMMARY).exists() else []
+    stale += [] if result.variables else [CHECKPOINT]  # no run led to this layout
     write_files({folder / name: text.encode() for name, text in texts.items()})
     _remove(folder, [name for name in stale if name not in texts])
 
@@ -105,17 +125,25 @@ def _layout_table(result: Result) -> str:
         "aep_gwh": result.turbine_aep_gwh.tolist(),
     }
     present = {name: values for name, values in columns.items() if values is not None}
-    table = StringIO()
-    csv.writer(table, lineterminator="\n").writerows([present, *zip(*present.values(), strict=True)])
-    return table.getvalue()
+    return csv_text([present, *zip(*present.values(), strict=True)])
 
 
-def _wrote_yaw(folder: Path) -> bool:
-    """Whether the folder's summary is that of a run which wrote a yaw table."""
+def _optional_in(folder: Path) -> list[str]:
+    """The optional files of the run whose summary is in the folder."""
     try:
-        return "yaw" in json.loads((folder / SUMMARY).read_bytes())["variables"]
+        return _optional_of(json.loads((folder / SUMMARY).read_bytes()))
     except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return []
+
+
+def _optional_of(summary: dict[str, Any]) -> list[str]:
+    variables, details = summary["variables"], summary.get("details", {})
+    wrote = {
+        YAW: "yaw" in variables or "yaw_table" in details,
+        CABLES: "cable_length_m" in summary,
+        SWEEP: "sweep" in details,
+    }
+    return [name for name in wrote if wrote[name]]
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

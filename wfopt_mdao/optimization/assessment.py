@@ -21,11 +21,14 @@ def assess(case: Case, yaw: Array | None = None) -> Result:
     layout = replace(case.layout, hub_heights=case.fleet.hub_heights[: case.count])
     rules, points = Rules(case) if case.site else SpacingRules(case), np.column_stack([layout.x, layout.y])
     outside, crowded = rules.worst(points)
-    appraisal = None
+    violations, appraisal = rules.violations(points, layout.names), None
     if case.economics:
         from wfopt_mdao.economics.appraisal import appraise
 
         appraisal = appraise(case, energy.net)
+        violations += appraisal.faults
+    if rules.cables:
+        outside = max(outside, float(rules.cables.shortfalls(points, rules.cables.given).max()))
     return Result(
         layout=layout if yaw is None else replace(layout, yaw=None),
         yaw=yaw,
@@ -41,10 +44,10 @@ def assess(case: Case, yaw: Array | None = None) -> Result:
         objective=case.optimize.objective,
         appraisal=appraisal,
         initial_lcoe_per_mwh=appraisal.lcoe_per_mwh if appraisal else None,
-        feasible=rules.feasible(points),
+        feasible=not violations,
         boundary_violation_m=outside,
         spacing_violation_m=crowded,
-        violations=rules.violations(points, layout.names),
+        violations=violations,
         seconds=perf_counter() - began,
         stages=(),
         seed=0,

@@ -16,7 +16,7 @@ from wfopt_mdao.flow.field import flow_at
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, one_of, whole_number
-from wfopt_mdao.report.layout import INK
+from wfopt_mdao.report.colours import ACCENT, INK
 
 _QUANTITIES = {"speed": ("Wind speed (m/s)", "Blues_r"), "turbulence": ("Turbulence intensity", "Oranges")}
 _MARGIN, _DOWNWIND = 3, 10  # diameters shown around the turbines, and further downwind
@@ -56,7 +56,7 @@ def plot_flow(
     )
     extent: Any = corners.T.ravel()
     image = axes.imshow(getattr(field, quantity), origin="lower", extent=extent, cmap=colours, label=label)
-    if quantity == "turbulence" and (waked := field.turbulence > 1.001 * field.turbulence.min()).any():
+    if quantity == "turbulence" and (waked := field.turbulence > 1.001 * np.nanmin(field.turbulence)).any():
         # Fits such as Crespo's grow without bound toward the rotor, and would take up the whole scale.
         image.set_clim(vmax=np.percentile(field.turbulence[waked], 98))
     _draw_rotors(axes, case, np.radians(angles) - angle)
@@ -81,6 +81,22 @@ def flow_figure(case: Case, direction: float, speed: float, **options: Any) -> F
     if len(axes.collections) > 1:
         figure.legend(handles=list(axes.collections), loc="outside lower center", ncols=3, frameon=False)
     return figure
+
+
+def telling_condition(case: Case, schedule: Array | None = None) -> tuple[float, float, Array | None]:
+    """The direction, speed and yaw angles of the one map that says most about a farm.
+
+    That is where a `schedule` steers most, or else the direction that brings most energy, at its mean speed.
+    """
+    wind = case.wind
+    if schedule is not None and (steering := np.abs(schedule).sum(axis=0) * wind.probability).any():
+        most = steering.argmax()
+        return float(wind.direction[most]), float(wind.speed[most]), schedule[:, most]
+    binned = np.round(wind.direction / 10) % 36 * 10 if wind.is_series else wind.direction
+    directions, row = np.unique(binned, return_inverse=True)
+    best = np.bincount(row, wind.probability * (case.turbine.power_curve(wind.speed) + 1e-9)).argmax()
+    speed = np.average(wind.speed[row == best], weights=wind.probability[row == best] + 1e-300)
+    return float(directions[best]), round(float(speed), 1), None
 
 
 def _around(fleet: Fleet, angle: float) -> Array:
@@ -108,7 +124,7 @@ def _draw_rotors(axes: Axes, case: Case, turn: Array) -> None:
     rotors, own = np.stack([hubs - blade, hubs + blade], axis=1), np.arange(len(hubs)) < case.count
     for label, colour, chosen in (
         ("Turbine", INK, fleet.running & own),
-        ("Fixed", "#c0603a", fleet.running & ~own),
+        ("Fixed", ACCENT, fleet.running & ~own),
         ("Switched off", "#a0a8b0", ~fleet.running),
     ):
         if chosen.any():

@@ -2,37 +2,35 @@
 
 import textwrap
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
+from wfopt_mdao.report import ground
+from wfopt_mdao.report.colours import ACCENT
+from wfopt_mdao.report.colours import BORDER as BORDER
+from wfopt_mdao.report.colours import FIXED as FIXED
+from wfopt_mdao.report.colours import INK as INK
+from wfopt_mdao.report.colours import LEGAL as LEGAL
 
-LEGAL, BORDER, INK, FIXED = "#dcebf5", "#56748c", "#1c2833", "#b3b3b3"
+if TYPE_CHECKING:
+    from wfopt_mdao.optimization.result import Result
 
 
 def plot_site(axes: Axes, site: Site) -> PathPatch:
-    """Shade the legal area. It is one path, so thousands of exclusion zones draw as fast as one."""
-    # Matplotlib leaves a hole open only if it winds against its shell.
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(site.area)))
-    points, sizes = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings)
-    ends = np.cumsum(sizes)
-    codes = np.full(len(points), Path.LINETO)
-    codes[ends - sizes], codes[ends - 1] = Path.MOVETO, Path.CLOSEPOLY
-    width = 0.9 if len(rings) < 100 else 0.3  # thick outlines would blot out small zones
-    patch = PathPatch(Path(points, codes), fc=LEGAL, ec=BORDER, lw=width, label="Legal area", zorder=0.5)
-    axes.add_artist(patch)  # add_patch would walk every segment in Python to find the limits
-    axes.update_datalim(points)
+    """Shade the legal area."""
+    patch = ground.add_area(axes, site.area, fc=LEGAL, ec=BORDER, label="Legal area", zorder=0.5)
+    axes.update_datalim(np.reshape(site.bounds, (2, 2)))
     _as_map(axes)
     return patch
 
@@ -45,26 +43,51 @@ def plot_layout(
     values: ArrayLike | None = None,
     initial: tuple[ArrayLike, ArrayLike] | None = None,
     fixed: Iterable[Layout] = (),
+    size: float | None = None,
 ) -> PathCollection:
     """Draw turbines, coloured by `values`, over their site, their `initial` x and y, and `fixed` farms.
 
-    Returns the turbines' markers, which `figure.colorbar` takes.
+    `size` is a marker's area in points². Returns the turbines' markers, which `figure.colorbar` takes.
     """
     if site is not None:
         plot_site(axes, site)
-    size = float(np.clip(5000 / len(layout), 8, 60))  # points²
+    size = size or marker_size(len(layout))
     if initial is not None:
-        axes.scatter(*initial, s=0.5 * size, marker="x", color="#c0603a", linewidths=0.8, label="Start")
+        axes.scatter(*initial, s=0.5 * size, marker="x", color=ACCENT, linewidths=0.8, label="Start")
     if farms := [(farm.x, farm.y) for farm in fixed]:
         x, y = np.hstack(farms)
         axes.scatter(x, y, s=0.7 * size, marker="s", fc=FIXED, ec=INK, lw=0.4, label="Fixed turbine")
-    colours = INK if values is None else np.asarray(values)
-    markers = axes.scatter(layout.x, layout.y, s=size, c=colours, ec=INK, lw=0.6, label="Turbine", zorder=3)
+    colours, edge = INK if values is None else np.asarray(values), min(0.6, size / 30)
+    markers = axes.scatter(layout.x, layout.y, s=size, c=colours, ec=INK, lw=edge, label="Turbine", zorder=3)
     _as_map(axes)
     return markers
 
 
-def result_figure(case: Case, result: Result) -> Figure:
+def marker_size(count: int) -> float:
+    """In points², for a map of the usual size."""
+    return float(np.clip(5000 / count, 8, 60))
+
+
+def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) -> AxesImage | None:
+    """Draw the site, and any terrain, cable zones and candidates; with `result`, its cables too.
+
+    Call it once the turbines are drawn. Returns the terrain's image, where there is one.
+    """
+    legal = plot_site(axes, case.site) if case.site else None
+    if case.collection and (zones := case.collection.forbidden):
+        ground.plot_cable_zones(axes, zones)
+    if case.optimize.topology and case.site and (result is None or result.variables):
+        from wfopt_mdao.optimization.topology.candidates import candidate_points
+
+        ground.plot_candidates(axes, candidate_points(case))
+    if result and result.appraisal and result.appraisal.network:
+        from wfopt_mdao.report.cables import draw_cables  # brings the routing
+
+        draw_cables(axes, result.appraisal.network, legend=False)
+    return ground.plot_terrain(axes, case.terrain, legal) if case.terrain else None
+
+
+def result_figure(case: Case, result: "Result") -> Figure:
     """The picture that `wfopt optimize` saves. It belongs to no window, and needs no backend.
 
     Where hub heights differ, a second map shows them.
@@ -72,24 +95,30 @@ def result_figure(case: Case, result: Result) -> Figure:
     panels = [("AEP of each turbine (GWh)", result.turbine_aep_gwh, "viridis")]
     if np.ptp(result.hub_heights) > 0.01:
         panels.append(("Hub height (m)", result.hub_heights, "cividis"))
-    figure = Figure(figsize=(2 + 7 * len(panels), 8), layout="constrained")
+    figure = Figure(figsize=(2 + 7 * len(panels) + bool(case.terrain), 8), layout="constrained")
     maps = figure.subplots(ncols=len(panels), squeeze=False)[0]
     start = (result.initial_x, result.initial_y) if "position" in result.variables else None
     for axes, (label, values, colours) in zip(maps, panels, strict=True):
-        fixed = case.fixed.values()
-        markers = plot_layout(axes, result.layout, case.site, values=values, initial=start, fixed=fixed)
+        markers = plot_layout(axes, result.layout, values=values, initial=start, fixed=case.fixed.values())
         markers.set_cmap(colours)
+        if (terrain := plot_surroundings(axes, case, result)) and axes is maps[-1]:
+            figure.colorbar(terrain, ax=axes, label=str(terrain.get_label()), shrink=0.7, pad=0.02)
         figure.colorbar(markers, ax=axes, label=label, shrink=0.7).ax.ticklabel_format(useOffset=False)
-    verdict = "" if result.feasible else ", NOT FEASIBLE"
-    energy = f"{result.aep_gwh:,.2f} GWh, from {result.initial_aep_gwh:,.2f} at the start"
-    maps[0].set_title(f"{textwrap.fill(case.name, 70)}\n{energy}{verdict}", parse_math=False)
+    maps[0].set_title(f"{textwrap.fill(case.name[:200], 70)}\n{_verdict(result)}", parse_math=False)
     figure.legend(*maps[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
+
+
+def _verdict(result: "Result") -> str:
+    start = f", from {result.initial_aep_gwh:,.2f} at the start" if result.variables else ""
+    cost = "" if result.lcoe_per_mwh is None else f"; {result.lcoe_per_mwh:,.2f} EUR/MWh"
+    return f"{result.aep_gwh:,.2f} GWh{start}{cost}{'' if result.feasible else ', NOT FEASIBLE'}"
 
 
 def _as_map(axes: Axes) -> None:
     axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(style="plain", useOffset=False)  # UTM coordinates as users know them
-    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.autoscale_view()

@@ -1,0 +1,64 @@
+"""The files that show a result: its report, its pictures and its plant in windIO."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from wfopt_mdao.cli import console
+from wfopt_mdao.io import results
+from wfopt_mdao.io.provenance import Provenance
+from wfopt_mdao.optimization.result import Result
+from wfopt_mdao.plant.case import Case
+
+
+def write_views(
+    case: Case,
+    result: Result,
+    folder: Path,
+    provenance: Provenance,
+    history: Sequence[tuple[float, float]] = (),
+) -> None:
+    """Once the result itself is on disk. One that cannot be made is named, and costs none of the others.
+
+    Each imports what it needs, so that a broken Matplotlib is such a failure too.
+    """
+    failures: list[str] = []
+
+    def windio() -> dict[str, bytes]:
+        from wfopt_mdao.io.windio.write import windio_files
+
+        return windio_files(case, result)
+
+    def report() -> dict[str, bytes]:
+        from wfopt_mdao.report.page import report_html
+
+        page = report_html(case, result, provenance=provenance, history=history, failures=failures)
+        return {results.REPORT: page}
+
+    def sweep() -> dict[str, bytes]:
+        from wfopt_mdao.report.count_sweep import count_sweep_png
+
+        return {results.SWEEP: count_sweep_png(result.details["sweep"])}
+
+    def picture() -> dict[str, bytes]:
+        from wfopt_mdao.report.canvas import png
+        from wfopt_mdao.report.layout import result_figure
+
+        return {results.PICTURE: png(result_figure(case, result))}
+
+    makers: dict[str, Callable[[], dict[str, bytes]]] = {results.WINDIO: windio, results.REPORT: report}
+    makers |= {results.SWEEP: sweep} if result.details.get("sweep") else {}
+    makers[results.PICTURE] = picture  # last, since a run that has it is taken to be whole
+    for name, make in makers.items():
+        try:
+            contents = make()
+        except Exception as error:
+            failures.append(f"{name} could not be made: {error!r}")
+        else:
+            results.write_files({folder / each: data for each, data in contents.items()})
+    for failure in failures:
+        console.tell(f"wfopt: warning: {failure}")
+
+
+def written_text(result: Result, folder: Path) -> str:
+    *names, last = (name for name in results.names_of(result) if (folder / name).exists())
+    return f"Wrote {', '.join(names)} and {last} in {folder}"

@@ -1,0 +1,104 @@
+"""What it takes to repeat a run: its command, the files that it read, and the software that ran."""
+
+import hashlib
+import os
+import platform
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from wfopt_mdao import __version__
+from wfopt_mdao.io.text import read_text
+
+_PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "openmdao", "shapely", "matplotlib")
+_EXTRAS = ("cyipopt", "pyoptsparse", "pymoo", "nlopt", "mpi4py", "windIO", "pyproj", "pyogrio", "openpyxl")
+_SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")  # GDAL opens these beside a .shp, unseen by Python
+_QUOTED = 20_000  # bytes; a longer case file holds data, and is known by its digest alone
+_opened: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str  # relative to the case file
+    size: int  # bytes
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """How a run was asked for. Its seed and its optimizer are in its result."""
+
+    command: str = ""
+    files: tuple[InputFile, ...] = ()  # the case file first
+    case_text: str = ""
+    time_limit: float | None = None  # s
+    workers: int | None = None
+
+    @classmethod
+    def of(cls, opened: list[Path], **given: Any) -> "Provenance":
+        """From the list of `noting_files`. Make it before a result can take the place of an input."""
+        beside = [path.with_suffix(end) for path in opened if path.suffix == ".shp" for end in _SHAPEFILE]
+        files, text = [], ""
+        for path in dict.fromkeys([*opened, *beside]):
+            with suppress(OSError):
+                if path.is_file():  # a pipe cannot be read twice
+                    files.append(_described(path, opened[0].parent))
+                    if path == opened[0] and files[0].size <= _QUOTED:
+                        text = read_text(path, [])
+        return cls(files=tuple(files), case_text=text, **given)
+
+
+@contextmanager
+def noting_files() -> Iterator[list[Path]]:
+    """List the files that our readers open meanwhile, in order."""
+    _listen()
+    token = _opened.set(paths := [])
+    try:
+        yield paths
+    finally:
+        _opened.reset(token)
+
+
+def versions() -> dict[str, str]:
+    """Of this package, of what it rests on, and of the extras that this process has used."""
+    found = {"wfopt_mdao": __version__, "Python": platform.python_version()}
+    for name in (*_PACKAGES, *filter(sys.modules.__contains__, _EXTRAS)):
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = getattr(sys.modules.get(name), "__version__", None) or metadata.version(name)
+    return found
+
+
+def _described(path: Path, folder: Path) -> InputFile:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    # A relative name is what a copy of the case needs, and tells a reader nothing of the user's home.
+    name = Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path
+    return InputFile(name.as_posix(), path.stat().st_size, digest)
+
+
+@cache
+def _listen() -> None:
+    """Python's own notice of each `open` misses no reader, however many formats there come to be."""
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or (paths := _opened.get()) is None:
+            return
+        if isinstance(arguments[0], str | os.PathLike) and _is_reader(sys._getframe(1)):
+            paths.append(Path(arguments[0]).resolve())
+
+    sys.addaudithook(hook)
+
+
+def _is_reader(frame: FrameType) -> bool:
+    """Whether one of our readers opens the file: not an import, a library, or the list of bundled cases."""
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("pathlib", "zipfile")):
+        frame = frame.f_back
+    module = frame.f_globals.get("__name__", "")
+    return module.startswith("wfopt_mdao.io.") and module != "wfopt_mdao.io.bundled"

@@ -1,0 +1,139 @@
+"""The report's parts on wind and energy."""
+
+import numpy as np
+
+from wfopt_mdao.flow.energy_record import GWH
+from wfopt_mdao.report.canvas import embedded, panels
+from wfopt_mdao.report.chapters.subject import Subject, percent
+from wfopt_mdao.report.markup import Html, table, tag
+from wfopt_mdao.report.turbines import plot_yaw, plot_yields, short
+from wfopt_mdao.report.wind import plot_power_curves, plot_wind_rose, plot_wind_speeds
+
+_STEPS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
+_MOST_ROWS = 1000
+
+
+def chain(subject: Subject) -> Html | None:
+    result = subject.result
+    if (energy := result.breakdown) is None:
+        return None
+    left = energy.gross
+    rows = [("Gross: each turbine alone", "", "", _gwh(left))]
+    for name, loss in energy.losses.items():
+        if loss or name == "own_wakes":
+            rows.append(
+                (_STEPS.get(name, name.capitalize()), _gwh(loss), percent(loss, left), _gwh(left - loss))
+            )
+            left -= loss
+    rows.append(
+        ("Net AEP", _gwh(energy.gross - left), percent(energy.gross - left, energy.gross), _gwh(left))
+    )
+    remark = (
+        "Each share is of the energy then left, and the last of the gross. "
+        f"On a 1° rose the net AEP is {result.aep_fine_gwh:,.3f} GWh."
+    )
+    headers = ("From gross to net", "Loss (GWh)", "Share", "Left (GWh)")
+    return tag(
+        "div", table(headers, rows, "lrrr", total=True), tag("p", remark, class_="small"), class_="together"
+    )
+
+
+def fixed_farms(subject: Subject) -> Html | None:
+    if not subject.result.breakdown or not (farms := subject.result.breakdown.fixed):
+        return None
+    rows = [
+        (
+            name,
+            f"{len(subject.case.fixed[name]):,}",
+            *map(_gwh, (farm.aep_without_ours, farm.aep, farm.loss)),
+            percent(farm.loss, farm.aep_without_ours),
+        )
+        for name, farm in farms.items()
+    ]
+    headers = ("Fixed farm", "Turbines", "Without ours (GWh)", "With ours (GWh)", "Loss (GWh)", "Share")
+    return table(headers, rows, "lrrrrr")
+
+
+def yield_bars(subject: Subject) -> Html:
+    yields = subject.yields
+    figure, (axes,) = panels(1, 2.0, below=_room(yields.names))
+    plot_yields(axes, yields)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, reverse=True)
+    least, most = (int(pick(yields.wake_loss)) for pick in (np.argmin, np.argmax))
+    caption = (
+        f"Each turbine's yield. Wakes take from {percent(yields.wake_loss[least], 1)} (turbine "
+        f"{yields.names[least]}) to {percent(yields.wake_loss[most], 1)} (turbine {yields.names[most]})."
+    )
+    return embedded(figure, "yields", caption)
+
+
+def wind_climate(subject: Subject) -> Html:
+    case, wind = subject.placed, subject.case.wind
+    figure, (unused, speeds) = panels(2, 2.6, right=0.55, gap=1.7)
+    box = unused.get_position()
+    unused.remove()
+    rose = figure.add_axes((0.035, box.y0 - 0.06, 0.31, box.height + 0.06), projection="polar")
+    rose.legend(handles=plot_wind_rose(rose, wind), loc="center left", bbox_to_anchor=(1.1, 0.5))
+    plot_wind_speeds(speeds, wind)
+    power = speeds.twinx()
+    curves = plot_power_curves(power, case.fleet.turbines[: case.count])
+    power.legend(handles=curves[:6], loc="center right", fontsize=7.5)
+    share = wind.probability.sum()
+    mean = wind.probability @ wind.speed / (share or 1)
+    caption = (
+        f"The wind rose, and the wind's speeds against the power curve. The wind's conditions cover "
+        f"{100 * share:.1f} % of the year, with a mean speed of {mean:.2f} m/s"
+    )
+    return embedded(figure, "rose", caption + (f" at {wind.height:g} m." if wind.height else "."))
+
+
+def yaw_schedule(subject: Subject) -> Html | None:
+    if (yaw := subject.result.yaw) is None:
+        return None
+    names = subject.result.layout.names
+    figure, (axes,) = panels(1, 2.8, below=_room(names))
+    figure.colorbar(
+        plot_yaw(axes, subject.case.wind, yaw, names), label="Yaw (degrees)", fraction=0.08, pad=0.015
+    )
+    caption = (
+        "The yaw schedule. Each angle is the mean over the speeds at which any rotor is turned, and is "
+        f"positive counter-clockwise from above. All lie from {yaw.min():z.1f}° to {yaw.max():z.1f}°."
+    )
+    return embedded(figure, "yaw", caption)
+
+
+def turbine_table(subject: Subject) -> Html:
+    result, yields, fleet = subject.result, subject.yields, subject.placed.fleet
+    own = slice(len(result.layout))
+    off = ["" if running else " (off)" for running in fleet.running[own]]
+    texts = {"Turbine": [name + state for name, state in zip(yields.names, off, strict=True)]}
+    if len(set(fleet.turbines[own])) > 1:
+        texts["Type"] = [turbine.name for turbine in fleet.turbines[own]]
+    numbers = {
+        "x (m)": (result.x, "z.1f"),
+        "y (m)": (result.y, "z.1f"),
+        "Hub (m)": (fleet.hub_heights[own], ".1f"),
+        "Depth (m)": (result.appraisal.depths if result.appraisal else None, ".1f"),
+        "Yaw (°)": (result.layout.yaw, "z.1f"),
+        "No wakes (GWh)": (yields.no_wake, ",.3f"),
+        "Wake loss (%)": (100 * yields.wake_loss, "z.2f"),
+        "Net AEP (GWh)": (yields.net, ",.3f"),
+    }
+    columns = texts | {
+        name: [format(value, form) for value in values]
+        for name, (values, form) in numbers.items()
+        if values is not None
+    }
+    rows = list(zip(*columns.values(), strict=True))
+    whole = table(list(columns), rows[:_MOST_ROWS], ("l" * len(texts)).ljust(len(columns), "r"))
+    more = f"The first {_MOST_ROWS:,} of {len(rows):,}; layout.csv has all." * (len(rows) > _MOST_ROWS)
+    return tag("div", whole, tag("p", more, class_="small"))
+
+
+def _room(names: tuple[str, ...]) -> float:
+    """Inches under a plot, for labels that may be upright."""
+    return 0.4 + 0.075 * max(2, *(len(short(name)) for name in names))
+
+
+def _gwh(watt_hours: float) -> str:
+    return f"{watt_hours / GWH:z,.3f}"

@@ -1,0 +1,135 @@
+"""The report's maps."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.report.canvas import WIDTH, embedded, panels
+from wfopt_mdao.report.chapters.subject import Subject
+from wfopt_mdao.report.colours import ACCENT, ALARM, INK
+from wfopt_mdao.report.flow_map import plot_flow, telling_condition
+from wfopt_mdao.report.layout import marker_size, plot_layout, plot_surroundings
+from wfopt_mdao.report.markup import Html
+from wfopt_mdao.report.turbines import short
+
+_MOST_NAMES = 100
+_FLOW_PAIRS = 1e7  # of a turbine and a cell of the flow map, which bounds its time
+
+
+def final_map(subject: Subject) -> Html:
+    case, result, layout = subject.case, subject.result, subject.result.layout
+    height = _height(subject, 7.5, most=6.0)
+    figure, (axes,) = panels(1, height, below=0.95, right=0.95 if case.terrain else 0.15)
+    size = 0.5 * marker_size(len(layout))
+    plot_layout(axes, layout, fixed=case.fixed.values(), size=size)
+    if terrain := plot_surroundings(axes, case, result):
+        _colour_bar(figure, axes, terrain, str(terrain.get_label()))
+    broken = np.any([np.zeros(len(layout)), *(margin.broken for margin in subject.margins)], axis=0)
+    for chosen, label, style in (
+        (~subject.placed.fleet.running[: len(layout)], "Switched off", {"s": size, "fc": "white", "ec": INK}),
+        (broken, "Breaks a constraint", {"s": 5 * size, "fc": "none", "ec": ALARM}),
+    ):
+        if chosen.any():
+            axes.scatter(layout.x[chosen], layout.y[chosen], label=label, zorder=4, **style)  # type: ignore[arg-type]
+    if len(layout) <= _MOST_NAMES:
+        for name, x, y in zip(layout.names, layout.x, layout.y, strict=True):
+            shift = {"xytext": (3, 3), "textcoords": "offset points"}
+            axes.annotate(short(name), (x, y), fontsize=6.5, color=INK, parse_math=False, **shift)  # type: ignore[arg-type]
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=5)
+    system = f", in {case.site.crs}" if case.site and case.site.crs else ""
+    return embedded(figure, "map", f"The {'optimized ' * bool(result.variables)}layout{system}.")
+
+
+def before_and_after(subject: Subject) -> Html | None:
+    case, result = subject.case, subject.result
+    if "position" not in result.variables:
+        return None
+    figure, pair = panels(2, _height(subject, 3.9, most=4.2), gap=0.2)
+    # A start that was made up may have two turbines on one spot, which a `Layout` refuses.
+    start = Layout(*np.unique([result.initial_x, result.initial_y], axis=1))
+    size = 0.3 * marker_size(len(result.layout))
+    for axes, layout, name, aep, colour in (
+        (pair[0], start, "Before", result.initial_aep_gwh, ACCENT),
+        (pair[1], result.layout, "After", result.aep_gwh, INK),
+    ):
+        axes.update_datalim(_corners(subject, start))  # so that both have one scale
+        plot_layout(axes, layout, case.site, fixed=case.fixed.values(), size=size).set_color(colour)
+        axes.set_title(f"{name}: {aep:,.2f} GWh from {len(layout):,} turbines")
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    pair[1].set(ylabel="", yticks=[])
+    first = "the given layout" if case.layout else "the first start, as the case gives only a count"
+    return embedded(figure, "before-after", f"The site before and after. Before is {first}.")
+
+
+def turbine_maps(subject: Subject) -> Html:
+    case, result = subject.case, subject.result
+    shown = [
+        ("Net AEP (GWh)", result.turbine_aep_gwh, "viridis"),
+        ("Wake loss (%)", 100 * subject.yields.wake_loss, "OrRd"),
+    ]
+    if np.ptp(result.hub_heights) > 0.01:
+        shown.append(("Hub height (m)", result.hub_heights, "cividis"))
+    figure, row = panels(
+        len(shown), _height(subject, 7.4 / len(shown), most=3.8), below=0.1, right=0.6, gap=0.7, left=0.1
+    )
+    size = 1.1 / len(shown) * marker_size(len(result.layout))
+    for axes, (title, values, colours) in zip(row, shown, strict=True):
+        markers = plot_layout(
+            axes, result.layout, case.site, values=values, fixed=case.fixed.values(), size=size
+        )
+        markers.set_cmap(colours)
+        if np.ptp(values) < 1e-3:  # else the colours would show rounding
+            markers.set_clim(values[0] - 0.5, values[0] + 0.5)
+        axes.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
+        _colour_bar(figure, axes, markers, "")
+    return embedded(figure, "turbine-maps", "Where the energy is made and lost. North is up.")
+
+
+def flow_map(subject: Subject) -> Html:
+    case, schedule = subject.placed, subject.result.yaw
+    direction, speed, yaw = telling_condition(case, schedule)
+    figure, (axes,) = panels(1, 5.2, right=0.95)
+    cells = int(np.clip(math.sqrt(_FLOW_PAIRS / len(case.fleet.x)), 60, 500))
+    image = plot_flow(axes, case, direction, speed, yaw=yaw, resolution=cells)
+    image.set_interpolation("none" if cells > 400 else "bilinear")  # "none" embeds the cells as they are
+    west, east, south, north = image.get_extent()
+    if (height := max(7.2 * (north - south) / (east - west), 1.5)) < 5.2:
+        figure.set_figheight(height + 0.8)
+        axes.set_position((0.85 / WIDTH, 0.5 / (height + 0.8), 7.2 / WIDTH, height / (height + 0.8)))
+    axes.xaxis.set_major_locator(MaxNLocator("auto" if height < 10 else 2, steps=[1, 2, 5, 10]))
+    _colour_bar(figure, axes, image, str(image.get_label()))
+    which = "in which the rotors are turned most, for its share of the year"
+    which = (
+        "the direction that brings most energy, at its mean speed"
+        if yaw is None
+        else f"the condition {which}"
+    )
+    caption = f"Wakes at the mean hub height. The wind is from {direction:g}° at {speed:g} m/s: {which}."
+    return embedded(figure, "flow", caption)
+
+
+def _corners(subject: Subject, *more: Layout) -> Array:
+    """Of the box that holds the site and all turbines."""
+    fleet, site = subject.placed.fleet, subject.case.site
+    points = [np.column_stack([each.x, each.y]) for each in (fleet, *more)]
+    every = np.vstack([*points, *([np.reshape(site.bounds, (2, 2))] if site else [])])
+    return np.array([every.min(axis=0), every.max(axis=0)])
+
+
+def _height(subject: Subject, width: float, most: float) -> float:
+    """Of a map that is `width` inches wide."""
+    across, up = np.ptp(_corners(subject), axis=0) + 1
+    return float(np.clip(width * up / across, most / 2.5, most))
+
+
+def _colour_bar(figure: Figure, axes: Axes, colours: ScalarMappable, label: str) -> None:
+    box = axes.get_position()
+    room = figure.add_axes((box.x1 + 0.08 / WIDTH, box.y0, 0.12 / WIDTH, box.height))
+    figure.colorbar(colours, cax=room, label=label, ticks=MaxNLocator(5, steps=[1, 2, 5, 10]))
+    room.ticklabel_format(useOffset=False)
