@@ -1,7 +1,8 @@
 """The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
 
+import os
 import re
-from dataclasses import fields, replace
+from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,18 +11,15 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.io import limits
 from wfopt_mdao.io.bundled import case_names, case_path
+from wfopt_mdao.io.case_parts import CaseParts
 from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.economics import read_economics
-from wfopt_mdao.io.gis import SOURCE_KEYS, Source
-from wfopt_mdao.io.layouts import FAR, read_layout_source
+from wfopt_mdao.io.layouts import FAR
 from wfopt_mdao.io.sections import Section, read_sections
 from wfopt_mdao.io.setbacks import Size
-from wfopt_mdao.io.sites import SiteInput
-from wfopt_mdao.io.terrain import read_terrain
-from wfopt_mdao.io.text import located
-from wfopt_mdao.io.turbines import read_turbine, read_types
-from wfopt_mdao.io.winds import read_wind
+from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
@@ -29,7 +27,7 @@ from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import InputError, number, one_of, whole_number
+from wfopt_mdao.plant.validation import InputError, number, one_of
 from wfopt_mdao.plant.wake import WakeSettings
 
 _KEYS = (
@@ -46,36 +44,45 @@ _KEYS = (
     "economics",
     "optimize",
     "name",
+    "windio",
+    "iea37",
 )
+_SYSTEM = "name the wind energy system that includes it, which has the keys site and wind_farm"
+# A key at the top of a file that is not a whole case.
+_PARTS = {
+    "layouts": f"a windIO wind farm; {_SYSTEM}",
+    "wind_resource": f"a windIO resource; {_SYSTEM}",
+    "performance": f"a windIO turbine; {_SYSTEM}",
+    "boundaries": "a site; name a windIO wind energy system, or a Task 37 layout",
+}
 
 
 def load_case(path_or_name: Path | str) -> Case:
-    """Read a case file, a folder with a `case.yaml`, or the bundled case of that name.
+    """Read a case file, a windIO system, a Task 37 layout, a folder with a `case.yaml`, or a bundled case.
 
     `notes` of the result holds all that was assumed or repaired, the wind's and the site's included.
     """
-    path = _find(path_or_name)
     notes: list[str] = []
-    top = read_sections(path, _KEYS, notes)
-    wake, optimize = _wake(top), _optimize(top)
-    types = read_types(top, notes)
-    turbine = read_turbine(top, types, notes)
+    parts = _parts(_find(path_or_name), notes)
+    optimize = _optimize(parts.top)
+    turbine, types = parts.turbines()
     # The site fixes the coordinate system of the turbines, and their size then fixes its setbacks.
-    ground = SiteInput(top, notes) if "site" in top else None
+    ground = parts.site()
     frame = ground.frame if ground else Frame(undecided=True)
-    layout, count = _layout(top, frame, turbine, types, notes)
-    fixed = _fixed(top, frame, turbine, types, notes)
+    layout, count = parts.layout(frame, turbine, types)
+    fixed = parts.fixed(frame, turbine, types)
     others = [each for farm in fixed.values() for each in farm.turbines]
-    wind = read_wind(top, {turbine, *types.values(), *others}, notes)
+    wind = parts.wind(frame, {turbine, *types.values(), *others})
     site = ground.site(_size(turbine, layout, optimize)) if ground else None
-    terrain, site = read_terrain(top, site, notes)
+    terrain, site = parts.terrain(frame, site, layout)
+    top = parts.settings(frame, (layout and layout.turbines) or (turbine,), wind)
     for name, farm in fixed.items() if layout or site else ():
         ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
         if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > FAR:
             notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
     if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
-    spacing, economics = _spacing(top), read_economics(top, site, notes)
+    wake, spacing, economics = _wake(top), _spacing(top), read_economics(top, site, notes)
     with top.located("fixed" if fixed and not economics else None):
         return Case(
             turbine=turbine,
@@ -90,10 +97,38 @@ def load_case(path_or_name: Path | str) -> Case:
             wake=wake,
             economics=economics,
             optimize=optimize,
-            name=str(top.given("name").get("name", path.stem)),
+            name=str(top.given("name").get("name", parts.name)),
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
             **spacing,
         )
+
+
+def _parts(path: Path, notes: list[str]) -> CaseParts:
+    if (kind := _foreign_kind(path)) is None:
+        top = read_sections(path, _KEYS, notes)
+        if not top.given("windio", "iea37"):
+            return CaseParts(top, notes)
+    from wfopt_mdao.io import imported  # only such a case needs its readers
+
+    if kind is None:
+        return imported.ImportedParts(top, imported.named_plant(top, notes), notes)
+    return imported.ImportedParts(Section(path, {}), imported.open_plant(kind, path, notes), notes)
+
+
+def _foreign_kind(path: Path) -> str | None:
+    """`windio` or `iea37`, told by a key at the top, since `!include` is no YAML that a case may hold."""
+    if not os.path.isfile(path):  # noqa: PTH113 (`Path.is_file` can raise; and a pipe can be read only once)
+        return None
+    text = read_text(path, [], limits.YAML_BYTES)
+    is_json = text.lstrip().startswith("{")
+    keys = set(re.findall(r'"(\w+)" *:' if is_json else r"(?m)^[\"']?(\w+)[\"']? *:", text))
+    if keys & {"wind_farm", "definitions"}:
+        return "windio" if "wind_farm" in keys else "iea37"
+    for key in (
+        keys & _PARTS.keys() if keys.isdisjoint(("turbine", "wind", "layout", "windio", "iea37")) else ()
+    ):
+        raise FileError(path, cause=f"is only {_PARTS[key]}")
+    return None
 
 
 def _size(turbine: Turbine, layout: Layout | None, optimize: OptimizeSettings) -> Size:
@@ -136,40 +171,6 @@ def _find(path_or_name: Path | str) -> Path:
             return case_path(one_of("bundled case", str(path), names))
         except InputError as error:
             raise InputError(f"no such file, and an {error}") from None
-
-
-def _layout(
-    top: Section, frame: Frame, turbine: Turbine, types: dict[str, Turbine], notes: list[str]
-) -> tuple[Layout | None, int]:
-    section = top.child("layout", top["layout"], ("file", "count", *SOURCE_KEYS[1:]))
-    layout = None
-    if section.given(*SOURCE_KEYS):
-        layout = read_layout_source(Source.of(section), frame, turbine, types, notes)
-    if "count" not in section:
-        if layout is None:
-            raise section.error("give a file or a count")
-        return layout, len(layout)
-    with section.located("count"):
-        count = whole_number("count", section["count"], least=1)
-        if layout and len(layout) != count:
-            raise InputError(f"count is {count}, but the file has {len(layout)} turbines")
-    return layout, count
-
-
-def _fixed(
-    top: Section, frame: Frame, ours: Turbine, types: dict[str, Turbine], notes: list[str]
-) -> dict[str, Layout]:
-    section, farms = top.section("fixed").with_text_keys(), {}
-    if isinstance(section.values.get("file"), str):
-        raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
-    for name in section.values:
-        farm = section.section(name, ("file", "turbine", *SOURCE_KEYS[1:]))
-        turbine = read_turbine(farm, types, notes) if "turbine" in farm else ours
-        known = {ours.name: ours, **types, turbine.name: turbine}
-        layout = read_layout_source(Source.of(farm), frame, turbine, known, notes)
-        # Each keeps its type even if the case's turbine is later replaced.
-        farms[name] = replace(layout, turbines=layout.turbines or (turbine,) * len(layout))
-    return farms
 
 
 def _losses(top: Section) -> Losses:

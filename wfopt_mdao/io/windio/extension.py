@@ -6,6 +6,7 @@ from typing import Any
 
 KEY = "wfopt_mdao"
 FORMAT_VERSION = 1
+TURBINE_SETTINGS = ("interpolation", "outside_table", "air_density", "yaw_power_exponent")
 
 
 def seal(standard: Any) -> str:

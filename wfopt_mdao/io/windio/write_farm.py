@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from wfopt_mdao.io.windio.extension import KEY
+from wfopt_mdao.io.windio.extension import KEY, TURBINE_SETTINGS
 from wfopt_mdao.io.windio.write_site import coordinates, without_holes
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.economics import Economics
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from wfopt_mdao.economics.cables.network import Network
 
 _STEP = 0.1  # m/s between the samples of a cubic curve, which other tools join by lines
-_TURBINE_SETTINGS = ("interpolation", "outside_table", "air_density", "yaw_power_exponent")
 
 
 def layouts(
@@ -69,7 +68,7 @@ def _turbine(turbine: Turbine, hub_height: float) -> dict[str, Any]:
             "power_curve": {"power_values": power, "power_wind_speeds": speeds},
             "Ct_curve": {"Ct_values": turbine.ct, "Ct_wind_speeds": turbine.wind_speed},
         },
-        KEY: {key: getattr(turbine, key) for key in _TURBINE_SETTINGS},
+        KEY: {key: getattr(turbine, key) for key in TURBINE_SETTINGS},
     }
 
 

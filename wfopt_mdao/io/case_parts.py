@@ -1,0 +1,103 @@
+"""The parts of a case that come from files: turbines, site, layouts, wind and terrain."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+from wfopt_mdao.io import limits
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.gis import SOURCE_KEYS, Source
+from wfopt_mdao.io.layouts import read_layout_source
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.sites import SiteInput
+from wfopt_mdao.io.terrain import read_terrain
+from wfopt_mdao.io.turbines import read_turbine, read_types
+from wfopt_mdao.io.winds import read_wind
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.terrain import Terrain
+from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import InputError, whole_number
+from wfopt_mdao.plant.wind import WindResource
+
+
+class Rewritten(dict[str, Any]):
+    """Values that take the place of a mapping in the file, and keep its lines."""
+
+    def __init__(self, values: Mapping[str, Any], original: object) -> None:
+        super().__init__(values)
+        self.lines = getattr(original, "lines", {})
+
+
+class CaseParts:
+    """As the case file names them. `io.imported` starts from another tool's file instead."""
+
+    def __init__(self, top: Section, notes: list[str]) -> None:
+        self.top, self.notes, self.name = top, notes, top.path.stem
+
+    def rewrite(self, key: str, values: Mapping[str, Any] | None) -> None:
+        """Put these values under a key of `top`."""
+        section = None if values is None else Rewritten(values, self.top.values.get(key))
+        self.top = replace(self.top, values=Rewritten({**self.top.values, key: section}, self.top.values))
+
+    def turbines(self) -> tuple[Turbine, dict[str, Turbine]]:
+        """The case's turbine, and the types that a layout may name."""
+        types = read_types(self.top, self.notes)
+        return read_turbine(self.top, types, self.notes), types
+
+    def site(self) -> SiteInput | None:
+        section = self.top.section("site")
+        if str(section.values.get("file")).lower().endswith((".yaml", ".yml")):
+            from wfopt_mdao.io.task37 import read_boundaries  # few cases need it
+
+            parcels = read_boundaries(section.file("file"), self.notes) + shapes(section, "include")
+            self.rewrite("site", section.values | {"file": None, "include": parcels})
+        return SiteInput(self.top, self.notes) if "site" in self.top else None
+
+    def layout(self, frame: Frame, turbine: Turbine, types: dict[str, Turbine]) -> tuple[Layout | None, int]:
+        section = self.top.child("layout", self.top["layout"], ("file", "count", *SOURCE_KEYS[1:]))
+        layout = None
+        if section.given(*SOURCE_KEYS):
+            layout = read_layout_source(Source.of(section), frame, turbine, types, self.notes)
+        if "count" not in section:
+            if layout is None:
+                raise section.error("give a file or a count")
+            return layout, len(layout)
+        with section.located("count"):
+            count = whole_number("count", section["count"], least=1)
+            limits.TURBINES.check(count)
+            if layout and len(layout) != count:
+                raise InputError(f"count is {count}, but the file has {len(layout)} turbines")
+        return layout, count
+
+    def fixed(self, frame: Frame, ours: Turbine, types: dict[str, Turbine]) -> dict[str, Layout]:
+        section, farms = self.top.section("fixed").with_text_keys(), {}
+        if isinstance(section.values.get("file"), str):
+            raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
+        for name in section.values:
+            farm = section.section(name, ("file", "turbine", *SOURCE_KEYS[1:]))
+            turbine = read_turbine(farm, types, self.notes) if "turbine" in farm else ours
+            known = {ours.name: ours, **types, turbine.name: turbine}
+            layout = read_layout_source(Source.of(farm), frame, turbine, known, self.notes)
+            # Each keeps its type even if the case's turbine is later replaced.
+            farms[name] = replace(layout, turbines=layout.turbines or (turbine,) * len(layout))
+        return farms
+
+    def wind(self, frame: Frame, types: Collection[Turbine]) -> WindResource:
+        return read_wind(self.top, types, self.notes)
+
+    def terrain(
+        self, frame: Frame, site: Site | None, layout: Layout | None
+    ) -> tuple[Terrain | None, Site | None]:
+        return read_terrain(self.top, site, self.notes)
+
+    def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
+        """The top of the case file, from which its plain sections are read. It is asked for last."""
+        return self.top
+
+
+def shapes(site: Section, role: str) -> list[Any]:
+    """A site's `include` or `exclude`, which may be the corners of a single polygon."""
+    items = site.items(role) if role in site else []
+    is_ring = items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list)
+    return [items] if is_ring else items

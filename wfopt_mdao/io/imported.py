@@ -1,0 +1,216 @@
+"""A case that starts from a windIO system or a Task 37 layout, and may override any part of it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.io.case_parts import CaseParts, Rewritten, shapes
+from wfopt_mdao.io.coordinates import Frame
+from wfopt_mdao.io.gis import SOURCE_KEYS, read_crs
+from wfopt_mdao.io.imported_plant import Plant
+from wfopt_mdao.io.imported_wind import imported_wind
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.sites import SiteInput
+from wfopt_mdao.io.task37 import Study
+from wfopt_mdao.io.text import located
+from wfopt_mdao.io.turbines import read_turbine, read_types
+from wfopt_mdao.io.windio.extension import TURBINE_SETTINGS
+from wfopt_mdao.io.windio.system import System
+from wfopt_mdao.plant.lattice import require_area, require_turbines
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
+from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import InputError, whole_number
+from wfopt_mdao.plant.wind import WindResource
+
+_OF_ONE_TYPE = ("diameter", "hub_height", "name")
+_SURFACE = ("method", "power", "width", "dry")
+
+
+def open_plant(kind: str, path: Path, notes: list[str]) -> Plant:
+    return (System if kind == "windio" else Study)(path, notes)
+
+
+def named_plant(top: Section, notes: list[str]) -> Plant:
+    """The file that the key `windio` or `iea37` names."""
+    if "iea37" in top:
+        if "windio" in top:
+            raise top.error("a case starts from windio or from iea37, not both", "iea37")
+        return Study(top.file("iea37"), notes)
+    if not isinstance(top["windio"], dict):
+        return System(top.file("windio"), notes)
+    section = top.section("windio", ("file", "layout", "fixed"))
+    with section.located():
+        layout = whole_number("layout", section.given("layout").get("layout", 1), least=1)
+        fixed = [
+            whole_number("fixed", k, least=1) for k in (section.items("fixed") if "fixed" in section else ())
+        ]
+    if layout in fixed:
+        raise section.error(f"layout {layout} is the case's own", "fixed")
+    return System(section.file("file"), notes, layout, fixed)
+
+
+class ImportedParts(CaseParts):
+    """A section that names data of its own replaces the file's. Any other key overrides just that key."""
+
+    def __init__(self, top: Section, plant: Plant, notes: list[str]) -> None:
+        super().__init__(top, notes)
+        self._plant, self.name = plant, plant.name
+        self._crs: str | None = None
+        self._given = plant.types()  # as fixed farms have them
+        self._own: dict[str, Turbine] = {}  # as the case's layout has them
+
+    def turbines(self) -> tuple[Turbine, dict[str, Turbine]]:
+        named = self.top.section("turbines").with_text_keys()
+        changed = [name for name in named.values if name in self._given and _only_settings(named, name)]
+        self.rewrite("turbines", {name: value for name, value in named.values.items() if name not in changed})
+        types = read_types(self.top, self.notes)
+        types |= {name: _changed(self._given[name], named, name) for name in changed}
+        self._given = {name: types.get(name, turbine) for name, turbine in self._given.items()}
+        own = {name: self._given[name] for name in self._plant.own_types() or self._given}
+        first, top = next(iter(own.values())), self.top
+        if "turbine" in top and _only_settings(top, "turbine"):
+            for key in top.section("turbine").given(*_OF_ONE_TYPE) if len(own) > 1 else ():
+                raise top.error(
+                    f"the farm has several types; set {key} under turbines, for {' or '.join(own)}", "turbine"
+                )
+            own = {name: _changed(turbine, top, "turbine") for name, turbine in own.items()}
+        elif "turbine" in top:
+            if isinstance(top["turbine"], dict) and "table" in top["turbine"]:
+                self.rewrite(
+                    "turbine", {"diameter": first.diameter, "hub_height": first.hub_height} | top["turbine"]
+                )
+            if len(own) > 1:
+                self.notes.append(f"the case's turbine takes the place of all {len(own)} types")
+            own = dict.fromkeys(own, read_turbine(self.top, self._given | types, self.notes))
+        self._own = own
+        mixed = {turbine.name: turbine for turbine in own.values()} if len(set(own.values())) > 1 else {}
+        return next(iter(own.values())), types | mixed
+
+    def site(self) -> SiteInput | None:
+        own = self.top.section("site")
+        layers = own.values.get("layers") or []
+        roles = [
+            each.get("role")
+            for each in ([layers] if isinstance(layers, dict) else layers)
+            if isinstance(each, dict)
+        ]
+        replaced = bool(own.given("file", "include", "circle", "tree")) or any(
+            role != "exclude" for role in roles
+        )
+        given, crs = self._plant.site(replaced), read_crs(own)
+        if given is not None:
+            # Exclusions add up, as all of a site's keys do. An empty list takes the file's away.
+            kept = [] if own.values.get("exclude") == [] else given.get("exclude", [])
+            if crs and given.get("crs") not in (None, crs) and (kept or not replaced):
+                raise own.error(f"the outlines of {self._plant.path.name} are in {given['crs'][:60]}", "crs")
+            merged = given | own.given(*own.values) | {"exclude": kept + shapes(own, "exclude")}
+            self.rewrite("site", {key: value for key, value in merged.items() if value not in (None, [])})
+        self._crs = (given or {}).get("crs") or crs
+        return super().site()
+
+    def layout(self, frame: Frame, turbine: Turbine, types: dict[str, Turbine]) -> tuple[Layout | None, int]:
+        own = self.top.section("layout", ("count", *SOURCE_KEYS))
+        if own.given(*SOURCE_KEYS):
+            return super().layout(frame, turbine, types)
+        layout = self._plant.layout(frame, self._crs, self._own)
+        if own.given("count").get("count", len(layout)) != len(layout):
+            self.notes.append(
+                f"the {len(layout)} positions in {self._plant.path.name} give way to layout.count"
+            )
+            return super().layout(frame, turbine, types)
+        # Of one type, it follows the case's turbine when that is replaced.
+        return replace(layout, turbines=()) if set(layout.turbines) == {turbine} else layout, len(layout)
+
+    def fixed(self, frame: Frame, ours: Turbine, types: dict[str, Turbine]) -> dict[str, Layout]:
+        return self._plant.fixed(frame, self._crs, self._given) | super().fixed(frame, ours, types)
+
+    def wind(self, frame: Frame, types: Collection[Turbine]) -> WindResource:
+        own = self.top.section("wind")
+        if "file" in own:  # its height, shear and turbulence belong to its data
+            return super().wind(frame, types)
+        hub_height = float(np.mean([each.hub_height for each in self._own.values()]))
+        data = self._plant.wind(hub_height, own.given(*own.values))
+        if data.grid and self._crs and self._crs != frame.crs:
+            raise data.source.error(f"a grid cannot be brought into the case's system, {frame.crs}")
+        return imported_wind(data, self.top, types, self.notes)
+
+    def terrain(
+        self, frame: Frame, site: Site | None, layout: Layout | None
+    ) -> tuple[Terrain | None, Site | None]:
+        top, costs = self.top, self.top.section("economics")
+        if "file" in top.section("terrain") or ("depth" in costs and "terrain" not in top):
+            return super().terrain(frame, site, layout)
+        bounds = [field.name for field in fields(TerrainLimits)]
+        own = top.section("terrain", ("file", *_SURFACE, *bounds))
+        try:
+            if (terrain := self._plant.terrain(frame, self._crs)) is None:
+                return super().terrain(frame, site, layout)
+            with located(self._plant.path, "site"):
+                if site:
+                    require_area(terrain.extent, "terrain", site.area)
+                if layout:
+                    require_turbines(terrain.extent, "terrain", layout.names, layout.x, layout.y)
+        except InputError as error:
+            if top.given("terrain", "economics") or self._plant.section("terrain"):
+                raise
+            self.notes.append(f"the bathymetry is left out, as energy does not need it: {error}")
+            return None, site
+        self.notes += terrain.notes
+        with own.located():
+            if own.values:
+                terrain = replace(terrain, limits=TerrainLimits(**own.given(*bounds)), **own.given(*_SURFACE))
+            if site is None or terrain.limits == TerrainLimits():
+                return terrain, site
+            from wfopt_mdao.geometry.terrain.limits import limit_site  # brings the boundaries' kernels
+
+            return terrain, limit_site(site, terrain)
+
+    def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
+        plant, wake = self._plant, self.top.section("wake")
+        self._underlay("wake", plant.wake(wake.given(*wake.values), wind.turbulence_intensity), deep=False)
+        self._underlay("constraints", plant.constraints(max(turbine.diameter for turbine in own)))
+        self._underlay("losses", plant.section("losses"))
+        if (costs := plant.section("economics")) or "economics" in self.top:
+            self._economics(costs, frame, max(turbine.rated_power for turbine in own))
+        plant.finish()
+        return self.top
+
+    def _economics(self, given: dict[str, Any], frame: Frame, rated_power: float) -> None:
+        own = self.top.section("economics")
+        if own.given("model").get("model", given.get("model")) == given.get("model"):
+            self._underlay("economics", given)
+        section = self.top.section("economics")
+        if section.values.get("cables") is False or ("cable_loss" in own and "cables" not in own):
+            self.rewrite("economics", section.values | {"cables": None})
+            return
+        cables = section.section("cables")
+        with cables.located():
+            found = self._plant.cables(frame, self._crs, cables.given(*cables.values), rated_power)
+        if "substations" in found and "crs" in cables:
+            raise cables.error("the imported substations are in the site's system; list them here too", "crs")
+        if found:
+            self._underlay("economics", {"cables": found})
+
+    def _underlay(self, key: str, given: Mapping[str, Any], deep: bool = True) -> None:
+        own = self.top.section(key)
+        merged = dict(given) | own.given(*own.values)
+        for name, value in own.values.items() if deep else ():
+            if isinstance(value, dict) and isinstance(given.get(name), dict):
+                merged[name] = Rewritten(given[name] | value, value)
+        self.rewrite(key, merged)
+
+
+def _only_settings(owner: Section, key: str) -> bool:
+    return isinstance(owner[key], dict) and not owner.section(key).given("file", "table")
+
+
+def _changed(turbine: Turbine, owner: Section, key: str) -> Turbine:
+    section = owner.section(key, (*TURBINE_SETTINGS, *_OF_ONE_TYPE, "file", "table"))
+    name = str(section.given("name").get("name", turbine.name))
+    with section.located():
+        return replace(turbine, **section.given(*section.values) | {"name": name})

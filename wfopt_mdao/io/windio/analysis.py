@@ -1,0 +1,168 @@
+"""windIO's analysis settings, as the `wake` of a case file."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.io.entries import switch
+from wfopt_mdao.io.windio import vocabulary
+from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.wake import WakeSettings
+
+_K_A = 0.04  # the schema's default
+_SLOWEST, _FASTEST = 0.01, 0.25  # no wake grows outside these rates
+_MODELS = {model.name.lower(): name for name, model in vocabulary.MODELS.items()} | {
+    "noj": "jensen",
+    "bastankhahsgaussianwakemodelsimplifiedversion": "iea37",  # as in the examples of windIO 1
+}
+_TURBULENCE = {name.lower(): ours for ours, (name, _) in vocabulary.TURBULENCE.items()}
+_TURBULENCE |= {"iecti2019": "frandsen", "none": "none"}
+_SUMS = {name: rule for rule, name in vocabulary.SUMS.items()}
+
+
+def wake_section(
+    attributes: Node, own: Mapping[str, Any], turbulence: Array, notes: list[str]
+) -> dict[str, Any]:
+    """What the case's `own` section sets is left unread. `turbulence` is each condition's ambient one."""
+    analysis = attributes.optional(attributes.first("analysis", "analyses") or "analysis")
+    deficit = analysis.optional(analysis.first("wind_deficit_model", "wake_model") or "wind_deficit_model")
+    model = _MODELS.get(_word(deficit)) if "name" in deficit else None
+    if model is None and "name" in deficit and "model" not in own:
+        known = ", ".join(each.name for each in vocabulary.MODELS.values())
+        cause = f"the wake model {deficit['name']!r} is not modelled; choose from {known}"
+        raise deficit.error(f"{cause}, or set wake.model in a case file", "name")
+    chosen = str(own.get("model", model or WakeSettings.model))
+    wake = {"model": chosen} | _merging(analysis, deficit, notes) | _rotor(analysis, chosen, notes)
+    wake |= _deflection(analysis.optional("deflection_model"), chosen, notes)
+    wake |= _added(analysis, deficit.optional("wake_expansion_coefficient"), notes)
+    if chosen == (model or WakeSettings.model) and chosen in vocabulary.MODELS:
+        added = own.get("turbulence", wake.get("turbulence", "none")) not in ("none", False)
+        fixed = None if added or np.ptp(turbulence) else float(turbulence[0])
+        wake |= _parameters(deficit, chosen, [*own, *own.get("parameters", ())], fixed, notes)
+    if (induction := analysis.get("axial_induction_model", "1D")) != "1D":
+        notes.append(f"the axial_induction_model {induction} is not modelled; induction is by 1D momentum")
+    if _word(blockage := analysis.optional("blockage_model")) not in ("", "none"):
+        notes.append(f"the blockage_model {blockage['name']} is not modelled; the AEP is without blockage")
+    _note_defaults(deficit, wake | dict(own), notes)
+    return wake
+
+
+def _word(node: Node) -> str:
+    return re.sub("[^a-z0-9]", "", str(node.get("name", "")).lower())
+
+
+def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> None:
+    """Tools differ in their defaults, so say ours."""
+    model, assumed = wake["model"], []
+    if "name" not in deficit and model == WakeSettings.model:
+        assumed.append(f"model {model}")
+    if model in ("jensen", "bastankhah2014") and "k" not in wake and "parameters" not in wake:
+        assumed.append(f"k {vars(Physics(WakeSettings(model)).model)['k']:g}")
+    if "superposition" not in wake and model != "iea37":
+        assumed.append(f"superposition {WakeSettings.superposition}")
+    if assumed:
+        notes.append(f"the wake settings that the file leaves open are: {', '.join(assumed)}")
+
+
+def _parameters(
+    deficit: Node, model: str, own: Collection[str], turbulence: float | None, notes: list[str]
+) -> dict[str, Any]:
+    """`turbulence` is the intensity, if it is the same at every rotor in every condition."""
+    _, constant, factor, ceps = vocabulary.MODELS[model]
+    found: dict[str, Any] = {ceps: deficit.number("ceps", above=0)} if ceps and "ceps" in deficit else {}
+    node = deficit.optional("wake_expansion_coefficient")
+    if constant is None or (constant in own and not factor):
+        return found
+    for owner in (node, deficit):  # not in the schema, but in files that tools of its authors run
+        if constant == "k" and "k" in owner and not node.given("k_a", "k_b"):
+            return found | {"k": owner.number("k", above=0, most=1)}
+    if not node.given("k_a", "k_b"):
+        return found
+    if "k_a" not in node:
+        notes.append(
+            f"k_a is not given, so wakes grow by {_K_A} + k_b TI, with the default of windIO's schema"
+        )
+    k_a = node.number("k_a", least=0) if "k_a" in node else _K_A
+    k_b = node.number("k_b", least=0) if "k_b" in node else 0.0
+    remedy = f"set wake.{constant} in a case file"
+    if k_b and not _SLOWEST <= k_a + 0.1 * k_b <= _FASTEST:
+        cause = f"wakes grow by k_a + k_b TI, which is {k_a + 0.1 * k_b:.3g} at a TI of 0.1"
+        raise node.error(f"{cause}; are k_a and k_b swapped? Correct them, or {remedy}")
+    if factor:
+        return found | {constant: max(k_a, 1e-12), factor: k_b}  # a wake must grow without turbulence too
+    if model == "jensen" and (k_a, k_b) == vocabulary.JENSEN_BY_TURBULENCE:
+        return found | {"k": "turbulence"}
+    if k_b and turbulence is None:
+        cause = (
+            f"k_b, growth by a turbulence that varies, is not modelled for {vocabulary.MODELS[model].name}"
+        )
+        raise node.error(f"{cause}; {remedy}, or choose Bastankhah2016 or SuperGaussian", "k_b")
+    return found | {"k": k_a + k_b * (turbulence or 0)}
+
+
+def _merging(analysis: Node, deficit: Node, notes: list[str]) -> dict[str, Any]:
+    node, effective = analysis.optional("superposition_model"), switch(deficit, "use_effective_ws")
+    if "ws_superposition" not in node and not effective:
+        return {}
+    rule = _sum(node, "ws_superposition")
+    if rule in ("linear", "rss"):
+        return {"superposition": f"{'rotor' if effective else 'ambient'}-{rule}"}
+    if effective:
+        notes.append(f"use_effective_ws is not modelled with the ws_superposition {node['ws_superposition']}")
+    return {"superposition": rule}
+
+
+def _sum(node: Node, key: str) -> str:
+    with node.located(key):
+        return _SUMS[one_of(key, str(node.get(key, "Squared")).capitalize(), _SUMS)]
+
+
+def _rotor(analysis: Node, model: str, notes: list[str]) -> dict[str, Any]:
+    node, found = analysis.optional("rotor_averaging"), {}
+    for key, ours in (("wake_averaging", "rotor_average"), ("background_averaging", "ambient_average")):
+        if key in node:
+            with node.located(key):
+                found[ours] = one_of(key, node[key], ("center", "grid"))
+            if found[ours] == "grid":
+                exact = ours == "rotor_average" and model in ("jensen", "bastankhah2014", "turbopark")
+                found[ours] = "overlap" if exact else "disc-21"
+                notes.append(f"the grid of {key} is replaced by the rule {found[ours]} over the rotor's disc")
+    return found
+
+
+def _deflection(node: Node, model: str, notes: list[str]) -> dict[str, Any]:
+    if (name := _word(node)) == "jimenez":
+        return {"deflection": {"model": name, **node.given("beta")}}
+    if name not in ("", "none", model):
+        notes.append(f"the deflection_model {node['name']} is not modelled with the wake model {model}")
+    return {"deflection": "none"} if name == "none" else {}
+
+
+def _added(analysis: Node, expansion: Node, notes: list[str]) -> dict[str, Any]:
+    if switch(expansion, "free_stream_ti"):  # added turbulence then changes no wake
+        return {"turbulence": "none"}
+    node = analysis.optional("turbulence_model")
+    if (model := _TURBULENCE.get(_word(node))) is None:
+        if "name" in node:
+            notes.append(f"the turbulence_model {node['name']} is not modelled; wakes add no turbulence")
+        return {"turbulence": "none"} if "name" in node else {}
+    if model == "none":
+        return {"turbulence": model}
+    found: dict[str, Any] = {"model": model}
+    keys = vocabulary.TURBULENCE[model][1]
+    if key := node.first("coefficents", "coefficients"):
+        found |= zip(keys, node.vector(key, len(keys)).tolist(), strict=True)
+    else:
+        found |= node.given(*keys)
+        notes.append(
+            f"the turbulence_model {node['name']} is {model}, with our constants where it gives none"
+        )
+    if "ti_superposition" in (merging := analysis.optional("superposition_model")):
+        found["superposition"] = _sum(merging, "ti_superposition")
+        if found["superposition"] == "product":
+            raise merging.error("Product is not modelled for turbulence", "ti_superposition")
+    return {"turbulence": found}
