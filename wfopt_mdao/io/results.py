@@ -75,7 +75,7 @@ def output_folder(
 
 def _refusal(folder: Path, taken: list[str]) -> str:
     if CHECKPOINT in taken:
-        return f"{folder}: holds another run; give --force to replace it, or `optimize --resume` to go on with it"
+        return f"{folder}: holds another run; give --force to replace it, or --resume it with `optimize`"
     if SUMMARY in taken:
         return f"{folder}: holds another run; choose another folder, or give --force to replace it"
     return (

@@ -21,6 +21,7 @@ _STYLE = {
     "axes.titlesize": 10,
     "axes.edgecolor": "#8795a1",
     "axes.axisbelow": True,
+    "axes.labelpad": 5,
     "grid.color": "#dde3e8",
     "legend.frameon": False,
     "svg.fonttype": "none",  # smaller, and the browser has a font for any name

@@ -29,7 +29,7 @@ def add_area(axes: Axes, area: Polygon | MultiPolygon, **style: Any) -> PathPatc
     ends = np.cumsum(sizes)
     codes = np.full(len(points), Path.LINETO)
     codes[ends - sizes], codes[ends - 1] = Path.MOVETO, Path.CLOSEPOLY
-    width = 0.9 if len(rings) < 100 else 0.3  # thick outlines would blot out small zones
+    width = float(np.clip(9 / len(rings) ** 0.5, 0.15, 0.9))  # thick outlines would blot out small zones
     patch = PathPatch(Path(points, codes), lw=width, **style)
     patch.set_rasterized(len(points) > 5000)  # in an SVG or a PDF, where each vertex takes room
     axes.add_artist(patch)  # add_patch would walk every segment in Python to find the limits
@@ -50,7 +50,7 @@ def plot_terrain(axes: Axes, terrain: Terrain, legal: PathPatch | None = None) -
     surface = surface_of(terrain)
     values = np.where(surface.covers(x, y), surface.evaluate(x, y)[0], np.nan)
     sign, label, name = (-1, "Depth (m)", "GnBu") if terrain.is_submerged else (1, "Elevation (m)", "YlOrBr")
-    colours = ListedColormap(colormaps[name](np.linspace(0.12, 0.75, 24)))  # light enough for what is on it
+    colours = ListedColormap(colormaps[name](np.linspace(0.08, 0.6, 24)))  # light enough for what is on it
     shown: dict[str, Any] = {"origin": "lower", "cmap": colours, "interpolation": "bilinear", "zorder": 0.2}
     # Not `imshow`, which would set the view to the image.
     image = AxesImage(axes, extent=tuple(reach.T.ravel()), **shown)
@@ -58,6 +58,7 @@ def plot_terrain(axes: Axes, terrain: Terrain, legal: PathPatch | None = None) -
     for each in images:
         each.set(data=sign * values, label=label, alpha=None if each is image else 0.3)
         each.set_clip_path(legal if legal and each is image else axes.patch)
+        each.set_rasterized(bool(legal and legal.get_rasterized()))  # else the clip's path is kept whole
         axes.add_image(each)
         each.autoscale()
     if legal is not None:

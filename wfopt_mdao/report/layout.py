@@ -65,7 +65,7 @@ def plot_layout(
 
 def marker_size(count: int) -> float:
     """In points², for a map of the usual size."""
-    return float(np.clip(5000 / count, 8, 60))
+    return float(np.clip(10_000 / count, 6, 60))
 
 
 def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) -> AxesImage | None:

@@ -86,7 +86,7 @@ def short(name: str, length: int = 12) -> str:
 def _name_ticks(axes: Axes, names: tuple[str, ...]) -> None:
     step = 1 if len(names) <= _MOST_LABELS else -(-2 * len(names) // _MOST_LABELS)
     labels = [short(name) for name in names[::step]]
-    upright = len(labels) * (1 + max(map(len, labels))) > 110
+    upright = len(labels) * (1 + max(map(len, labels))) > 120
     axes.set_xticks(range(0, len(names), step), labels, rotation=90 * upright, parse_math=False)
     axes.set(xlabel="Turbine", xlim=(-0.6, len(names) - 0.4))
 

@@ -14,6 +14,7 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array, InputError
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.report.colours import ACCENT, BORDER, INK
+from wfopt_mdao.report.turbines import short
 
 _SECTORS = 36  # at most
 _CLASSES = (0, 6, 9, 12, 15)  # m/s, where each class of speed starts
@@ -51,7 +52,7 @@ def plot_wind_rose(axes: Axes, wind: WindResource) -> list[PolyCollection]:
     arcs = np.radians(centres[:, None] + 0.46 * width * np.linspace(-1, 1, 5))
     angles, drawn = np.hstack([arcs, arcs[:, ::-1]]), []
     for k in np.flatnonzero(table.any(axis=0)):
-        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"{_CLASSES[k]} and more"
+        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"From {_CLASSES[k]}"
         wedges = np.dstack([angles, radii[:, k : k + 2].repeat(5, axis=1)])
         colour = colormaps["YlGnBu"](0.2 + 0.19 * k)
         drawn.append(PolyCollection(list(wedges), fc=colour, ec="white", lw=0.3, label=f"{label} m/s"))
@@ -83,7 +84,7 @@ def plot_power_curves(axes: Axes, turbines: Iterable[Turbine]) -> list[Line2D]:
     for k, turbine in enumerate(dict.fromkeys(turbines)):
         speeds = np.linspace(0, turbine.cut_out + 0.5, 300)
         colour, dashes = (INK, ACCENT, BORDER)[k % 3], ("-", "--", ":")[k // 3 % 3]
-        name = turbine.name[:40].replace("$", r"\$")
+        name = short(turbine.name, 16).replace("$", r"\$")
         label = f"{turbine.rated_power / 1e6:.3g} MW, {name}"  # a legend hides a label that starts with _
         lines += axes.plot(speeds, turbine.power_curve(speeds) / 1e6, dashes, color=colour, label=label)
     axes.set(xlabel="Wind speed (m/s)", ylabel="Power (MW)", xlim=0, ylim=(0, 1.05 * axes.dataLim.y1))

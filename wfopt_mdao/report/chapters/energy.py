@@ -59,7 +59,8 @@ def yield_bars(subject: Subject) -> Html:
     figure, (axes,) = panels(1, 2.0, below=_room(yields.names))
     plot_yields(axes, yields)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, reverse=True)
-    least, most = (int(pick(yields.wake_loss)) for pick in (np.argmin, np.argmax))
+    most = int(yields.wake_loss.argmax())
+    least = int(np.where(yields.no_wake > 0, yields.wake_loss, np.inf).argmin())
     caption = (
         f"Each turbine's yield. Wakes take from {percent(yields.wake_loss[least], 1)} (turbine "
         f"{yields.names[least]}) to {percent(yields.wake_loss[most], 1)} (turbine {yields.names[most]})."
@@ -77,12 +78,20 @@ def wind_climate(subject: Subject) -> Html:
     plot_wind_speeds(speeds, wind)
     power = speeds.twinx()
     curves = plot_power_curves(power, case.fleet.turbines[: case.count])
-    power.legend(handles=curves[:6], loc="center right", fontsize=7.5)
+    power.legend(
+        handles=curves[:4],
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=2,
+        fontsize=7,
+        labelspacing=0.1,
+        borderpad=0,
+    )
     share = wind.probability.sum()
     mean = wind.probability @ wind.speed / (share or 1)
     caption = (
-        f"The wind rose, and the wind's speeds against the power curve. The wind's conditions cover "
-        f"{100 * share:.1f} % of the year, with a mean speed of {mean:.2f} m/s"
+        f"The wind rose, and the wind's speeds against the power curve. The conditions cover "
+        f"{100 * share:.1f} % of the year, and their mean speed is {mean:.2f} m/s"
     )
     return embedded(figure, "rose", caption + (f" at {wind.height:g} m." if wind.height else "."))
 

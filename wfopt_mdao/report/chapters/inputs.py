@@ -53,10 +53,9 @@ def input_files(subject: Subject) -> Html | None:
 
 
 def _turbines(case: Case) -> Iterator[tuple[str, str]]:
-    for turbine, count in Counter(case.fleet.turbines[: case.count]).items():
-        heights = case.fleet.hub_heights[: case.count][
-            [each is turbine for each in case.fleet.turbines[: case.count]]
-        ]
+    own = case.fleet.turbines[: case.count]
+    for turbine, count in Counter(own).items():
+        heights = case.fleet.hub_heights[np.flatnonzero([each is turbine for each in own])]
         hubs = " to ".join(dict.fromkeys(f"{height:.4g}" for height in (heights.min(), heights.max())))
         size = f"{turbine.rated_power / 1e6:.4g} MW, rotor {turbine.diameter:g} m, hub {hubs} m"
         yield "Turbines", f"{count:,} × {turbine.name}: {size}"
@@ -94,24 +93,17 @@ def _ground(case: Case) -> Iterator[tuple[str, str]]:
         )
 
 
-def _listed(value: Any) -> str:
-    """Settings under their keys in a case file, less those that are left to the run."""
+def _listed(value: Any, inner: bool = False) -> str:
+    """Settings as a case file has them, less those that are left to the run."""
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):
-        texts = {key: _listed(each) for key, each in value.items() if each is not None}
-        nested = [key for key in texts if isinstance(value[key], dict) or is_dataclass(value[key])]
-        return ", ".join(
-            f"{key}: {f'{{{text}}}' if key in nested else text}" for key, text in texts.items() if text
-        )
+        texts = {key: _listed(each, True) for key, each in value.items() if each is not None}
+        text = ", ".join(f"{key}: {each}" for key, each in texts.items() if each)
+        return "{" + text + "}" if inner and text else text
     if isinstance(value, list | tuple | np.ndarray):
-        if len(value) > 8:
-            return f"{len(value):,} values"
-        return f"[{', '.join(f'{{{_listed(each)}}}' if is_dataclass(each) else _listed(each) for each in value)}]"
-    return (
-        f"{value:.10g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+        many = len(value) > 8
+        return f"{len(value):,} values" if many else f"[{', '.join(_listed(each, True) for each in value)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

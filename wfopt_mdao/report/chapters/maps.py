@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
@@ -19,7 +20,7 @@ from wfopt_mdao.report.markup import Html
 from wfopt_mdao.report.turbines import short
 
 _MOST_NAMES = 100
-_FLOW_PAIRS = 1e7  # of a turbine and a cell of the flow map, which bounds its time
+_FLOW_PAIRS = 2.5e7  # of a turbine and a cell of the flow map, which bounds its time
 
 
 def final_map(subject: Subject) -> Html:
@@ -43,7 +44,10 @@ def final_map(subject: Subject) -> Html:
             axes.annotate(short(name), (x, y), fontsize=6.5, color=INK, parse_math=False, **shift)  # type: ignore[arg-type]
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=5)
     system = f", in {case.site.crs}" if case.site and case.site.crs else ""
-    return embedded(figure, "map", f"The {'optimized ' * bool(result.variables)}layout{system}.")
+    pale = " Ground outside the legal area is pale." * bool(case.terrain and case.site)
+    return embedded(
+        figure, "map", f"The {'optimized ' * ('position' in result.variables)}layout{system}.{pale}"
+    )
 
 
 def before_and_after(subject: Subject) -> Html | None:
@@ -78,14 +82,17 @@ def turbine_maps(subject: Subject) -> Html:
     figure, row = panels(
         len(shown), _height(subject, 7.4 / len(shown), most=3.8), below=0.1, right=0.6, gap=0.7, left=0.1
     )
+    running = subject.placed.fleet.running[: len(result.layout)]
+    # Thousands of zones are only noise at this size, and the first map has them.
+    site = case.site if case.site and shapely.get_num_coordinates(case.site.area) < 10_000 else None
     size = 1.1 / len(shown) * marker_size(len(result.layout))
     for axes, (title, values, colours) in zip(row, shown, strict=True):
-        markers = plot_layout(
-            axes, result.layout, case.site, values=values, fixed=case.fixed.values(), size=size
-        )
+        markers = plot_layout(axes, result.layout, site, values=values, fixed=case.fixed.values(), size=size)
         markers.set_cmap(colours)
-        if np.ptp(values) < 1e-3:  # else the colours would show rounding
-            markers.set_clim(values[0] - 0.5, values[0] + 0.5)
+        low, high = np.percentile(values[running] if running.any() else values, [0, 100])
+        spare = 0.5 * (high - low < 1e-3)  # else the colours would show rounding
+        markers.set_clim(low - spare, high + spare)
+        axes.scatter(result.x[~running], result.y[~running], s=size, fc="white", ec=INK, lw=0.6, zorder=4)
         axes.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
         _colour_bar(figure, axes, markers, "")
     return embedded(figure, "turbine-maps", "Where the energy is made and lost. North is up.")
@@ -95,21 +102,20 @@ def flow_map(subject: Subject) -> Html:
     case, schedule = subject.placed, subject.result.yaw
     direction, speed, yaw = telling_condition(case, schedule)
     figure, (axes,) = panels(1, 5.2, right=0.95)
-    cells = int(np.clip(math.sqrt(_FLOW_PAIRS / len(case.fleet.x)), 60, 500))
+    cells = int(np.clip(math.sqrt(_FLOW_PAIRS / len(case.fleet.x)), 60, 450))
     image = plot_flow(axes, case, direction, speed, yaw=yaw, resolution=cells)
-    image.set_interpolation("none" if cells > 400 else "bilinear")  # "none" embeds the cells as they are
+    image.set_interpolation("none")  # embeds the cells as they are
+    # The first diameters behind a rotor, for which no model is meant, would take up most of the scale.
+    speeds = np.ma.compressed(np.ma.masked_invalid(image.get_array()))
+    image.set_clim(vmin=max(speeds.min(), min(np.percentile(speeds, 1), 0.6 * speeds.max())))
     west, east, south, north = image.get_extent()
     if (height := max(7.2 * (north - south) / (east - west), 1.5)) < 5.2:
         figure.set_figheight(height + 0.8)
         axes.set_position((0.85 / WIDTH, 0.5 / (height + 0.8), 7.2 / WIDTH, height / (height + 0.8)))
-    axes.xaxis.set_major_locator(MaxNLocator("auto" if height < 10 else 2, steps=[1, 2, 5, 10]))
-    _colour_bar(figure, axes, image, str(image.get_label()))
-    which = "in which the rotors are turned most, for its share of the year"
-    which = (
-        "the direction that brings most energy, at its mean speed"
-        if yaw is None
-        else f"the condition {which}"
-    )
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    _colour_bar(figure, axes, image, str(image.get_label()), extend="min")
+    which = "the direction that brings most energy, at its mean speed"
+    which = which if yaw is None else "the condition with most steering over the year"
     caption = f"Wakes at the mean hub height. The wind is from {direction:g}° at {speed:g} m/s: {which}."
     return embedded(figure, "flow", caption)
 
@@ -128,8 +134,10 @@ def _height(subject: Subject, width: float, most: float) -> float:
     return float(np.clip(width * up / across, most / 2.5, most))
 
 
-def _colour_bar(figure: Figure, axes: Axes, colours: ScalarMappable, label: str) -> None:
+def _colour_bar(
+    figure: Figure, axes: Axes, colours: ScalarMappable, label: str, extend: str = "neither"
+) -> None:
     box = axes.get_position()
     room = figure.add_axes((box.x1 + 0.08 / WIDTH, box.y0, 0.12 / WIDTH, box.height))
-    figure.colorbar(colours, cax=room, label=label, ticks=MaxNLocator(5, steps=[1, 2, 5, 10]))
+    figure.colorbar(colours, cax=room, label=label, extend=extend, ticks=MaxNLocator(6, steps=[1, 2, 5, 10]))
     room.ticklabel_format(useOffset=False)

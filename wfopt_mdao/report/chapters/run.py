@@ -55,8 +55,10 @@ def convergence(subject: Subject) -> Html | None:
         )
     caption = (
         f"Convergence by stage{' and against time' * timed}. Each value is with true wakes. A stage may "
-        "end outside the site or below an earlier one; the best feasible design is kept."
+        "end outside the site or worse than an earlier one; the best feasible design is kept."
     )
+    if subject.result.objective == "lcoe" and subject.case.collection:
+        caption += " Costs during the run are on cables that were routed in haste."
     return embedded(figure, "convergence", caption)
 
 

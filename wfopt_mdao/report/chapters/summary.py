@@ -14,7 +14,7 @@ _FLATTERY = 0.005  # of the AEP: a coarse rose that gives this much more is wort
 def heading(subject: Subject) -> Html:
     result, count = subject.result, subject.placed.count
     kind = "Wind farm optimization" if result.variables else "Wind farm energy assessment"
-    about = [f"{count:,} turbine{'s' * (count != 1)}", f"{subject.capacity / 1e6:,.6g} MW"]
+    about = [f"{count:,} turbine{'s' * (count != 1)}", f"{subject.capacity / 1e6:,.5g} MW"]
     if result.variables:
         free = " and ".join(name.replace("_", " ") for name in result.variables)
         about.append(f"{free} optimized for {result.objective.upper()}")
@@ -30,13 +30,18 @@ def key_figures(subject: Subject) -> Html:
     waked, fine = aep / subject.case.losses.efficiency, result.aep_fine_gwh
     tiles = [
         _tile("Net AEP", f"{aep:,.2f}", "GWh", _gain(subject, aep, result.initial_aep_gwh) or "In a year"),
-        _tile("On a 1° rose", f"{fine:,.2f}", "GWh", f"{percent(fine - aep, aep, '+')} on the net AEP"),
+        _tile(
+            "1° rose",
+            f"{fine:,.2f}",
+            "GWh",
+            "The same as net" if fine == aep else f"{percent(fine - aep, aep, '+')} on net",
+        ),
         _tile("Wake loss", percent(alone - waked, alone), "", f"Of {alone:,.2f} GWh"),
         _tile(
             "Capacity factor",
             percent(aep * GWH, subject.capacity * HOURS_PER_YEAR),
             "",
-            f"{aep * GWH / subject.capacity:,.0f} full-load hours",
+            f"{aep * GWH / subject.capacity:,.0f} h at full load",
         ),
     ]
     if (lcoe := result.lcoe_per_mwh) is not None:
@@ -53,8 +58,8 @@ def warnings(subject: Subject) -> Html:
         doubts.append("The run was stopped before its end. This is the best design that it had found.")
     if (excess := result.aep_gwh - result.aep_fine_gwh) > _FLATTERY * result.aep_gwh:
         doubts.append(
-            f"On a 1° rose the AEP is {percent(excess, result.aep_gwh)} lower, as wakes fall between the "
-            f"directions of the case's rose. Rely on {result.aep_fine_gwh:,.2f} GWh."
+            f"On a 1° rose the AEP is {percent(excess, result.aep_gwh)} lower: the design suits the few "
+            f"directions of the case's rose. The safer figure is {result.aep_fine_gwh:,.2f} GWh."
         )
     return joined(
         [
@@ -73,4 +78,4 @@ def _gain(subject: Subject, value: float, start: float | None) -> str:
 
 
 def _tile(name: str, value: str, unit: str, remark: str, bad: bool = False) -> Html:
-    return tag("div", name, tag("strong", f"{value} ", tag("small", unit)), remark, class_="bad" * bad)
+    return tag("div", f"{name} ({unit})" if unit else name, tag("strong", value), remark, class_="bad" * bad)
