@@ -96,7 +96,7 @@ class ImportedParts(CaseParts):
         layers = own.values.get("layers") or []
         roles = [
             each.get("role")
-            for each in ([layers] if isinstance(layers, dict) else layers)
+            for each in (layers if isinstance(layers, list) else [layers])
             if isinstance(each, dict)
         ]
         replaced = bool(own.given("file", "include", "circle", "tree")) or any(
@@ -172,7 +172,8 @@ class ImportedParts(CaseParts):
 
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         plant, wake = self._plant, self.top.section("wake")
-        self._underlay("wake", plant.wake(wake.given(*wake.values), wind.turbulence_intensity), deep=False)
+        chosen = wake.given(*wake.values) | wake.section("parameters").values
+        self._underlay("wake", plant.wake(chosen, wind.turbulence_intensity), deep=False)
         self._underlay("constraints", plant.constraints(max(turbine.diameter for turbine in own)))
         self._underlay("losses", plant.section("losses"))
         if (costs := plant.section("economics")) or "economics" in self.top:
@@ -182,6 +183,8 @@ class ImportedParts(CaseParts):
 
     def _economics(self, given: dict[str, Any], frame: Frame, rated_power: float) -> None:
         own = self.top.section("economics")
+        if "terrain" in self.top:
+            given.pop("depth", None)
         if own.given("model").get("model", given.get("model")) == given.get("model"):
             self._underlay("economics", given)
         section = self.top.section("economics")
@@ -211,6 +214,7 @@ def _only_settings(owner: Section, key: str) -> bool:
 
 def _changed(turbine: Turbine, owner: Section, key: str) -> Turbine:
     section = owner.section(key, (*TURBINE_SETTINGS, *_OF_ONE_TYPE, "file", "table"))
-    name = str(section.given("name").get("name", turbine.name))
+    settings = section.given(*section.values)
+    settings["name"] = str(settings.get("name", turbine.name))
     with section.located():
-        return replace(turbine, **section.given(*section.values) | {"name": name})
+        return replace(turbine, **settings)

@@ -39,7 +39,7 @@ def imported_wind(data: WindData, top: Section, types: Collection[Turbine], note
     options = data.options | own
     with section.located():  # on a stand-in table, so that a bad option is placed in the case file
         number(_INTENSITY, own.get(_INTENSITY, 0))
-        WindResource.from_sectors([0], 1, 10, 2, **{"height": 1} | own)
+        WindResource.from_sectors([0], 1, 10, 2, **dict[str, Any](height=1) | own)
     turbulence = turbulence and replace(turbulence, **section.given("interpolation"))
     if not turbulence and _INTENSITY not in options:
         notes.append(f"the wind gives no turbulence intensity, so {TURBULENCE} is assumed")

@@ -42,7 +42,7 @@ def wake_section(
     if chosen == (model or WakeSettings.model) and chosen in vocabulary.MODELS:
         added = own.get("turbulence", wake.get("turbulence", "none")) not in ("none", False)
         fixed = None if added or np.ptp(turbulence) else float(turbulence[0])
-        wake |= _parameters(deficit, chosen, [*own, *own.get("parameters", ())], fixed, notes)
+        wake |= _parameters(deficit, chosen, own, fixed, notes)
     if (induction := analysis.get("axial_induction_model", "1D")) != "1D":
         notes.append(f"the axial_induction_model {induction} is not modelled; induction is by 1D momentum")
     if _word(blockage := analysis.optional("blockage_model")) not in ("", "none"):
@@ -60,7 +60,7 @@ def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> Non
     model, assumed = wake["model"], []
     if "name" not in deficit and model == WakeSettings.model:
         assumed.append(f"model {model}")
-    if model in ("jensen", "bastankhah2014") and "k" not in wake and "parameters" not in wake:
+    if model in ("jensen", "bastankhah2014") and "k" not in wake:
         assumed.append(f"k {vars(Physics(WakeSettings(model)).model)['k']:g}")
     if "superposition" not in wake and model != "iea37":
         assumed.append(f"superposition {WakeSettings.superposition}")

@@ -44,7 +44,11 @@ def dataset(name: str, arrays: dict[str, Any]) -> dict[str, Any] | Include:
 def files(name: str, heading: list[str], document: dict[str, Any]) -> dict[str, bytes]:
     """The document under `name`, and each file that it includes."""
     included: dict[str, bytes] = {}
-    lines = [*(f"# {line}" for line in heading), *_block(document, included), ""]
+    lines = [
+        *(f"# {''.join(filter(str.isprintable, line))}" for line in heading),
+        *_block(document, included),
+        "",
+    ]
     return {name: "\n".join(lines).encode(), **included}
 
 
@@ -70,7 +74,7 @@ def _flow(value: Any) -> str:
         return value if _WORD.fullmatch(value) else yaml.safe_dump(str(value), **quote).rstrip("\n")  # type: ignore[call-overload]
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_flow, value))}]"
-    text = json.dumps(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+    text = json.dumps(value.tolist() if isinstance(value, np.ndarray | np.generic) else value, default=str)
     if "e-" in text or "e+" in text:  # YAML 1.1 takes 1e-05 for text
         text = re.sub(r"(?<![\d.])(\d)e", r"\1.0e", text)
     return text.replace("NaN", ".nan")

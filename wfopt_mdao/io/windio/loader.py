@@ -101,7 +101,7 @@ class _Loader:
         return items
 
     def _mapping(self, start: Any, events: Iterator[Any], anchors: dict[str, _Part], depth: int) -> Keys:
-        keys = Keys(self._chain[-1], start.start_mark.line + 1)
+        keys = Keys(self._chain[-1], _line(start))
         while not isinstance(key := next(events), yaml.MappingEndEvent):
             if not isinstance(key, yaml.ScalarEvent):
                 raise self._error(key, "a key must be a word")
@@ -110,7 +110,7 @@ class _Loader:
                 isinstance(value, str) and value == keys[name]
             ):  # Task 37 repeats a unit
                 raise self._error(key, f"the key {name!r} is given twice, first on line {keys.lines[name]}")
-            keys.lines[name] = key.start_mark.line + 1
+            keys.lines[name] = _line(key)
             keys[name] = value
             if start.flow_style and name[:1].isdigit() and keys[name] is None:
                 raise self._error(key, f"a comma splits the number before {name!r}; write 0.5, not 0,5")
@@ -156,7 +156,11 @@ class _Loader:
         return part.value
 
     def _error(self, event: Any, cause: str) -> FileError:
-        return FileError(self._chain[-1], f"line {event.start_mark.line + 1}", cause)
+        return FileError(self._chain[-1], f"line {_line(event)}", cause)
+
+
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
 
 
 def _scalar(text: str) -> Any:

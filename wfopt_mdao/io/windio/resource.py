@@ -104,19 +104,18 @@ class Resource:
     def _joint(self, table: Array, sectors: Array) -> Array:
         """Beside `sector_probability`, a row of the table is the speeds' distribution in that sector."""
         rows = table.sum(axis=1)
-        if sectors.size > 1 and np.allclose(rows * sectors.sum(), sectors * rows.sum(), atol=0, rtol=1e-3):
+        for whole in (1.0, 100.0) if sectors.any() else ():
+            if 0.8 < np.median(rows[sectors > 0]) / whole <= rows.max() / whole < 1.01:
+                return table / whole * sectors[:, None]
+        if np.allclose(rows * sectors.sum(), sectors * rows.sum(), atol=0, rtol=1e-3):
             return table  # it holds the sectors' share already
-        whole = 100.0 if rows.max() > 50 else 1.0
-        if not 0.8 < np.median(rows[sectors > 0]) / whole <= rows.max() / whole < 1.01:
-            cause = (
-                "beside sector_probability, each direction's must sum to 1, or to that sector's probability"
-            )
-            raise self._node.error(f"{cause}, but the first sums to {rows[0]:.4g}", "probability")
-        return table / whole * sectors[:, None]
+        cause = "beside sector_probability, each direction's must sum to 1, or to that sector's probability"
+        raise self._node.error(f"{cause}, but the first sums to {rows[0]:.4g}", "probability")
 
     def _series(self) -> WindData:
         node, times = self._node, self._node["time"]
-        sizes = {"time": np.size(times.get("data") if isinstance(times, dict) else times)}
+        stamps = times.get("data", ()) if isinstance(times, dict) else times
+        sizes = {"time": len(stamps) if isinstance(stamps, list) else np.size(stamps)}
         with node.located("time"):
             limits.CONDITIONS.check(sizes["time"])
         direction = self._spread(node.first(_WD, "direction") or _WD, DEGREES, sizes)

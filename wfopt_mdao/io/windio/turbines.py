@@ -1,5 +1,7 @@
 """windIO's plant turbine: power by a table, by a Cp table or by its rating, and a Ct table."""
 
+from typing import Any
+
 import numpy as np
 
 from wfopt_mdao.io.turbine_table import check_power
@@ -20,7 +22,7 @@ def read_plant_turbine(node: Node, notes: list[str]) -> Turbine:
     power, interpolation = _power(performance, diameter, remarks)
     speeds, watts, ct = _joined(performance, power, interpolation, remarks)
     with node.located():
-        settings = {"interpolation": interpolation} | ours
+        settings: dict[str, Any] = {"interpolation": interpolation} | ours
         turbine = Turbine(diameter, node["hub_height"], speeds, watts, ct, name, **settings)
     if not ours:  # one of our own was checked when it was first read, if it came from a file
         check_power(turbine, performance.path, f"{performance.name}, whose power is in W", notes)

@@ -59,6 +59,8 @@ def _length(owner: Node, dim: str) -> int | None:
     values = owner.values.get(dim)
     if isinstance(values, Keys) and values.get("dims") == [dim]:
         values = values.get("data")
+    if isinstance(values, int | float):
+        return 1
     return len(values) if isinstance(values, list) or np.ndim(values) == 1 else None  # type: ignore[arg-type]
 
 

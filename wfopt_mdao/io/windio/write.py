@@ -43,7 +43,7 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
     if result is not None and result.yaw is not None:
         ours["notes"] = ["windIO has no form for the plant's yaw schedule; add it with --yaw yaw.csv"]
     heading = [f"A windIO 2 wind energy system. Other tools ignore the keys named {KEY}."]
-    heading += [f"Note: {' '.join(note.split())}." for note in (*notes, *ours.get("notes", ()))]
+    heading += [f"Note: {note}." for note in (*notes, *ours.get("notes", ()))]
     document = {
         "name": case.name,
         "site": site,

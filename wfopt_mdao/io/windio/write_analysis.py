@@ -1,6 +1,5 @@
 """A case's wake physics in windIO's terms."""
 
-from dataclasses import asdict
 from typing import Any
 
 from wfopt_mdao.flow.physics import Physics
@@ -11,7 +10,7 @@ from wfopt_mdao.plant.wake import WakeSettings
 def analysis(wake: WakeSettings, notes: list[str]) -> dict[str, Any]:
     """The nearest that windIO can say."""
     physics = Physics(wake)
-    deficit = _deficit(wake.model, asdict(physics.model), notes)
+    deficit = _deficit(wake.model, vars(physics.model), notes)
     deflection: dict[str, Any] = {"name": "Bastankhah2016" if physics.steers else "None"}
     if wake.deflection == "jimenez":
         deflection = {"name": "Jimenez", **wake.deflection_parameters}

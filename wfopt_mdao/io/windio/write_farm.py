@@ -28,7 +28,7 @@ def layouts(
 ) -> dict[str, Any]:
     """`layouts` and the turbines. windIO gives a hub's height by type, so each height is a type there."""
     types: dict[tuple[Turbine, float], int] = {}
-    entries = []
+    entries: list[dict[str, Any]] = []
     for name, layout in [(None, own), *fixed.items()]:
         fleet = Fleet.of(default, layout, ())
         kinds = zip(fleet.turbines, fleet.hub_heights.tolist(), strict=True)
@@ -118,7 +118,7 @@ def _changed(figures: Figures) -> dict[str, Any]:
 
 
 def _cable_settings(collection: Collection) -> dict[str, Any]:
-    settings = {
+    settings: dict[str, Any] = {
         field.name: value
         for field in fields(collection)
         if isinstance(value := getattr(collection, field.name), int | float | str)
@@ -127,9 +127,9 @@ def _cable_settings(collection: Collection) -> dict[str, Any]:
     if discs and len(discs) == len(collection.zones):
         settings["zones"] = [
             {"circle": {"center": [each.x, each.y], "radius": each.radius}} for each in discs
-        ]  # type: ignore[assignment]
+        ]
     elif collection.forbidden is not None:
         settings["zones"] = [
             shapely.get_coordinates(each)[:-1] for each in without_holes(collection.forbidden)
-        ]  # type: ignore[assignment]
+        ]
     return settings

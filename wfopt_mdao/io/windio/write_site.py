@@ -60,7 +60,8 @@ def _plain(shapes: Sequence[Shape]) -> list[Any] | None:
 def _shapes(shapes: list[Any], crs: str | None) -> dict[str, Any]:
     if isinstance(disc := shapes[0], Disc):
         return {"circle": {"center": coordinates(disc.x, disc.y, crs), "radius": disc.radius}}
-    return {"polygons": [coordinates(*shapely.get_coordinates(each)[:-1].T, crs) for each in shapes]}
+    rings = (shapely.get_coordinates(each)[:-1] for each in shapes)
+    return {"polygons": [coordinates(ring[:, 0], ring[:, 1], crs) for ring in rings]}
 
 
 def bathymetry(terrain: Terrain, crs: str | None, notes: list[str]) -> dict[str, Any] | None:
