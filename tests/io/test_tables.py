@@ -88,6 +88,65 @@ def test_gaps_in_a_series_are_dropped_and_counted(load):
     assert "wind.csv: columns not used: temp" in case.notes
 
 
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("layout.csv", "x\ty\n0\t0\n1.200\t560\n", "line 3, column x: '1.200' may be a decimal or thousands"),
+        ("layout.csv", "x [°],y [°]\n4,52\n", "unknown unit 'deg'"),
+        ("layout.csv", "x,y\n4.1°,52.6°\n", "line 2, column x: '4.1°' is not a number"),
+        ("layout.csv", "x,y\n1.5 km,0\n3,0\n", "line 3, column x: '3' has no unit, but '1.5 km' has"),
+        ("layout.csv", 'x,y,name\n0,0,"A\n500,0,B\n900,0,"C\n', "line 2: a quote runs on into the next rows"),
+        ("layout.csv", "name;x;y\nA;0;9\nB;500;9\nSumme;500;18\n", "line 4: the last row is a summary"),
+        ("layout.csv", "x,y\nm,m\n0,0\nx,y\nft,ft\n900,0\n", "line 5: these units differ"),
+        ("layout.csv", "name,x,y\nA,-,-\nB,0,0\n", "line 2, column x: '-' is not a number"),
+        ("layout.csv", "Old\nx,y\n0,0\n\nNew\nx,y\n500,0\n", "2 titled blocks ('Old', 'New'), where one"),
+        ("wind.csv", "dir,ws,f\n0,8,25%\n90,8,0.5\n", "line 3, column probability: '0.5' has no unit"),
+        ("wind.csv", "dir,ws,f\nN,8,0.5\nO,8,0.5\n", "line 3, column direction: 'O' may mean east or west"),
+        ("wind.csv", "dir,mean speed,f\n0,8,1\n", "no column 'weibull_a'"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(refusal, name, content, message):
+    assert message in refusal({name: content})
+
+
+@pytest.mark.parametrize(
+    ("content", "x", "note"),
+    [
+        ('x,y\n423.974,"6.151.447,5"\n424.974,"6.151.447"\n', [423974, 424974], None),
+        ("x,y\n1.5 km,0\n2000 m,0\n", [1500, 2000], None),
+        ("Export\nx,y\n0,0\nExport\nx,y\n500,0\nx,y\n900,0\n", [0, 500, 900], None),
+        ("name,x,y\n#A-1,0,0\nA-2,500,0\n# A-3,900,0\n", [0, 500], "'#A-1' is read as a name"),
+        ("x,y\n423974,6.15E+06\n424974,6.15E+06\n", [423974, 424974], "y such as 6.15E+06 has lost digits"),
+        ("x,y\n0,0\n0.56,0\n1.12,0\n", [0, 0.56, 1.12], "all turbines stand within 1.12 m; if in km"),
+    ],
+)
+def test_layouts_that_invite_a_misread(load, content, x, note):
+    case = load({"layout.csv": content})
+    assert case.layout.x.tolist() == x
+    found = [each for each in case.notes if each.startswith("layout.csv")]
+    assert note in found[0] if note else not found
+
+
+@pytest.mark.parametrize("points", ["NO O ZW W", "NO O SW W", "NE E SO O", "NØ Ø SV V"])
+def test_compass_points_in_other_languages(load, points):
+    rows = "".join(f"{point}\t8.125\t25%\n" for point in points.split())
+    wind = load({"wind.csv": "dir\tws\tf\n" + rows}).wind
+    assert (wind.direction.tolist(), wind.speed[0]) == ([45, 90, 225, 270], 8.125)
+
+
+def test_a_block_is_picked_by_its_title(load):
+    blocks = "Farm\nOld\nUTM 31\nx,y\n0,0\n\nNew plan\nUTM 31\nx,y\n500,0\n900,0\n"
+    assert load({"layout.csv": blocks}, layout="{file: layout.csv#Old}").layout.x.tolist() == [0]
+    assert load({"layout.csv": blocks}, layout="{file: layout.csv#new plan}").layout.x.tolist() == [500, 900]
+
+
+def test_another_layout_with_x_and_y_swapped_is_refused(load, tmp_path):
+    case = load(site="{circle: {center: [424000, 6151000], radius: 900}}", layout="{count: 2}")
+    (path := tmp_path / "other.csv").write_text(CLEAN.replace("x,y", "y,x"), encoding="utf-8")
+    with pytest.raises(ValueError, match=r"other\.csv: x and y are swapped against the site"):
+        read_layout(path, case)
+
+
 def test_our_own_output_reads_back_exactly(load, tmp_path):
     path = tmp_path / "result.csv"
     path.write_text('x,y,name,aep_gwh\n0.30000000000000004,1e-07,"B, 2",9.1\n1.234,600.0,#1,9.2\n')

@@ -66,7 +66,8 @@ def _of_one_state(path: Path, choices: Section, notes: list[str]) -> tuple[Array
         if not rows.any() or (state.name not in wanted and offered.size > 1):
             example = ", ".join(f"{each.name}: {values[each][0]:g}" for each in states)
             listed = ", ".join(f"{value:g}" for value in offered[:12])
-            cause = f"{path.name} has curves for {state.name} = {listed}; pick one, as by conditions: {{{example}}}"
+            remedy = f"pick one, as by conditions: {{{example}}}"
+            cause = f"{path.name} has curves for {state.name} = {listed}; {remedy}"
             raise choices.error(cause, "conditions" if "conditions" in choices else None)
     return values[WIND_SPEED][rows], values[_KILOWATTS][rows], values[CT][rows]
 

@@ -98,8 +98,11 @@ class Table:
                 numeral = numerals.split_unit(cell)[0]
                 if mark := numerals.decimal_mark(numeral):
                     return mark, self.place(column, row), cell
-                if numerals.is_ambiguous(numeral) and numeral[-4] not in doubts:
-                    doubts[numeral[-4]] = self.place(column, row), cell
+                if numerals.is_ambiguous(numeral):
+                    if column.most < 1000:  # so it cannot be thousands
+                        return numeral[-4], self.place(column, row), cell
+                    if numeral[-4] not in doubts:
+                        doubts[numeral[-4]] = self.place(column, row), cell
         usual = _USUAL_MARK.get(self.delimiter)
         for place, cell in (doubt for mark, doubt in doubts.items() if mark != usual):
             remedy = "save it with commas between columns, a decimal point and no thousands separator"

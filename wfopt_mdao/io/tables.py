@@ -148,8 +148,9 @@ def _units_in(row: list[str], indices: dict[Column, int], units: dict[Column, st
     found = {column: plain_unit(cell) for column, cell in cells.items() if cell}
     if _NUMBER.match(row[0]) or any(u not in ("", *c.units) or u in ("1", "n") for c, u in found.items()):
         return {}
-    if not any(found.values()) and not any(cell.startswith(("[", "(")) for cell in cells.values()):
-        return {}  # dashes alone are gaps
+    bracketed = any(cell.startswith(("[", "(")) for cell in cells.values())
+    if not (any(found.values()) or bracketed) and any(map(plain, row)):
+        return {}  # dashes beside a name or a time are gaps
     return {column: unit or units[column] for column, unit in found.items()}
 
 
