@@ -44,6 +44,7 @@ FAN = {f"f{k}": f"- !include f{k + 1}.yaml\n" * 9 for k in range(15)} | {"f15": 
         ("a: !include run.py", {}, "only .yaml, .yml and .nc"),
         ("\na: !include gone.yaml", {}, r"top.yaml, line 2: there is no file .*gone.yaml"),
         ("a: 1\na: 2", {}, "line 2: the key 'a' is given twice"),
+        ("a:\n\tb: 1", {}, "indent with spaces"),
         ("a: {k: 0,04}", {}, "a comma splits the number"),
         ("a: 1\n---\nb: 2", {}, "holds 2 YAML documents"),
         ("a: !include b.yaml", {"b": "c: [1\nd: 2"}, "b.yaml, line 2"),

@@ -46,7 +46,8 @@ class _Loader:
         self._size = self._repeats = self._deepest = 0
 
     def file(self, path: Path, depth: int = 0) -> Any:
-        events = yaml.parse(read_text(path, self._notes, limits.YAML_BYTES), _PARSER)
+        text = read_text(path, self._notes, limits.YAML_BYTES).replace("\u00a0", " ")
+        events = yaml.parse(text, _PARSER)
         self._chain.append(path)
         try:
             documents = [
@@ -57,7 +58,10 @@ class _Loader:
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark
             place = f"line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-            raise FileError(path, place, f"{error.problem} {error.context or ''}".strip()) from None
+            cause = f"{error.problem} {error.context or ''}".strip()
+            if mark and re.match(r" *\t", text.split("\n")[min(mark.line, text.count("\n"))]):
+                cause = "indent with spaces, not tabs"
+            raise FileError(path, place, cause) from None
         except yaml.YAMLError as error:
             raise FileError(path, cause=f"is not valid YAML: {str(error).splitlines()[0]}") from None
         if len(documents) != 1:
