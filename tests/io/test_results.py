@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from tests.results import made_up_result
-from wfopt_mdao import load_case
+from wfopt_mdao import Layout, load_case
 from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.results import output_folder, write_result
 from wfopt_mdao.plant.validation import InputError
@@ -84,7 +84,7 @@ def test_heights_types_yaw_and_switches_read_back(tmp_path):
     layout = replace(made_up_result().layout, turbines=(case.turbine, small), **extras)
     write_result(made_up_result(layout=layout), tmp_path)
     notes = []
-    back = read_layout(tmp_path / "layout.csv", replace(case, turbines={"small": small}), notes)
+    back = read_layout(tmp_path / "layout.csv", replace(case, turbines={"small": small}, site=None), notes)
     assert (
         (tmp_path / "layout.csv").read_bytes().startswith(b"x,y,name,hub_height,type,yaw,running,aep_gwh\n")
     )
@@ -122,3 +122,11 @@ def test_geojson_comes_and_goes_with_the_sites_coordinate_system(tmp_path):
     assert [each["geometry"]["coordinates"][0] for each in features] == result.x.tolist()
     write_result(result, tmp_path, case)
     assert not (tmp_path / "layout.geojson").exists()
+
+
+def test_a_name_is_never_written_as_a_formula(tmp_path):
+    write_result(made_up_result(layout=Layout([-1, 500], [0, 0], ["=1+1", "@B"])), tmp_path)
+    assert (tmp_path / "layout.csv").read_text().splitlines()[1:] == [
+        "-1.0,0.0,'=1+1,3.6666666666666665",
+        "500.0,0.0,'@B,3.0",
+    ]

@@ -110,6 +110,14 @@ def _parser() -> ArgumentParser:
     add("--record", action="store_true", help="record every iterate with OpenMDAO, in DIR/openmdao")
     add("--n2", action="store_true", help="draw OpenMDAO's N2 diagram of each problem, in DIR/openmdao")
 
+    add = command("tradeoff", "find designs from the least cost of energy to the most energy").add_argument
+    add("--out", metavar="DIR", type=Path, required=True, help="for a table, a picture and each design")
+    add("--points", metavar="N", type=_whole_number(2), default=5, help="designs to find (default: 5)")
+    add("--seed", metavar="N", type=_whole_number(0), default=0, help="of all random choices (default: 0)")
+    add("--time-limit", metavar="SECONDS", type=_seconds, help="for each design")
+    add("--workers", metavar="N", type=_whole_number(1), help="cores to use, on each MPI rank (default: all)")
+    add("--force", action="store_true", help="replace the designs in DIR")
+
     command("check", "compare analytic derivatives with finite differences")
 
     add = command("cases", "list the bundled cases, or copy one to edit", case=False).add_argument
