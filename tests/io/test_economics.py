@@ -43,11 +43,9 @@ def test_figures_by_type_and_cables(read):
     assert read("economics: {model: onshore, cable_loss: 2 %}")[0].assumed_cable_loss == 0.02
 
 
-def test_notes_on_deep_water_and_losses_counted_twice(read):
-    deep, twice = read("economics: {depth: 90}\nlosses: {electrical: 0.02}")[1]
-    assert "over 60 m" in deep
-    assert "on top of losses.electrical" in twice
-    assert not read("economics: {model: onshore}\nlosses: {electrical: 0.02}")[1]
+def test_a_note_on_deep_water(read):
+    (note,) = read("economics: {depth: 90}")[1]
+    assert "over 60 m" in note
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from wfopt_mdao.plant.validation import Array, one_of
 if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network
 
-SUBSTATIONS = ("x_substations", "y_substations")
+POSITIONS, SUBSTATIONS = ("x_turbines", "y_turbines"), ("x_substations", "y_substations")
 
 
 def build_problem(

@@ -66,7 +66,7 @@ class CableRules:
         return [
             *(
                 f"turbine {names[i]} is {depths[i]:.3f} m within ground that cables may not reach"
-                for i in np.flatnonzero(depths > least)
+                for i in np.flatnonzero(depths > least).tolist()
             ),
             *(
                 f"turbine {names[i]} is {self.clearance - short[i, k]:.3f} m from substation {k + 1}, "

@@ -74,7 +74,8 @@ class SpacingRules:
             outside += cables.violations(points, seats, names, TOLERANCE)
         names = (*names, *self._fixed_names)
         pairs, shortfalls = self.crowded(points)
-        apart, *axis = pair_distances(*self.with_fixed(points).T, pairs)
+        x, y = self.with_fixed(points).T
+        apart, *axis = pair_distances(x, y, pairs)
         needed = self.spacing / np.linalg.norm(np.column_stack(axis) @ self.metric, axis=1)
         crowded = [
             f"turbines {names[i]} and {names[j]} are {apart[k]:.3f} m apart, "
@@ -114,7 +115,7 @@ class Rules(SpacingRules):
             pairs, short = self.crowded(points)
             if short.max(initial=0.0) <= _SETTLED:
                 break
-            apart = np.column_stack(pair_distances(*everyone.T, pairs, self.metric)[1:])
+            apart = np.column_stack(pair_distances(everyone[:, 0], everyone[:, 1], pairs, self.metric)[1:])
             apart /= (apart * apart).sum(axis=1, keepdims=True)  # the shortest move that gains 1 m
             both = pairs[:, 1] < len(points)  # the others have a fixed turbine, which does not give way
             # Half the shortfall each would take many rounds along a chain, or against the border.

@@ -95,7 +95,8 @@ def optimize(
 def _is_timed(case: Case) -> bool:
     """Whether the method goes on for as long as it may."""
     settings = case.optimize
-    endless = settings.method in ("search", "topology") and not isinstance(settings.search, SearchBudget)
+    endless = settings.method == "search" and not isinstance(settings.search, SearchBudget)
+    endless |= settings.topology is not None and settings.topology.improve is True
     return endless and "position" in settings.variables
 
 

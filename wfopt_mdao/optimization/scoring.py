@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 from wfopt_mdao.flow.breakdown import energy_breakdown
+from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
 from wfopt_mdao.optimization.workbench import Workbench
@@ -22,7 +23,9 @@ class Scorer:
 
     def __init__(self, bench: Workbench, initial: Array) -> None:
         self.bench, self._initial = bench, initial
-        self._initial_aep = bench.flow.energy(*initial.T.copy()).aep
+        same = len(initial) == bench.case.count  # or else the method has chosen another count
+        self._first = bench.flow if same else FarmFlow(case_with(bench.case, initial))
+        self._initial_aep = self._first.energy(*initial.T.copy()).aep
         fine = bench.case.wind.fine()
         self._fine = None if fine is bench.case.wind else FarmFlow(replace(bench.case, wind=fine))
         self._alone: tuple[Array, Array | None, float] | None = None  # heights, schedule and their AEP
@@ -56,7 +59,7 @@ class Scorer:
             net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(x, y, heights, schedule)
         appraisal, initial_lcoe = self._appraised(net, final) if case.economics else (None, None)
         outside, crowded = rules.worst(points)
-        violations = rules.violations(points, layout.names, appraisal and appraisal.substations)
+        violations = rules.violations(points, layout.names, appraisal.substations if appraisal else None)
         if appraisal and rules.cables:
             outside = max(outside, float(rules.cables.shortfalls(points, appraisal.substations).max()))
             violations += appraisal.faults
@@ -98,8 +101,10 @@ class Scorer:
         network = known.network if known else None
         if final or not known:
             network = costing.wire(bench.best, effort, known.substations if known else given)
+        if self._first is not bench.flow:
+            costing = Costing(self._first.case, bench.rules)
         first = costing.wire(self._initial, effort, given)
-        initial = costing.appraiser.appraise(self._initial, bench.flow.heights, self._initial_aep, first)
+        initial = costing.appraiser.appraise(self._initial, self._first.heights, self._initial_aep, first)
         return strict.appraise(bench.best, bench.best_heights, aep, network), initial.lcoe_per_mwh
 
     def _no_wake(self, x: Array, y: Array, heights: Array, schedule: Array | None) -> float:

@@ -9,20 +9,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import openmdao.api as om
-from openmdao.utils.coloring import _compute_coloring
-from scipy.sparse import coo_matrix
 from scipy.spatial import KDTree
 
-from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
-from wfopt_mdao.groups.problem import SUBSTATIONS
+from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS
 from wfopt_mdao.optimization import inspection
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.objective import Objective
+from wfopt_mdao.optimization.objective import SUBSTATION_LIMITS, Objective, free_substations
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules, SpacingRules
+from wfopt_mdao.optimization.sparsity import stage_coloring
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array, one_of
@@ -31,8 +29,6 @@ if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network
 
 CONSTRAINT_FORMS = ("near", "all", "ks")
-_POSITIONS = ("x_turbines", "y_turbines")
-_SEATS = "substation_boundary_distances"
 _PAIRS_PER_TURBINE = 3  # as many as touch in a closest packing
 
 # Scaled, lengths are in rotor diameters and energy in this share of one unwaked turbine's. The curvature is
@@ -112,7 +108,7 @@ class StageSolver:
         model = problem.model
         if placed:
             centres = np.reshape(placed.site.bounds, (2, 2)).mean(axis=0)
-            for name, centre in zip(_POSITIONS, centres, strict=True):
+            for name, centre in zip(POSITIONS, centres, strict=True):
                 model.add_design_var(name, ref0=centre, ref=centre + self._length)
             border = "boundary_ks" if form == "ks" else "boundary_distances"
             model.add_constraint(border, upper=0, ref=self._length)
@@ -124,7 +120,7 @@ class StageSolver:
         elif self._spaced:
             model.add_constraint("turbine_spacing", lower=rules.spacing, ref=self._length)
         if placed and self._stations:
-            _free_substations(model, placed.boundary, self._stations, centres, self._length)
+            free_substations(model, placed.boundary, self._stations, centres, self._length)
         problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
         if optimizer == "ipopt":
             problem.driver.opt_settings.update(_IPOPT)
@@ -176,7 +172,7 @@ class StageSolver:
         return run
 
     def _prepare(self, points: Array) -> None:
-        for name, values in zip(_POSITIONS, points.T, strict=True):
+        for name, values in zip(POSITIONS, points.T, strict=True):
             self.problem.set_val(name, values)
         self.problem.set_val("hub_heights", self._bounds.clip(self.problem.get_val("hub_heights")))
         if self._form == "near" and self._spaced:
@@ -184,41 +180,17 @@ class StageSolver:
             self._pairs = closest_pairs(everyone, len(self._pairs), self._count)
             self.problem.model.spacing.options["pairs"] = self._pairs
         if self._moves and self._form != "ks" and self._count > 1:
-            self._color()
-
-    def _color(self) -> None:
-        """Tell the driver the Jacobian's sparsity, so that a dozen reverse passes give all its rows."""
-        count = self._count
-        turbines = np.arange(count)
-        pairs = self._pairs if self._spaced else self._pairs[:0]
-        rows = np.concatenate([0 * turbines, 1 + turbines, 1 + count + np.repeat(np.arange(len(pairs)), 2)])
-        columns = np.concatenate([turbines, turbines, pairs.ravel()])
-        rows, columns = rows[columns < count], columns[columns < count]  # a fixed turbine has no column
-        hubs = np.arange(self._bounds.free.size)  # only the objective depends on them
-        rows = np.concatenate([rows, rows, 0 * hubs])
-        columns = np.concatenate([columns, count + columns, 2 * count + hubs])
-        widths = dict.fromkeys(_POSITIONS, count) | ({"hub_heights": hubs.size} if hubs.size else {})
-        sizes = {self._objective.output: 1, "boundary_distances": count, "turbine_spacing": len(pairs)}
-        if stations := self._stations:  # in the objective, the aggregate, and each in a row of its own
-            row, own = sum(sizes.values()), sum(widths.values()) + np.arange(2 * stations)
-            near = np.append(np.arange(2 * count), own)
-            rows = np.concatenate([rows, 0 * own, row + 0 * near, row + 1 + np.tile(np.arange(stations), 2)])
-            columns = np.concatenate([columns, own, near, own])
-            sizes |= {"clearance_ks": 1, _SEATS: stations}
-            widths |= dict.fromkeys(SUBSTATIONS, stations)
-        coloring = _compute_coloring(coo_matrix((np.ones(rows.size, dtype=bool), (rows, columns))), "rev")
-        coloring._row_vars = [name for name in sizes if sizes[name]]
-        coloring._row_var_sizes = [sizes[name] for name in coloring._row_vars]
-        coloring._col_vars, coloring._col_var_sizes = list(widths), list(widths.values())
-        self.problem.driver.use_fixed_coloring(coloring)
+            pairs, hubs = self._pairs if self._spaced else self._pairs[:0], self._bounds.free.size
+            coloring = stage_coloring(self._objective.output, self._count, pairs, hubs, self._stations)
+            self.problem.driver.use_fixed_coloring(coloring)
 
     def _rank(self, run: StageRun) -> Array:
         """Keep the model's present point if it is the best so far. All pairs count."""
         problem = self.problem
-        points = np.column_stack([problem.get_val(name) for name in _POSITIONS])
+        points = np.column_stack([problem.get_val(name) for name in POSITIONS])
         merit = self._objective.value(problem) / self._energy if np.isfinite(points).all() else -math.inf
         if self._moves and math.isfinite(merit):
-            limits = ("boundary_distances", *("clearance_ks", _SEATS) * bool(self._stations))
+            limits = ("boundary_distances", *SUBSTATION_LIMITS * bool(self._stations))
             outside = np.maximum(np.concatenate([problem.get_val(name) for name in limits]), 0)
             broken = np.append(outside, self._rules.crowded(points)[1]) / self._length
             merit -= _PENALTY * broken.sum() + _STEEPER * broken @ broken
@@ -252,20 +224,6 @@ class StageSolver:
         crowded = self._rules.crowded(points)[0]
         key = np.array([self._count + len(self._rules.fixed), 1])
         return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
-
-
-def _free_substations(model: om.Group, site: Boundary, count: int, centres: Array, length: float) -> None:
-    """Make the substations design variables, on the site and clear of the turbines."""
-    model.add_subsystem(
-        "substation_boundary",
-        BoundaryConstraint(n_turbines=count, boundary=site),
-        promotes_inputs=list(zip(_POSITIONS, SUBSTATIONS, strict=True)),
-        promotes_outputs=[("boundary_distances", _SEATS)],
-    )
-    for name, centre in zip(SUBSTATIONS, centres, strict=True):
-        model.add_design_var(name, ref0=centre, ref=centre + length)
-    for name in ("clearance_ks", _SEATS):  # a row for each turbine's clearance would need a pass for each
-        model.add_constraint(name, upper=0, ref=length)
 
 
 def set_up(problem: om.Problem, mode: str) -> None:

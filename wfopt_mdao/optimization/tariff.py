@@ -53,7 +53,7 @@ class Tariff:
         stations, count = appraisal.substations, appraisal.network.n_turbines
         order = spots[np.argsort(clearance(spots, stations), kind="stable")]
         probes = [appraisal.network.points]
-        for size in (max(int(part * len(spots)), count) for part in _PARTS):
+        for size in (min(max(int(part * len(spots)), count), len(spots)) for part in _PARTS):
             probes += [
                 spread(some, clearance(some, stations), count) for some in (order[:size], order[-size:])
             ]

@@ -68,9 +68,8 @@ def _check_economics(case: Case) -> list[str]:
         _check_depths(case.terrain, case.site)
     if collection is None:
         return []
-    check_positions(
-        points, replace(collection, free_substations=case.moves_substations), layout and layout.names
-    )
+    names = layout.names if layout else None
+    check_positions(points, replace(collection, free_substations=case.moves_substations), names)
     if collection.free_substations and not case.moves_substations:
         return ["the substations stay where they are, since they move only under the objective lcoe"]
     return []

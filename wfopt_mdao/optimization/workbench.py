@@ -124,6 +124,11 @@ class Workbench:
             if legality == 0 and self._first is None:
                 self._first = self._best()
 
+    def impose(self, points: Array) -> None:
+        """Make `points` the best, whatever has been seen."""
+        self._best_rank, self._first = (-math.inf, -math.inf), None
+        self.offer(points)
+
     def resume(self) -> Array:
         """Take up the best design's heights, schedule and cables, and return its points."""
         return self._take_up(self._best())

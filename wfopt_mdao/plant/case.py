@@ -1,7 +1,7 @@
 """A whole study: turbine, wind, site, layout, physics and what to optimize."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -114,6 +114,14 @@ class Case:
         settings, collection = self.optimize, self.collection
         asked = "substation" in settings.variables or bool(collection and collection.free_substations)
         return asked and settings.objective == "lcoe"
+
+    def without_economics(self) -> "Case":
+        """For work on the flow alone."""
+        if self.economics is None:
+            return self
+        variables = tuple(name for name in self.optimize.variables if name != "substation") or ("position",)
+        settings = replace(self.optimize, objective="aep", variables=variables)
+        return replace(self, economics=None, optimize=settings)
 
     @cached_property
     def fleet(self) -> Fleet:

@@ -140,6 +140,11 @@ def test_a_given_layout_on_the_candidates_is_never_lost():
     assert result.initial_aep_gwh == pytest.approx(result.aep_gwh)
 
 
+def test_the_start_keeps_its_own_count():
+    result = optimize(small(replace(BASE, layout=Layout(*GRID[[0, 2]].T)), min_count=4))
+    assert (result.initial_x.size, result.initial_aep_gwh) == (2, pytest.approx(brute_force(2)[0, 2]))
+
+
 def test_release_gains_and_keeps_a_better_given_layout():
     free = optimize(small(release=True))
     assert free.feasible and free.aep_gwh > free.details["candidates_aep_gwh"] == pytest.approx(most(3))

@@ -92,7 +92,8 @@ def _objective(polisher: Polisher, start: Array) -> Callable[[Array], tuple[floa
         unit *= costing.appraise(start, polisher.heights, GWH * polisher.aep_gwh(start)).cost.d_aep
 
     def objective(points: Array) -> tuple[float, Array]:
-        energy = flow.energy(*points.T.copy(), polisher.heights, polisher.schedule, gradient=True)
+        x, y = points.T.copy()
+        energy = flow.energy(x, y, polisher.heights, polisher.schedule, gradient=True)
         value, slopes = energy.aep, np.column_stack([energy.gradient["x"], energy.gradient["y"]])
         if costing:
             appraiser = costing.appraiser

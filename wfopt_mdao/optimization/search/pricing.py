@@ -8,7 +8,6 @@ from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.terms import Terms
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.validation import Array
 
 _CELLS = 120  # along the site's longer side
@@ -44,8 +43,7 @@ def terms_of(case: Case, rules: Rules, origin: Array, unit: float) -> Terms:
 
 def _unwaked(case: Case, points: Array) -> Array:
     """In Wh, of a turbine alone on each point."""
-    plain = replace(case, layout=None, count=_BATCH, fixed={}, economics=None, optimize=OptimizeSettings())
-    flow = FarmFlow(plain)
+    flow = FarmFlow(replace(case.without_economics(), layout=None, count=_BATCH, fixed={}))
     batches = np.resize(points, (-(-len(points) // _BATCH), _BATCH, 2))
     energy = [flow.free_energy(*batch.T).turbine_aep for batch in batches]
     return case.losses.efficiency * np.concatenate(energy)[: len(points)]

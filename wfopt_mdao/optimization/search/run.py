@@ -35,7 +35,10 @@ _FINISH_NETWORKS = 50  # and where there are cables, the time of so many network
 
 
 def place_turbines(job: Job) -> None:
-    polisher = job.start()
+    search_with(job, job.start())
+
+
+def search_with(job: Job, polisher: Polisher) -> None:
     if perf_counter() >= job.deadline:
         job.notes.append("the time limit left no time to search")
         return

@@ -65,7 +65,7 @@ class Chooser:
     """Values are in Wh, and temperatures in units of a candidate's mean energy."""
 
     def __init__(self, case: Case, points: Array) -> None:
-        self.flow = CandidateFlow(case, points)
+        self.flow = CandidateFlow(case.without_economics(), points)
         self.size = len(points)
         spaced = (points - points[0]) @ case.spacing_metric
         nearest = KDTree(points).query(points, range(1, min(_NEIGHBOURS + 1, self.size) + 1))[1]

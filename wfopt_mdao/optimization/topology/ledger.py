@@ -11,7 +11,7 @@ from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.result import StageRecord
+from wfopt_mdao.optimization.result import GWH, StageRecord
 from wfopt_mdao.optimization.rules import TOLERANCE
 from wfopt_mdao.optimization.search.finish import matched
 from wfopt_mdao.optimization.topology.chooser import Goal
@@ -42,6 +42,14 @@ class Ledger:
     def aep_at(self, points: Array) -> float:
         return self._flow(len(points)).energy(*points.T.copy()).aep
 
+    def lcoe(self, members: list[int]) -> float | None:
+        """Where it is the objective."""
+        return None
+
+    def priced(self, goal: Goal) -> Goal:
+        """The goal for chains from the best choice."""
+        return goal
+
     def value_of(self, members: list[int]) -> float:
         return self.aep(members) - float(self._cost[members].sum())
 
@@ -53,6 +61,15 @@ class Ledger:
         if better := value > self.value + 1e-12 * abs(value):
             self.best, self.value = list(members), value
         return better
+
+    def move_substations(self, deadline: float) -> None:
+        """Only the cost of energy gives a reason to."""
+
+    def keep_given(self, polisher: Polisher) -> None:
+        """Go back to the given layout, which is legal, if it is better than the polisher's best."""
+        reached = polisher.best_aep_gwh
+        if reached is None or self.aep_at(self.given) > GWH * reached:
+            self.show(self.given, self._job.case)
 
     def publish(self) -> None:
         """Hand the best choice to the job. A new workbench takes time, so this is not done at each gain."""
@@ -83,11 +100,7 @@ class Ledger:
         bench = job.start(case)
         bench.records = self.records
         if not (job.kept and bench.best is job.kept.points) and not np.array_equal(bench.best, points):
-            # The start was mended, which takes turbines off their candidates.
-            bench.best, bench.best_aep_gwh = (
-                points,
-                bench.aep_gwh(points) if bench.rules.feasible(points) else None,
-            )
-        if len(first) == len(points):
+            bench.impose(points)  # the start was mended, which takes turbines off their candidates
+        if len(first):
             job.initial = first
         return bench

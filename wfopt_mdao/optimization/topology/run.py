@@ -1,5 +1,6 @@
 """Choose the turbines among candidate points: densities, rounding, moves, and any release."""
 
+import math
 from copy import copy
 from dataclasses import replace
 from time import perf_counter
@@ -23,7 +24,8 @@ from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array, InputError
 
 # Of the time left when each step begins
-_BEFORE_RELEASE, _DENSITIES, _SWEEP = 0.6, 0.2, 0.6
+_BEFORE_RELEASE, _BEFORE_SEARCH = 0.6, 0.4
+_DENSITIES, _COUNT, _SWEEP = 0.2, 0.7, 0.6
 _DESCENT = (0.04, 0.3)  # least and most
 
 
@@ -37,11 +39,13 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
         raise InputError(
             f"topology: {least} turbines need more than the {len(points)} candidates on the site"
         )
-    solver = choose_solver(settings.solver, len(points))
+    by_cost = case.optimize.objective == "lcoe"  # which the densities know nothing of
+    solver = "none" if by_cost and settings.solver == "auto" else choose_solver(settings.solver, len(points))
     job.details["candidates"] = len(points)
     job.report(0.0, f"working out the wakes among {len(points):,} candidates")
     selection = Selection(job, _pinned(case), settings, points, Goal(least, most, cost))
-    deadline = after(_BEFORE_RELEASE, job.deadline) if settings.release else job.deadline
+    share = _BEFORE_SEARCH if by_cost else _BEFORE_RELEASE
+    deadline = after(share, job.deadline) if settings.release else job.deadline
     first, ledger = selection.begin(deadline), selection.ledger
     if ledger.best:
         _select(selection, solver, deadline)
@@ -57,7 +61,7 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
     if settings.release:
         _release(selection, best)
         return
-    if len(case.optimize.variables) == 1:  # else the case's optimizer is yet to run
+    if {*case.optimize.variables} <= {"position", "substation"}:  # else the case's optimizer is yet to run
         job.optimizer = job.details.get("ramp", {}).get("solver", "annealing")
     if case.layout and not ledger.given_members():
         job.notes.append("the given layout does not lie on the candidates, so the result may yield less")
@@ -68,6 +72,9 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
     if solver != "none" and "ramp" not in job.details and perf_counter() < deadline:
         timed = settings.improve is True or settings.sweep
         selection.relax(solver, after(_DENSITIES, deadline) if timed else deadline)
+    if job.case.optimize.objective == "lcoe" and not job.state.get("count chosen"):
+        selection.choose_count(after(_COUNT, deadline))
+        job.state["count chosen"] = True
     if settings.sweep and "sweep" not in job.details:
         selection.sweep(after(_SWEEP, deadline) if settings.improve is True else deadline)
     if settings.improve:
@@ -82,20 +89,25 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
 
 def _release(selection: Selection, best: Array) -> None:
     """Polish the positions, with the count held. A given layout that is legal and better is kept."""
-    job, ledger, goal = selection.job, selection.ledger, selection.goal
+    job, ledger = selection.job, selection.ledger
     polisher = ledger.show(best, job.case)
     if job.case.optimize.stages is None:
         chosen = copy(job)  # as if it had always had this count
         chosen.case, chosen.initial = polisher.case, polisher.best
-        finish(chosen, polisher, [polisher.best], job.deadline)
+        if polisher.costing and perf_counter() < job.deadline < math.inf:
+            from wfopt_mdao.optimization.search.run import search_with
+
+            # The candidates' costs leave out the links between turbines, and the seabed between candidates.
+            chosen.state = {}
+            search_with(chosen, polisher)
+        else:
+            finish(chosen, polisher, [polisher.best], job.deadline)
         job.optimizer = chosen.optimizer
     else:
         run_stages(job, polisher, polisher.best)
     given = ledger.given
-    if goal.least <= len(given) <= goal.most and Rules(job.case).feasible(given):
-        reached = polisher.best_aep_gwh
-        if reached is None or ledger.aep_at(given) > GWH * reached:
-            ledger.show(given, job.case)
+    if selection.least <= len(given) <= selection.most and Rules(job.case).feasible(given):
+        ledger.keep_given(polisher)
 
 
 def _pinned(case: Case) -> Case:

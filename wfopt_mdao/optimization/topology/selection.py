@@ -18,7 +18,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array
 
-_FIRST_CYCLE, _SWEEP = 100, 2000  # moves of a chain, for each candidate
+_TRIAL, _FIRST_CYCLE, _SWEEP = 100, 100, 2000  # moves of a chain, for each candidate
 _GROWTH = 3  # of the chains' length from cycle to cycle
 _PATIENCE = 3  # cycles without a gain
 _COUNTED_CHAINS = 4
@@ -37,7 +37,12 @@ class Selection:
 
     def __init__(self, job: Job, case: Case, settings: TopologySettings, points: Array, goal: Goal) -> None:
         self.job, self.case, self.settings, self.points, self.goal = job, case, settings, points, goal
-        self.ledger = Ledger(job, case, points, goal)
+        self.least, self.most, kind = goal.least, goal.most, Ledger
+        if case.optimize.objective == "lcoe":
+            from wfopt_mdao.optimization.topology.cost_ledger import CostLedger
+
+            kind = CostLedger
+        self.ledger = kind(job, case, points, goal)
         self._budget = None if isinstance(settings.improve, bool) else settings.improve
         self._annealer = Annealer(job, case, points, counted=self._budget is not None)
         self.chooser, self.failures = self._annealer.chooser, self._annealer.crew.failures
@@ -67,32 +72,65 @@ class Selection:
         self.ledger.publish()
         aep, late = self.ledger.aep(members), perf_counter() >= deadline
         message = "The densities are crisp" if found.crisp else TIME_LIMIT if late else ITERATION_LIMIT
-        self._record("densities", aep, found.evaluations, began, message, found.crisp)
+        self._record("densities", members, found.evaluations, began, message, found.crisp)
         plain = {"solver": solver, "penalty": found.penalty, "count": len(members), "aep_gwh": aep / GWH}
         self.job.details["ramp"] = plain
+
+    def choose_count(self, deadline: float) -> None:
+        """For the least LCOE: short chains at counts ever closer to the best, each with its own network.
+
+        Energy less cost cannot choose it, as the farm's overheads are not in proportion to the count.
+        """
+        began, ledger, tried = perf_counter(), self.ledger, set[int]()
+        middle = min(max(self.case.count, self.least), self.most)
+        step, moves = max(middle // 3, 1), min(self._budget or math.inf, _TRIAL * self.chooser.size)
+        while step and (not tried or perf_counter() < deadline):
+            counts = {min(max(middle + side, self.least), self.most) for side in (-step, 0, step)} - tried
+            if counts:
+                self._calibrate()
+                starts = [start for count in sorted(counts) if len(start := self._resized(count)) == count]
+                self._each_count(starts, moves, after(1 / 3, deadline), f"trying about {middle} turbines")
+                if not tried:
+                    ledger.move_substations(deadline)
+                tried |= counts
+            middle, step = len(ledger.best), step // 2 if len(ledger.best) == middle else step
+        ledger.move_substations(deadline)
+        self._record("counts", ledger.best, len(tried), began, TIME_LIMIT if step else NO_GAIN)
+
+    def _resized(self, count: int) -> list[int]:
+        """The best choice with turbines dropped or added at random. It falls short where there is no room."""
+        shuffle = self.job.rng.permutation
+        return self.chooser.completed(
+            Goal(count, count), shuffle(self.ledger.best), shuffle(self.chooser.size)
+        )
+
+    def _each_count(self, starts: list[list[int]], moves: float, deadline: float, label: str) -> list[Chain]:
+        """Anneal each start with its count held, and offer the ends."""
+        goals = [replace(self.goal, least=len(start), most=len(start)) for start in starts]
+        coolings = [self._annealer.cooling(*pair, moves) for pair in zip(goals, starts, strict=True)]
+        plans, chains = list(zip(goals, coolings, strict=True)), [Chain(start, start) for start in starts]
+        chains = self._annealer.run(plans, chains, deadline, lambda _: self._tell(0.0, label))
+        for chain in chains:
+            self.ledger.offer(chain.best)
+        return chains
 
     def sweep(self, deadline: float) -> None:
         """Anneal each count by itself. The curve goes into the details."""
         counts, chooser = self.settings.sweep, self.chooser
-        top = self.goal.most if isinstance(counts, bool) else min(counts[-1], chooser.size)
+        top = self.most if isinstance(counts, bool) else min(counts[-1], chooser.size)
         fullest = chooser.completed(Goal(top, top), self.ledger.best, range(chooser.size))
         if len(fullest) < top:
             fullest = self._annealer.pack(top, fullest, after(_PACKING, deadline))
         if isinstance(counts, bool):
-            spread = np.linspace(self.goal.least, len(fullest), _SWEEP_COUNTS)
+            spread = np.linspace(self.least, len(fullest), _SWEEP_COUNTS)
             counts = tuple(sorted(set(map(round, spread))))
         self._calibrate()
-        plans, chains, moves = [], [], self._budget or _SWEEP * chooser.size
+        starts = []
         for count in (count for count in counts if count <= len(fullest)):
-            goal, shuffle = replace(self.goal, least=count, most=count), self.job.rng.permutation
-            start = chooser.completed(goal, shuffle(self.ledger.best), shuffle(chooser.size))
-            start = start if len(start) == count else fullest[:count]
-            plans.append((goal, self._annealer.cooling(goal, start, moves)))
-            chains.append(Chain(start, start))
-        label = f"sweeping over {len(chains)} counts"
-        chains = self._annealer.run(plans, chains, deadline, lambda _: self._tell(0.0, label))
-        for chain in chains:
-            self.ledger.offer(chain.best)
+            start = self._resized(count)
+            starts.append(start if len(start) == count else fullest[:count])
+        moves = self._budget or _SWEEP * chooser.size
+        chains = self._each_count(starts, moves, deadline, f"sweeping over {len(starts)} counts")
         curve = [self._point(chain.best) for chain in chains]
         self.ledger.publish()
         self.job.details["sweep"] = curve
@@ -127,14 +165,14 @@ class Selection:
                 break
         message = ITERATION_LIMIT if self._budget else NO_GAIN
         message = message if cycle["stale"] >= _PATIENCE and perf_counter() < deadline else TIME_LIMIT
-        self._record("annealing", self.ledger.aep(self.ledger.best), evaluations, began, message)
+        self._record("annealing", self.ledger.best, evaluations, began, message)
 
     def descend(self, deadline: float) -> None:
         began, label = perf_counter(), "last moves, on the case's own model"
         self._calibrate()
         evaluations = descend(self.chooser, self.ledger, self.goal, deadline, lambda: self._tell(0.0, label))
         message = TIME_LIMIT if perf_counter() >= deadline else NO_GAIN
-        self._record("swaps", self.ledger.aep(self.ledger.best), evaluations, began, message)
+        self._record("swaps", self.ledger.best, evaluations, began, message)
 
     def complete_curve(self) -> None:
         """The best choice takes its place on the sweep's curve."""
@@ -143,11 +181,15 @@ class Selection:
         self.job.details["sweep"] = sorted([*curve, best], key=lambda point: point["count"])
 
     def _point(self, members: list[int]) -> dict[str, float]:
-        return {"count": len(members), "aep_gwh": self.ledger.aep(members) / GWH}
+        point, lcoe = (
+            {"count": len(members), "aep_gwh": self.ledger.aep(members) / GWH},
+            self.ledger.lcoe(members),
+        )
+        return point if lcoe is None else point | {"lcoe_per_mwh": lcoe}
 
     def _calibrate(self) -> None:
         best = self.ledger.best
-        self.goal = self.chooser.calibrated(self.goal, best, self.ledger.aep(best))
+        self.goal = self.chooser.calibrated(self.ledger.priced(self.goal), best, self.ledger.aep(best))
 
     def _keep(self, chains: list[Chain]) -> None:
         self.job.state["cycle"]["chains"] = [asdict(chain) for chain in chains]
@@ -158,14 +200,21 @@ class Selection:
         self.job.report(0.0, label)  # the clock moves the bar
 
     def _record(
-        self, method: str, aep: float, evaluations: int, began: float, message: str, converged: bool = False
+        self,
+        method: str,
+        members: list[int],
+        evaluations: int,
+        began: float,
+        message: str,
+        converged: bool = False,
     ) -> None:
         record = StageRecord(
             method=method,
             wec=1.0,
             relax=0.0,
             boundary="exact",
-            aep_gwh=aep / GWH,
+            aep_gwh=self.ledger.aep(members) / GWH,
+            lcoe_per_mwh=self.ledger.lcoe(members),
             evaluations=evaluations,
             seconds=perf_counter() - began,
             converged=converged,

@@ -1,0 +1,67 @@
+"""`wfopt tradeoff`: designs from the least LCOE to the most energy, as a table, a picture and layouts."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
+
+from wfopt_mdao.cli import console
+from wfopt_mdao.cli.progress import progress_display
+from wfopt_mdao.io.case_file import load_case
+from wfopt_mdao.io.results import output_folder, write_files, write_result, writing
+from wfopt_mdao.io.text import located
+from wfopt_mdao.optimization.result import Result
+from wfopt_mdao.optimization.trade_off import check_trade_off, trade_off
+from wfopt_mdao.optimization.variables import check_variables
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import InputError
+from wfopt_mdao.report.trade_off import trade_off_figure
+
+TABLE, PICTURE, POINT = "tradeoff.csv", "tradeoff.png", "point-{}"
+
+
+def run(options: Namespace) -> console.Status:
+    case = load_case(options.case)
+    with located(Path(options.case)):
+        check_trade_off(case)
+        notes = check_variables(replace(case, optimize=replace(case.optimize, objective="lcoe")))
+    for name in (TABLE, PICTURE, *map(POINT.format, range(1, options.points + 1))):
+        if (options.out / name).exists() and not options.force:
+            raise InputError(f"{options.out / name}: exists already; choose another folder, or give --force")
+    with output_folder(options.out, force=options.force) as folder:
+        console.tell_notes((*case.notes, *notes))
+        console.tell_if_compiling(search=case.optimize.method == "search")
+        with progress_display() as show:
+            limits = {"time_limit": options.time_limit, "workers": options.workers}
+            results = trade_off(case, options.points, options.seed, progress=show, **limits)
+        _write(case, results, folder)
+
+    console.tell_notes(note for result in results for note in result.notes if note not in notes)
+    rows = [("Point", "Weight of AEP", "AEP, GWh", "LCOE, EUR/MWh", "")]
+    for number, result in enumerate(results, 1):
+        figures = (
+            f"{result.details['aep_weight']:.2f}",
+            f"{result.aep_gwh:,.2f}",
+            f"{result.lcoe_per_mwh:.3f}",
+        )
+        rows.append((str(number), *figures, "" if result.feasible else "not feasible"))
+    console.print_columns(rows)
+    print(f"Wrote {TABLE}, {PICTURE} and a folder for each point in {folder}")
+    return console.Status.DONE if any(result.feasible for result in results) else console.Status.INFEASIBLE
+
+
+def _write(case: Case, results: Sequence[Result], folder: Path) -> None:
+    lines = ["point,aep_weight,aep_gwh,lcoe_per_mwh,feasible\n"]
+    for number, result in enumerate(results, 1):
+        with writing(place := folder / POINT.format(number)):
+            place.mkdir(exist_ok=True)
+        write_result(result, place, case)
+        cells = number, result.details["aep_weight"], result.aep_gwh, result.lcoe_per_mwh, result.feasible
+        lines.append(",".join(map(str, cells)).lower() + "\n")
+    first, picture = results[0], BytesIO()
+    given = (
+        {"Given layout": (first.initial_aep_gwh, first.initial_lcoe_per_mwh or 0.0)} if case.layout else {}
+    )
+    trade_off_figure(results, case.name, given).savefig(picture, format="png", dpi=150)
+    write_files({folder / TABLE: "".join(lines).encode(), folder / PICTURE: picture.getvalue()})
