@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from wfopt_mdao.io.layouts import read_layout
+from wfopt_mdao.io.yaw_table import read_yaw_table, write_yaw_table
 
 CLEAN = "name,x,y\nÅ1,423974.5,6151447\nB2,424042,6150891.25\n"
 
@@ -145,6 +146,20 @@ def test_another_layout_with_x_and_y_swapped_is_refused(load, tmp_path):
     (path := tmp_path / "other.csv").write_text(CLEAN.replace("x,y", "y,x"), encoding="utf-8")
     with pytest.raises(ValueError, match=r"other\.csv: x and y are swapped against the site"):
         read_layout(path, case)
+
+
+def test_names_that_look_like_formulas_survive_a_round_trip(load, tmp_path):
+    case = load({"layout.csv": "name,x,y\n'=A1,0,0\n-2,500,0\n"})
+    assert case.layout.names == ("=A1", "-2")
+    write_yaw_table(path := tmp_path / "yaw.csv", case, [[1, 2], [3, 4]])
+    assert path.read_text().startswith("direction,speed,'=A1,'-2\n")
+    assert read_yaw_table(path, case).tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_yaw_table_as_a_person_keeps_it(load, tmp_path):
+    case = load({"layout.csv": "name,x,y\nT1,0,0\n2,500,0\n"})
+    (path := tmp_path / "yaw.csv").write_text("WD;WS [m/s];2;t1 [deg]\nW;10,5;4;2\nN;8;3;1\n")
+    assert read_yaw_table(path, case).tolist() == [[1, 2], [3, 4]]
 
 
 def test_our_own_output_reads_back_exactly(load, tmp_path):

@@ -17,7 +17,8 @@ def performance(density=1.225, rated=2e6, stop=25, comment=""):
         f'<DataPoint WindSpeed="{u}" PowerOutput="{p}" ThrustCoEfficient="{c}"/>' for u, p, c in rows
     )
     return (
-        f'<PerformanceTable AirDensity="{density}" StationaryThrustCoEfficient="0.05"><Comments>{comment}</Comments>'
+        f'<PerformanceTable AirDensity="{density}" StationaryThrustCoEfficient="0.05">'
+        f"<Comments>{comment}</Comments>"
         f'<StartStopStrategy LowSpeedCutIn="4" HighSpeedCutIn="18" HighSpeedCutOut="{stop}"/>'
         f"<DataTable>{points}</DataTable></PerformanceTable>"
     )
@@ -26,7 +27,8 @@ def performance(density=1.225, rated=2e6, stop=25, comment=""):
 def wtg(*tables, heights=(70,)):
     suggested = "".join(f"<Height>{height}</Height>" for height in heights)
     return {
-        "t.wtg": '<?xml version="1.0" encoding="UTF-8"?>\n<WindTurbineGenerator Description="T80" RotorDiameter="80">'
+        "t.wtg": '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<WindTurbineGenerator Description="T80" RotorDiameter="80">'
         f"<SuggestedHeights>{suggested}</SuggestedHeights>{''.join(tables)}</WindTurbineGenerator>"
     }
 
@@ -65,7 +67,8 @@ power_thrust_table:
 """
 STATES = {
     "f.yaml": FLORIS + "  power_thrust_data_file: sea.csv\nmulti_dimensional_cp_ct: True\n",
-    "sea.csv": "Tp,Hs,ws,power,thrust_coefficient\n2,1,4,60,0.8\n2,1,12,2000,0.7\n2,5,4,50,0.8\n2,5,12,1900,0.6\n",
+    "sea.csv": "Tp,Hs,ws,power,thrust_coefficient\n"
+    "2,1,4,60,0.8\n2,1,12,2000,0.7\n2,5,4,50,0.8\n2,5,12,1900,0.6\n",
 }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.io import limits
+from wfopt_mdao.io.cells import unescape_cell
 from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
 from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.gis import Source
@@ -86,7 +87,7 @@ def _read(
     results = ("aep", "wake_loss")  # of our own output
     note_unused(path, [header for header in table.unused if not header.startswith(results)], notes)
     values = table.numbers(blank=(HUB_HEIGHT, YAW))
-    names = tuple(table.cells[NAME]) if any(table.cells.get(NAME, ())) else ()
+    names = tuple(map(unescape_cell, table.cells[NAME])) if any(table.cells.get(NAME, ())) else ()
     if "" in names:
         raise FileError(path, table.place(NAME, names.index("")), "the cell is empty")
     turbines, heights = _types(table, default, {default.name: default, **types}), values.get(HUB_HEIGHT)
@@ -137,7 +138,7 @@ def _checked(layout: Layout, default: Turbine) -> Layout:
 
 def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
     found = []
-    for row, cell in enumerate(table.cells.get(TYPE, ())):
+    for row, cell in enumerate(map(unescape_cell, table.cells.get(TYPE, ()))):
         alike = [name for name in types if _composed(name).casefold() == _composed(cell).casefold()]
         with located(table.path, table.place(TYPE, row)):
             name = alike[0] if len(alike) == 1 else cell

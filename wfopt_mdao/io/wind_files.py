@@ -48,14 +48,17 @@ def read_wind_file(
         refuse_fit(section)
         with located(path):
             if table.form is _SECTORS:
-                wind = WindResource.from_sectors(*data, **{"speeds": speeds} | options)
+                options.setdefault("speeds", speeds)
+                wind = WindResource.from_sectors(*data, **options)
             else:
                 _check_grid(data[0], data[1], options)
                 wind = WindResource.from_bins(*data, **options)
     if table.form is _SECTORS:
-        mean = 0.89 * np.average(data[2], weights=data[1])  # Γ(1 + 1/k), for any usual k
+        mean = 0.89 * float(np.average(data[2], weights=data[1]))  # Γ(1 + 1/k), for any usual k
     else:
-        mean = wind.speed @ wind.probability if len(wind) > 50 else 0  # a few conditions are no climate
+        mean = (
+            float(wind.speed @ wind.probability) if len(wind) > 50 else 0
+        )  # a few conditions are no climate
     if mean > _WINDIEST:
         notes.append(
             f"{path.name}: the mean speed is {mean:.1f} m/s; if in another unit, name it in the header"

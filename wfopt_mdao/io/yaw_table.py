@@ -1,16 +1,15 @@
 """A yaw schedule as a table."""
 
-import csv
 import re
 import unicodedata
 from dataclasses import replace
-from io import StringIO
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.io import columns
+from wfopt_mdao.io.cells import csv_text, unescape_cell
 from wfopt_mdao.io.tables import is_table, read_table
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.case import Case
@@ -62,7 +61,10 @@ class YawTable(YawLookup):
         if not turbines:
             raise FileError(path, cause="has no column for any turbine")
         values = read_table(path, [keys[:2]], [], (keys[2], *turbines)).numbers()
-        names, angles = tuple(each.name for each in turbines), np.array([values[each] for each in turbines])
+        names, angles = (
+            tuple(unescape_cell(each.name) for each in turbines),
+            np.array([values[each] for each in turbines]),
+        )
         return cls(names, values[keys[0]] % 360, values[keys[1]], values.get(keys[2]), angles)
 
 
@@ -83,11 +85,8 @@ def format_yaw_table(case: Case, angles: ArrayLike) -> str:
     keys = [wind.direction, wind.speed, wind.turbulence_intensity][
         : 3 if np.ptp(wind.turbulence_intensity) else 2
     ]
-    text = StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*(key.name for key in _KEYS[: len(keys)]), *_headers(case)])
-    writer.writerows(row.tolist() for row in np.column_stack([*keys, schedule.T]))
-    return text.getvalue()
+    header = [*(key.name for key in _KEYS[: len(keys)]), *_headers(case)]
+    return csv_text([header]) + csv_text(row.tolist() for row in np.column_stack([*keys, schedule.T]))
 
 
 def read_yaw_table(path: str | Path, case: Case) -> Array:
