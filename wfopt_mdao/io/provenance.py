@@ -59,7 +59,8 @@ class Provenance:
 def noting_files() -> Iterator[list[Path]]:
     """List the files that our readers open meanwhile, in order."""
     _listen()
-    token = _opened.set(paths := [])
+    paths: list[Path] = []
+    token = _opened.set(paths)
     try:
         yield paths
     finally:

@@ -98,11 +98,10 @@ def _alone(case: Case, yaw: Array | None) -> Array:
         each = zip(fleet.turbines[own], fleet.hub_heights, fleet.yaw, fleet.running, strict=False)
         kinds: dict[tuple, int] = {}
         rows = np.array([kinds.setdefault(kind, len(kinds)) for kind in each])
-        first, (types, heights, angles, running) = (
-            np.unique(rows, return_index=True)[1],
-            zip(*kinds, strict=True),
-        )
-        few = Layout(fleet.x[first], fleet.y[first], (), types, *map(np.array, (heights, angles, running)))  # type: ignore[arg-type]
+        first = np.unique(rows, return_index=True)[1]
+        types = tuple(fleet.turbines[i] for i in first)
+        states = fleet.hub_heights[first], fleet.yaw[first], fleet.running[first]
+        few = Layout(fleet.x[first], fleet.y[first], (), types, *states)
         case = replace(case, layout=few, fixed={})
     x, y = case.fleet.x[: case.count], case.fleet.y[: case.count]
     return FarmFlow(case).free_energy(x, y, yaw=yaw).turbine_aep[rows]

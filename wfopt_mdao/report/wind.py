@@ -27,8 +27,8 @@ def rose_table(wind: WindResource) -> tuple[Array, float, Array]:
     """
     given, row = np.unique(wind.direction, return_inverse=True)
     classes = np.searchsorted(_CLASSES, wind.speed, side="right") - 1
-    table = np.bincount(row * len(_CLASSES) + classes, wind.probability, given.size * len(_CLASSES))
-    table = table.reshape(given.size, -1)
+    table = np.zeros((given.size, len(_CLASSES)))
+    np.add.at(table, (row, classes), wind.probability)
     step = float(np.diff(given, append=given[0] + 360).min())
     if given.size <= _SECTORS and step > 360 / _SECTORS / 2:
         return given, min(step, 30.0), table

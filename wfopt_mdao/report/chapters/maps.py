@@ -106,7 +106,7 @@ def flow_map(subject: Subject) -> Html:
     image = plot_flow(axes, case, direction, speed, yaw=yaw, resolution=cells)
     image.set_interpolation("none")  # embeds the cells as they are
     # The first diameters behind a rotor, for which no model is meant, would take up most of the scale.
-    speeds = np.ma.compressed(np.ma.masked_invalid(image.get_array()))
+    speeds: Array = np.ma.asarray(image.get_array()).compressed()  # less NaN, beyond a terrain
     image.set_clim(vmin=max(speeds.min(), min(np.percentile(speeds, 1), 0.6 * speeds.max())))
     west, east, south, north = image.get_extent()
     if (height := max(7.2 * (north - south) / (east - west), 1.5)) < 5.2:
@@ -123,7 +123,7 @@ def flow_map(subject: Subject) -> Html:
 def _corners(subject: Subject, *more: Layout) -> Array:
     """Of the box that holds the site and all turbines."""
     fleet, site = subject.placed.fleet, subject.case.site
-    points = [np.column_stack([each.x, each.y]) for each in (fleet, *more)]
+    points = [np.column_stack([fleet.x, fleet.y]), *(np.column_stack([each.x, each.y]) for each in more)]
     every = np.vstack([*points, *([np.reshape(site.bounds, (2, 2))] if site else [])])
     return np.array([every.min(axis=0), every.max(axis=0)])
 
