@@ -36,6 +36,11 @@ def test_wrong_keys_are_named(refusal, keys, cause):
     assert cause in message and "optimize.topology" in message
 
 
+def test_a_case_names_its_table_of_points(load):
+    case = load({"pads.csv": "x,y\n0,5\n400,0\n"}, optimize="{topology: {points: pads.csv}}")
+    assert case.optimize.topology.points.tolist() == [[0, 5], [400, 0]]
+
+
 def test_a_table_of_points(tmp_path):
     section, notes = Section(tmp_path / "case.yaml", {"points": "pads.csv"}), []
     (tmp_path / "pads.csv").write_text("y,x,owner\n6000000,500000.5,A\n6000300,500100,B\n")

@@ -109,3 +109,7 @@ def test_the_manual_states_every_limit():
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
     for limit in (each for each in vars(limits).values() if isinstance(each, limits.Limit)):
         assert f"| {limit.most:,} | {limit.what}".lower() in manual.lower()
+
+
+def test_a_count_of_turbines_past_the_limit(refusal):
+    assert "layout.count: exceeds the limit of 10,000 turbines" in refusal(layout="{count: 1e9}")

@@ -168,3 +168,8 @@ def test_our_own_output_reads_back_exactly(load, tmp_path):
     layout = read_layout(path, load())
     assert (layout.x.tolist(), layout.y.tolist()) == ([0.1 + 0.2, 1.234], [1e-7, 600])
     assert layout.names == ("B, 2", "#1")
+
+
+def test_the_cases_own_layout_with_x_and_y_swapped_is_refused(refusal):
+    site = "{circle: {center: [424000, 6151000], radius: 900}}"
+    assert "layout: x and y are swapped" in refusal({"layout.csv": CLEAN.replace("x,y", "y,x")}, site=site)

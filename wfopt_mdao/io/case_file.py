@@ -13,10 +13,11 @@ import shapely
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.bundled import case_names, case_path
+from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
 from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.economics import read_economics
-from wfopt_mdao.io.layouts import FAR
+from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.sections import Section, read_sections
 from wfopt_mdao.io.setbacks import Size
 from wfopt_mdao.io.text import FileError, located, read_text
@@ -64,7 +65,7 @@ def load_case(path_or_name: Path | str) -> Case:
     """
     notes: list[str] = []
     parts = _parts(_find(path_or_name), notes)
-    optimize = _optimize(parts.top)
+    optimize = _optimize(parts.top, notes)
     turbine, types = parts.turbines()
     # The site fixes the coordinate system of the turbines, and their size then fixes its setbacks.
     ground = parts.site()
@@ -80,8 +81,9 @@ def load_case(path_or_name: Path | str) -> Case:
         ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
         if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > FAR:
             notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
-    if site and layout and not shapely.intersects_xy(site.area.envelope, layout.x, layout.y).any():
-        notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
+    if layout:
+        with top.located("layout"):
+            check_placement(layout, site, notes)
     wake, spacing, economics = _wake(top), _spacing(top), read_economics(top, site, notes)
     with top.located("fixed" if fixed and not economics else None):
         return Case(
@@ -215,22 +217,23 @@ def _wake(top: Section) -> WakeSettings:
     return wake
 
 
-def _method(optimize: Section, name: str) -> Any:
+def _method(optimize: Section, name: str, notes: list[str]) -> Any:
     """The settings of one way to place turbines: `true` for its defaults, `false`, or its keys."""
     if isinstance(chosen := optimize[name], bool):
         return chosen if name == "search" else METHODS[name]() if chosen else None
     keys = [field.name for field in fields(METHODS[name])]
     section = optimize.section(name, keys)
+    tables = read_candidates(section, notes) if name == "topology" else {}
     with section.located():
-        return METHODS[name](**section.given(*keys))
+        return METHODS[name](**section.given(*keys) | tables)
 
 
-def _optimize(top: Section) -> OptimizeSettings:
+def _optimize(top: Section, notes: list[str]) -> OptimizeSettings:
     keys = [field.name for field in fields(OptimizeSettings)]
     section = top.section("optimize", keys)
     words = section.given("objective", "optimizer", "flow")
     settings: dict[str, Any] = section.given(*keys) | {key: str(value) for key, value in words.items()}
-    settings |= {name: _method(section, name) for name in METHODS if name in section}
+    settings |= {name: _method(section, name, notes) for name in METHODS if name in section}
     if "variables" in section:
         one = isinstance(section["variables"], str)
         settings["variables"] = (section["variables"],) if one else tuple(section.items("variables"))
