@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
-from wfopt_mdao import __version__
+from wfopt_mdao import __version__, load_case
+from wfopt_mdao.io.layouts import read_layout
 
 USUAL = {"layout.csv", "summary.json", "plant.windio.yaml", "layout.png", "report.html"}
 COSTS = "{depth: 30, cables: {substations: [[0, -1200]]}}"
@@ -131,3 +132,19 @@ def test_cables_and_substations_are_in_the_geojson(wfopt, write_case, undrawn):
         "substation"
     ]
     assert features[-1]["geometry"]["coordinates"] == [500000, 5701200]
+    back = json.loads(wfopt("aep case.yaml --layout run/layout.geojson --json").out)
+    assert back["aep_gwh"] == summary()["aep_gwh"]
+
+
+def test_names_are_text_in_every_table_and_come_back(wfopt, write_case, undrawn):
+    given = ["=1+1", "-A", "x;@B"]
+    write_case(economics=COSTS, wake="{model: bastankhah2016}", optimize="{variables: [yaw]}")
+    Path("start.csv").write_text("x,y,name\n-400,0,=1+1\n0,10,-A\n400,0,x;@B\n")
+    assert wfopt("optimize case.yaml --out run").status == 0
+    for name in ("layout.csv", "yaw.csv", "cables.csv"):
+        rows = csv.reader(Path("run", name).read_text(encoding="utf-8").splitlines())
+        cells = {cell for row in rows for cell in row}
+        assert cells >= {"'=1+1", "'-A", "x;'@B"} and not cells & set(given)
+    assert list(read_layout("run/layout.csv", load_case("case.yaml")).names) == given
+    back = json.loads(wfopt("aep case.yaml --layout run/layout.csv --yaw run/yaw.csv --json").out)
+    assert back["aep_gwh"] == pytest.approx(summary()["aep_gwh"], rel=1e-12)

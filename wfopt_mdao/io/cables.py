@@ -1,14 +1,13 @@
 """The collection grid in files: its section of a case, catalogues of cables, and networks as results."""
 
-import csv
 from collections.abc import Sequence
-from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
+from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.columns import Column
 from wfopt_mdao.io.coordinates import Frame, transform
 from wfopt_mdao.io.entries import entries
@@ -98,9 +97,7 @@ def format_network(network: "Network", names: Sequence[str] | None = None) -> st
     """A CSV table with a row for each cable. `names` are the turbines'; else they are numbered from 1."""
     paths = [shapely.LineString(path).wkt for path in network.paths]
     rows = [row | {"wkt": path} for row, path in zip(_cables(network, names), paths, strict=True)]
-    text = StringIO()
-    csv.writer(text, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
-    return text.getvalue()
+    return csv_text([rows[0], *(row.values() for row in rows)])
 
 
 def network_features(

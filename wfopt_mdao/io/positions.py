@@ -75,8 +75,11 @@ def read_positions(source: Source, optional: Form, notes: list[str]) -> Position
 
 def _from_layer(source: Source, optional: Form, notes: list[str]) -> Positions:
     layer = source.read(notes)
-    features = [feature for feature in layer.features for _ in feature.parts]
-    parts = [part for feature in layer.features for part in feature.parts]
+    chosen = list(layer.features)
+    if any(each.properties.get("kind") == "turbine" for each in chosen):  # as in our own layout.geojson
+        chosen = [each for each in chosen if each.properties.get("kind") not in ("cable", "substation")]
+    features = [feature for feature in chosen for _ in feature.parts]
+    parts = [part for feature in chosen for part in feature.parts]
     for feature, part in zip(features, parts, strict=True):
         if not isinstance(part, shapely.Point):
             cause = f"expected points, not a {part.geom_type}; choose them with layer or filter"
