@@ -1,6 +1,6 @@
 from wfopt_mdao import load_case
-from wfopt_mdao.io.provenance import InputFile, Provenance, noting_files
-from wfopt_mdao.io.text import read_text
+from wfopt_mdao.io.provenance import InputFile, Provenance
+from wfopt_mdao.io.text import noting_files, read_text
 
 ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"  # FIPS 180's example
 

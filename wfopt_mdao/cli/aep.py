@@ -44,7 +44,8 @@ def _run_to_folder(options: Namespace) -> console.Status:
     # Imported here, since the figures alone need none of it.
     from wfopt_mdao.cli.views import write_views, written_text
     from wfopt_mdao.io import results
-    from wfopt_mdao.io.provenance import Provenance, noting_files
+    from wfopt_mdao.io.provenance import Provenance
+    from wfopt_mdao.io.text import noting_files
     from wfopt_mdao.optimization.assessment import assess
 
     with noting_files() as opened:

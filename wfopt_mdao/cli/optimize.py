@@ -14,8 +14,8 @@ from wfopt_mdao.cli.views import write_views, written_text
 from wfopt_mdao.io import results
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
-from wfopt_mdao.io.provenance import Provenance, noting_files
-from wfopt_mdao.io.text import located
+from wfopt_mdao.io.provenance import Provenance
+from wfopt_mdao.io.text import located, noting_files
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.inspection import inspect_design, inspecting

@@ -15,10 +15,9 @@ from typing import Any
 import shapely
 
 from wfopt_mdao.extras import require
-from wfopt_mdao.io import limits
 from wfopt_mdao.io.containers import open_archive
 from wfopt_mdao.io.features import Feature, Layer, simple_parts
-from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.text import FileError, located, open_input
 from wfopt_mdao.plant.validation import InputError, one_of
 
 FORMATS = {".shp": ("Shapefile", b"\0\0\x27\x0a"), ".gpkg": ("GeoPackage", b"SQLite format 3\0")}
@@ -92,13 +91,9 @@ def _value(cell: Any) -> Any:
 
 def _check_content(path: Path) -> None:
     kind, mark = FORMATS[path.suffix.lower()]
-    try:
-        limits.FILE_BYTES.check(path.stat().st_size)
-        with path.open("rb") as file:
-            if not (header := file.read(28)).startswith(mark):
-                raise InputError(f"is not a {kind}")
-    except OSError as error:
-        raise FileError(path, cause=f"cannot be read: {error.strerror}") from None
+    with open_input(path) as file:
+        if not (header := file.read(28)).startswith(mark):
+            raise InputError(f"is not a {kind}")
     if kind == "GeoPackage":
         _check_schema(path)
     elif 2 * int.from_bytes(header[24:], "big") > path.stat().st_size:  # GDAL would drop the last shapes

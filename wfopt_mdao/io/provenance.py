@@ -4,14 +4,10 @@ import hashlib
 import os
 import platform
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from importlib import metadata
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 from wfopt_mdao import __version__
@@ -21,7 +17,6 @@ _PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "openmdao", "shapely", "matp
 _EXTRAS = ("cyipopt", "pyoptsparse", "pymoo", "nlopt", "mpi4py", "windIO", "pyproj", "pyogrio", "openpyxl")
 _SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")  # GDAL opens these beside a .shp, unseen by Python
 _QUOTED = 20_000  # bytes; a longer case file holds data, and is known by its digest alone
-_opened: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class Provenance:
 
     @classmethod
     def of(cls, opened: list[Path], **given: Any) -> "Provenance":
-        """From the list of `noting_files`. Make it before a result can take the place of an input."""
+        """From the list of `text.noting_files`. Make it before a result can take the place of an input."""
         beside = [path.with_suffix(end) for path in opened if path.suffix == ".shp" for end in _SHAPEFILE]
         files, text = [], ""
         for path in dict.fromkeys([*opened, *beside]):
@@ -53,18 +48,6 @@ class Provenance:
                     if path == opened[0] and files[0].size <= _QUOTED:
                         text = read_text(path, [])
         return cls(files=tuple(files), case_text=text, **given)
-
-
-@contextmanager
-def noting_files() -> Iterator[list[Path]]:
-    """List the files that our readers open meanwhile, in order."""
-    _listen()
-    paths: list[Path] = []
-    token = _opened.set(paths)
-    try:
-        yield paths
-    finally:
-        _opened.reset(token)
 
 
 def versions() -> dict[str, str]:
@@ -82,24 +65,3 @@ def _described(path: Path, folder: Path) -> InputFile:
     # A relative name is what a copy of the case needs, and tells a reader nothing of the user's home.
     name = Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path
     return InputFile(name.as_posix(), path.stat().st_size, digest)
-
-
-@cache
-def _listen() -> None:
-    """Python's own notice of each `open` misses no reader, however many formats there come to be."""
-
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or (paths := _opened.get()) is None:
-            return
-        if isinstance(arguments[0], str | os.PathLike) and _is_reader(sys._getframe(1)):
-            paths.append(Path(arguments[0]).resolve())
-
-    sys.addaudithook(hook)
-
-
-def _is_reader(frame: FrameType) -> bool:
-    """Whether one of our readers opens the file: not an import, a library, or the list of bundled cases."""
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("pathlib", "zipfile")):
-        frame = frame.f_back
-    module = frame.f_globals.get("__name__", "")
-    return module.startswith("wfopt_mdao.io.") and module != "wfopt_mdao.io.bundled"

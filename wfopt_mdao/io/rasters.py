@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.text import FileError, open_input, split_part
 from wfopt_mdao.plant.validation import Array
 
 Raster = tuple[Array, Array, Array]  # x, y, and values (y, x) with NaN for none
@@ -16,13 +16,10 @@ _ESRI_KEY = re.compile(r"(?i)\s*(n(?:cols|rows)|[xy]ll(?:corner|center)|cellsize
 
 def read_binary_raster(path: Path) -> Raster | None:
     """A binary grid of Surfer 6 or 7, or None for any other file."""
-    try:
-        with path.open("rb") as file:
-            if (kind := file.read(4)) not in (b"DSBB", b"DSRB"):
-                return None
-            data = file.read()
-    except OSError:
-        return None  # reading it as text gives the reason
+    with open_input(split_part(path)[0]) as file:
+        if (kind := file.read(4)) not in (b"DSBB", b"DSRB"):
+            return None
+        data = file.read()
     try:
         return _surfer_6(data) if kind == b"DSBB" else _surfer_7(data)
     except (struct.error, ValueError):

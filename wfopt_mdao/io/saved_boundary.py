@@ -14,7 +14,7 @@ from wfopt_mdao.geometry.spline_boundary import SplineBoundary
 from wfopt_mdao.geometry.spline_distance import SplineDistance
 from wfopt_mdao.geometry.svdd import Svdd
 from wfopt_mdao.io.results import write_files
-from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.text import FileError, located, read_bytes
 from wfopt_mdao.plant.validation import InputError, one_of
 
 FORMAT_VERSION = 1
@@ -69,10 +69,7 @@ def load_boundary(path: str | Path) -> SplineBoundary | SplineDistance | Svdd:
 
 
 def _read_arrays(path: Path) -> dict[str, np.ndarray]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise FileError(path, cause=f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+    data = read_bytes(path)
     if not data.startswith(b"PK"):
         raise FileError(path, cause="is not a saved boundary" if data else "is empty")
     try:

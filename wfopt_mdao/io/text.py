@@ -5,7 +5,9 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.plant.validation import InputError
@@ -18,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PART = re.compile(r"(.+?\.(?:csv|tsv|txt|xlsx|xlsm))#(.+)", re.IGNORECASE)
+_opened: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
 
 
 class FileError(InputError):
@@ -47,16 +50,35 @@ def split_part(path: Path) -> tuple[Path, str]:
     return path, ""
 
 
-def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
+@contextmanager
+def noting_files() -> Iterator[list[Path]]:
+    """List the input files that are opened meanwhile, in order."""
+    paths: list[Path] = []
+    token = _opened.set(paths)
+    try:
+        yield paths
+    finally:
+        _opened.reset(token)
+
+
+@contextmanager
+def open_input(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> Iterator[BinaryIO]:
     try:
         with located(path), path.open("rb") as file:
-            limit.check(size := os.fstat(file.fileno()).st_size)
-            pieces = []
-            while piece := file.read(max(size, 2**24)):  # a pipe tells no size
-                pieces.append(piece)
-                limit.check(sum(map(len, pieces)))
+            limit.check(os.fstat(file.fileno()).st_size)
+            if (paths := _opened.get()) is not None:
+                paths.append(path.resolve())
+            yield file
     except OSError as error:
         raise FileError(path, cause=f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+
+
+def read_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
+    with open_input(path, limit) as file:
+        pieces = []
+        while piece := file.read(2**24):  # a pipe tells no size
+            pieces.append(piece)
+            limit.check(sum(map(len, pieces)))
     return b"".join(pieces)
 
 
