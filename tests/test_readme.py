@@ -38,7 +38,8 @@ def test_the_example_finds_the_best_spread(tmp_path, monkeypatch, capsys):
 def test_the_commands_name_real_extras_and_options(monkeypatch):
     optimize, test = blocks("sh")
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
-    assert {"test", "ipopt"} == set(re.search(r"\[(.*)\]", test)[1].split(",")) <= set(extras)
+    assert re.search(r"\[(.*)\]", test)[1] in extras
+    assert {name for name in extras if f"`{name}`" not in README} == {"test", "lint"}
 
     asked = []
     monkeypatch.setattr("wfopt_mdao.cli.optimize.run", asked.append)

@@ -192,7 +192,9 @@ def test_layouts_come_in_and_go_back_in_the_users_system(load, tmp_path, crs):
     assert case.fleet.hub_heights.tolist() == [70, 70, 95]
 
     path = tmp_path / "out.geojson"
-    path.write_text(layout_geojson(case, SimpleNamespace(layout=case.layout, turbine_aep_gwh=np.ones(2))))
+    path.write_text(
+        layout_geojson(case, SimpleNamespace(layout=case.layout, turbine_aep_gwh=np.ones(2), appraisal=None))
+    )
     about, _, shapes, _ = pyogrio.raw.read(path)
     assert about["crs"] == crs
     assert shapely.equals_exact(shapely.from_wkb(shapes), moved(spots, crs), 1e-7).all()
