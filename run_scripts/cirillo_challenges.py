@@ -65,7 +65,9 @@ def main() -> None:
     alone = run("corridors", "2. With corridors", case)
     free = TopologySettings(min_count=least, max_count=most, release=True)
     settings = OptimizeSettings(objective="lcoe", topology=free)
-    run("free-count", f"3. {least} to {most} turbines, in one run", replace(case, optimize=settings))
+    # From a count that is far from the best, so that it has to be found.
+    unsure = replace(case, layout=None, count=(least + 2 * most) // 3, optimize=settings)
+    run("free-count", f"3. {least} to {most} turbines, in one run", unsure)
     for count in separate:
         run(f"count-{count}", "A separate run", replace(case, layout=None, count=count))
 

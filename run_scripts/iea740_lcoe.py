@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from wfopt_mdao import Case, load_case, optimize
+from wfopt_mdao import Case, Layout, load_case, optimize
 from wfopt_mdao.economics.appraisal import appraise
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.plant.cables import Collection
@@ -35,10 +35,10 @@ def published(folder: Path, layout: str = "Regular") -> Case:
     return replace(case, terrain=replace(terrain, elevation=np.where(rows == NO_DATA, np.nan, rows)))
 
 
-def figures(case: Case, effort: str | None = None) -> tuple[float, float, str]:
+def figures(case: Case) -> tuple[float, float, str]:
     """The AEP and the LCOE of the case's layout, and its row of the table."""
     aep = FarmFlow(case).energy(case.layout.x, case.layout.y).aep
-    found = appraise(case, aep, effort=effort)
+    found = appraise(case, aep)
     cells = f"{aep / 1e9:,.1f} | {found.network.length / 1e3:.1f} | {found.depths.mean():.1f}"
     return aep / 1e9, found.lcoe_per_mwh, f"| {case.count} | {cells} | {found.lcoe_per_mwh:.3f} |"
 
@@ -48,34 +48,32 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder with ROWP_Regular_System.yaml and Bathymetry.nc")
     parser.add_argument("--time-limit", type=float, default=540, help="of each of the two runs, in seconds")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--quick", action="store_true", help="12 directions, and no search")
+    parser.add_argument("--quick", action="store_true", help="seven turbines, and no search")
     options = parser.parse_args()
     economics = Economics(collection=Collection([SUBSTATION]))
-    case = replace(published(options.data), economics=economics)
-    if options.quick:
-        some = case.wind.direction % 30 == 0
-        parts = {
-            name: getattr(case.wind, name)[some] for name in ("direction", "speed", "turbulence_intensity")
-        }
-        case = replace(case, wind=replace(case.wind, probability=30 * case.wind.probability[some], **parts))
-    effort, costs = "normal" if options.quick else None, {}
+    plants = {name: published(options.data, name) for name in ("Regular", "Irregular")}
+    every = 12 if options.quick else 1
+    layouts = {
+        name: Layout(plant.layout.x[::every], plant.layout.y[::every]) for name, plant in plants.items()
+    }
+    case, costs = replace(plants["Regular"], layout=layouts["Regular"], economics=economics), {}
 
     print(f"| Layout {HEADER} Seconds |\n|---|" + "--:|" * 6)
-    for name in ("Regular", "Irregular"):
-        _, costs[name], row = figures(replace(case, layout=published(options.data, name).layout), effort)
+    for name, layout in layouts.items():
+        _, costs[name], row = figures(replace(case, layout=layout))
         print(f"| Published, {name.lower()} {row} |", flush=True)
     for objective in ("aep", "lcoe"):
         settings = OptimizeSettings(objective=objective, stages=() if options.quick else None)
-        limit = 3 if options.quick else options.time_limit
+        limit = None if options.quick else options.time_limit
         result = optimize(replace(case, optimize=settings), options.seed, time_limit=limit)
         if not result.feasible:
             raise SystemExit(f"the {objective} run is not feasible: {result.violations[0]}")
-        _, costs[objective], row = figures(replace(case, layout=result.layout), effort)
+        _, costs[objective], row = figures(replace(case, layout=result.layout))
         print(f"| Our {objective.upper()} optimum {row} {result.seconds:.0f} |", flush=True)
     ours = costs.pop("lcoe")
     gain = 1 - ours / min(costs.values())
     print(f"\nThe LCOE optimum costs {100 * gain:.2f} % less than the best of the others.")
-    if gain <= 0 and not options.quick:
+    if gain <= 0:
         raise SystemExit(1)
 
 

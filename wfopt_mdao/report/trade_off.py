@@ -29,8 +29,9 @@ def plot_trade_off(
     ):
         if some.any():
             axes.plot(*figures[some].T, marker, color=BORDER, markerfacecolor="none", label=label)
-    for number, place in enumerate(figures, 1):
-        axes.annotate(str(number), place, xytext=(-9, 5), textcoords="offset points", color=INK)
+    for place in np.unique(figures, axis=0):  # a run that finds nothing better ends on the one before
+        numbers = ", ".join(map(str, 1 + np.flatnonzero((figures == place).all(axis=1))))
+        axes.annotate(numbers, place, ha="right", xytext=(-4, 5), textcoords="offset points", color=INK)
     for k, (name, place) in enumerate((others or {}).items()):
         axes.plot(*place, "sD^v"[k % 4], color=ACCENT, label=name)
     axes.set(xlabel="AEP (GWh)", ylabel="LCOE (EUR/MWh)")

@@ -27,7 +27,7 @@ class CostLedger(Ledger):
         super().__init__(job, case, points, goal)
         rules = Rules(case)
         self._costing = lru_cache(4)(lambda count: Costing(case_with(case, points[:count]), rules))
-        self._priced = False
+        self._tariff: Tariff | None = None
 
     def lcoe(self, members: list[int]) -> float:
         return self._appraisal(members).lcoe_per_mwh
@@ -37,18 +37,20 @@ class CostLedger(Ledger):
 
     def offer(self, members: list[int]) -> bool:
         """A network takes time, so a choice of the same count must first gain at the present prices."""
-        alike = self._priced and len(members) == len(self.best)
+        alike = self._tariff is not None and len(members) == len(self.best)
         if alike and super().value_of(members) <= super().value_of(self.best):
             return False
         return super().offer(members)
 
     def priced(self, goal: Goal) -> Goal:
         """At the best count, with each candidate's foundation and its way to a substation as its cost."""
-        count, appraisal = len(self.best), self._appraisal(self.best)
-        tariff = Tariff.about(self._costing(count).appraiser, appraisal, self._points)
-        self._cost, self._priced = tariff.foundations(self._points), True
-        if appraisal.network:
-            self._cost = self._cost + tariff.feeder * clearance(self._points, tariff.substations)
+        count, appraisal, tariff = len(self.best), self._appraisal(self.best), self._tariff
+        # The prices hardly change with the count, and fitting them takes several networks.
+        if tariff is None or not np.array_equal(tariff.substations, appraisal.substations):
+            self._tariff = tariff = Tariff.about(self._costing(count).appraiser, appraisal, self._points)
+            self._cost = tariff.foundations(self._points)
+            if appraisal.network:
+                self._cost += tariff.feeder * clearance(self._points, tariff.substations)
         return replace(goal, least=count, most=count, cost=self._cost)
 
     def move_substations(self, deadline: float) -> None:

@@ -84,12 +84,15 @@ class Selection:
         began, ledger, tried = perf_counter(), self.ledger, set[int]()
         middle = min(max(self.case.count, self.least), self.most)
         step, moves = max(middle // 3, 1), min(self._budget or math.inf, _TRIAL * self.chooser.size)
+        # The same time for each count, or the first would win by their longer chains.
+        seconds = (deadline - began) / (4 * step.bit_length() + 3)
         while step and (not tried or perf_counter() < deadline):
             counts = {min(max(middle + side, self.least), self.most) for side in (-step, 0, step)} - tried
             if counts:
                 self._calibrate()
                 starts = [start for count in sorted(counts) if len(start := self._resized(count)) == count]
-                self._each_count(starts, moves, after(1 / 3, deadline), f"trying about {middle} turbines")
+                until = perf_counter() + seconds * len(starts)
+                self._each_count(starts, moves, until, f"trying about {middle} turbines")
                 if not tried:
                     ledger.move_substations(deadline)
                 tried |= counts
