@@ -13,7 +13,7 @@ from wfopt_mdao.geometry.constraint_tree import ConstraintTree
 from wfopt_mdao.geometry.convex import Circle, Node, decompose
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site_tree import read_tree
+from wfopt_mdao.io.site.tree import read_tree
 
 ROTOR_RADIUS = 99.0  # m, of the case's turbine
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.columns import X, Y
-from wfopt_mdao.io.coordinates import refuse_degrees
+from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables.columns import X, Y
+from wfopt_mdao.io.tables.reader import note_unused, read_table
 from wfopt_mdao.io.text import located
 
 

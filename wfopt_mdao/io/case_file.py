@@ -15,11 +15,11 @@ from wfopt_mdao.io import limits
 from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
-from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.economics import read_economics
 from wfopt_mdao.io.layouts import FAR, check_placement
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section, read_sections
-from wfopt_mdao.io.setbacks import Size
+from wfopt_mdao.io.site.setbacks import Size
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
@@ -110,7 +110,7 @@ def _parts(path: Path, notes: list[str]) -> CaseParts:
         top = read_sections(path, _KEYS, notes)
         if not top.given("windio", "iea37"):
             return CaseParts(top, notes)
-    from wfopt_mdao.io import imported  # only such a case needs its readers
+    from wfopt_mdao.io.imported import parts as imported  # only such a case needs its readers
 
     if kind is None:
         return imported.ImportedParts(top, imported.named_plant(top, notes), notes)

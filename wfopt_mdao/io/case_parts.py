@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.gis import SOURCE_KEYS, Source
 from wfopt_mdao.io.layouts import read_layout_source
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.sites import SiteInput
+from wfopt_mdao.io.site.section import SiteInput
 from wfopt_mdao.io.terrain import read_terrain
 from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.winds import read_wind

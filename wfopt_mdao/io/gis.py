@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from wfopt_mdao.io.coordinates import crs_name
-from wfopt_mdao.io.corner_tables import read_corners, refuse_nested
-from wfopt_mdao.io.features import Feature, Layer, comparable
-from wfopt_mdao.io.geojson import read_geojson
+from wfopt_mdao.io.maps.coordinates import crs_name
+from wfopt_mdao.io.maps.corner_tables import read_corners, refuse_nested
+from wfopt_mdao.io.maps.features import Feature, Layer, comparable
+from wfopt_mdao.io.maps.geojson import read_geojson
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import is_table
+from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import InputError, number, one_of
 
@@ -69,15 +69,15 @@ class Source:
     def _whole(self, notes: list[str]) -> Layer:
         suffix = self.path.suffix.lower()
         if suffix in (".shp", ".gpkg"):
-            from wfopt_mdao.io.gdal_layers import read_gdal_layer
+            from wfopt_mdao.io.maps.gdal_layers import read_gdal_layer
 
             return read_gdal_layer(self.path, self.layer, notes)
         if suffix == ".zip":
-            from wfopt_mdao.io.gdal_layers import read_zipped_shapefile
+            from wfopt_mdao.io.maps.gdal_layers import read_zipped_shapefile
 
             return read_zipped_shapefile(self.path, self.layer, notes)
         if suffix in (".kml", ".kmz"):
-            from wfopt_mdao.io.kml import read_kml
+            from wfopt_mdao.io.maps.kml import read_kml
 
             return read_kml(self.path, self.layer, notes)
         if suffix in _FOREIGN:

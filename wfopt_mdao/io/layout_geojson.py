@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.cables import network_features
-from wfopt_mdao.io.coordinates import WGS84, transform
+from wfopt_mdao.io.maps.coordinates import WGS84, transform
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 

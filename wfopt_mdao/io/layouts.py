@@ -11,11 +11,11 @@ import shapely
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.cells import unescape_cell
-from wfopt_mdao.io.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
-from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.gis import Source
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.positions import read_positions
-from wfopt_mdao.io.tables import Table, note_unused
+from wfopt_mdao.io.tables.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
+from wfopt_mdao.io.tables.reader import Table, note_unused
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.columns import Column, X, Y
-from wfopt_mdao.io.tables import is_table, note_unused, read_table
+from wfopt_mdao.io.tables.columns import Column, X, Y
+from wfopt_mdao.io.tables.reader import is_table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.validation import Array
 

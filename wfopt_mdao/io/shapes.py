@@ -11,7 +11,7 @@ from wfopt_mdao.extras import require
 from wfopt_mdao.geometry.mesh import Mesh
 from wfopt_mdao.geometry.point_cloud import PointCloud
 from wfopt_mdao.io.point_clouds import METRES, read_point_table
-from wfopt_mdao.io.tables import is_table
+from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError, located, read_bytes, read_text
 from wfopt_mdao.plant.validation import Array, one_of
 

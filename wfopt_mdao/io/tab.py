@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.numerals import parse_simple
+from wfopt_mdao.io.tables.numerals import parse_simple
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.validation import Array
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.coordinates import Frame
-from wfopt_mdao.io.geojson import vertices
-from wfopt_mdao.io.imported_plant import Plant
-from wfopt_mdao.io.imported_wind import WindData
+from wfopt_mdao.io.imported.plant import Plant
+from wfopt_mdao.io.imported.wind import WindData
+from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.turbine_table import check_power
 from wfopt_mdao.io.windio.loader import load
 from wfopt_mdao.io.windio.nodes import Keys, Node

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from wfopt_mdao.io import wrg
-from wfopt_mdao.io.columns import LATITUDE, LONGITUDE, Column, X, Y
-from wfopt_mdao.io.coordinates import WGS84, Frame, crs_name, refuse_degrees
+from wfopt_mdao.io.maps.coordinates import WGS84, Frame, crs_name, refuse_degrees
 from wfopt_mdao.io.rasters import read_binary_raster, read_text_raster
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import Form, is_table, note_unused, read_table
+from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y
+from wfopt_mdao.io.tables.reader import Form, is_table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site

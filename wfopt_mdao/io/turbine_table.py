@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.columns import CP, CT, POWER, WIND_SPEED, Column
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import note_unused, read_table
+from wfopt_mdao.io.tables.columns import CP, CT, POWER, WIND_SPEED, Column
+from wfopt_mdao.io.tables.reader import note_unused, read_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.turbine import BETZ, STANDARD_DENSITY, Turbine, momentum_ct, wind_power
 from wfopt_mdao.plant.validation import Array, number

@@ -7,7 +7,7 @@ from pathlib import Path
 from wfopt_mdao.io.bundled import turbine_paths
 from wfopt_mdao.io.floris_turbine import is_floris, read_floris
 from wfopt_mdao.io.sections import Section, as_sections, read_yaml
-from wfopt_mdao.io.tables import is_table
+from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.turbine_table import TABLE_KEYS, check_power, read_turbine_table
 from wfopt_mdao.plant.turbine import Turbine

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io import columns, wrg
+from wfopt_mdao.io import wrg
 from wfopt_mdao.io.resource_grids import read_grid
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import is_table, note_unused, read_table
+from wfopt_mdao.io.tables import columns
+from wfopt_mdao.io.tables.reader import is_table, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.wind_files import FIT_KEYS, read_wind_file, refuse_fit
 from wfopt_mdao.plant.resource_grid import ResourceGrid

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.coordinates import refuse_degrees
+from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.resource_grid import CLIMATE, ResourceGrid

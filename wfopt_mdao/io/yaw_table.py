@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.io import columns
 from wfopt_mdao.io.cells import csv_text, unescape_cell
-from wfopt_mdao.io.tables import is_table, read_table
+from wfopt_mdao.io.tables import columns
+from wfopt_mdao.io.tables.reader import is_table, read_table
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.flow.physics import Physics
-from wfopt_mdao.io.entries import switch
+from wfopt_mdao.io.sections import switch
 from wfopt_mdao.io.windio import vocabulary
 from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.plant.validation import Array, one_of

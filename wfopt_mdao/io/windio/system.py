@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.coordinates import Frame
-from wfopt_mdao.io.imported_plant import Plant
-from wfopt_mdao.io.imported_wind import WindData
+from wfopt_mdao.io.imported.plant import Plant
+from wfopt_mdao.io.imported.wind import WindData
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.windio import cables
 from wfopt_mdao.io.windio.analysis import wake_section
 from wfopt_mdao.io.windio.extension import FORMAT_VERSION, KEY, seal

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from wfopt_mdao.geometry.outlines import repair
 from wfopt_mdao.geometry.setback import narrowed, surroundings, widened
-from wfopt_mdao.io.coordinates import Frame
-from wfopt_mdao.io.features import Feature, geometries
 from wfopt_mdao.io.gis import SOURCE_KEYS, Source, listed
+from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.features import Feature, geometries
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.setbacks import Size, setback_m
+from wfopt_mdao.io.site.setbacks import Size, setback_m
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.site import Shape
 from wfopt_mdao.plant.validation import Array, InputError, one_of

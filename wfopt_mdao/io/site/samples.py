@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wfopt_mdao.io.columns import Column
-from wfopt_mdao.io.coordinates import Frame
-from wfopt_mdao.io.entries import switch
 from wfopt_mdao.io.gis import SOURCE_KEYS, Source
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.positions import Positions, read_positions
-from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import note_unused
+from wfopt_mdao.io.sections import Section, switch
+from wfopt_mdao.io.tables.columns import Column
+from wfopt_mdao.io.tables.reader import note_unused
 
 if TYPE_CHECKING:
     from wfopt_mdao.geometry.svdd import Svdd

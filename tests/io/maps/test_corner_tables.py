@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import shapely
 
-BORSSELE = Path(__file__).parents[3] / "shared" / "data" / "borssele-iv" / "BWFS-IV-points.csv"
+BORSSELE = Path(__file__).parents[4] / "shared" / "data" / "borssele-iv" / "BWFS-IV-points.csv"
 SQUARE = "0,0\n900,0\n900,900\n0,900\n"
 HOLE = "100,100\n300,100\n100,300\n"
 COUNT = "{count: 2}"

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.case_parts import CaseParts, Rewritten, shapes
-from wfopt_mdao.io.coordinates import Frame
 from wfopt_mdao.io.gis import SOURCE_KEYS, read_crs
-from wfopt_mdao.io.imported_plant import Plant
-from wfopt_mdao.io.imported_wind import imported_wind
+from wfopt_mdao.io.imported.plant import Plant
+from wfopt_mdao.io.imported.wind import imported_wind
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.sites import SiteInput
+from wfopt_mdao.io.site.section import SiteInput
 from wfopt_mdao.io.task37 import Study
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines import read_turbine, read_types

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wfopt_mdao.io.columns import Column, plain, plain_unit
-from wfopt_mdao.io.table_cells import Table
-from wfopt_mdao.io.table_rows import Form, Header, Rows, is_table, open_rows
+from wfopt_mdao.io.tables.columns import Column, plain, plain_unit
+from wfopt_mdao.io.tables.rows import Form, Header, Rows, is_table, open_rows
+from wfopt_mdao.io.tables.values import Table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import one_of
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfopt_mdao.geometry.convex import Circle, HalfPlane, Node, decompose
-from wfopt_mdao.io.coordinates import crs_name, is_geographic, refuse_degrees
-from wfopt_mdao.io.entries import entries, switch
-from wfopt_mdao.io.geojson import vertices
 from wfopt_mdao.io.gis import read_crs
-from wfopt_mdao.io.sections import Section, read_sections
+from wfopt_mdao.io.maps.coordinates import crs_name, is_geographic, refuse_degrees
+from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.sections import Section, entries, read_sections, switch
 from wfopt_mdao.plant.validation import Array, finite_vector, number, whole_number
 
 _FLAG = "rotor_constraint"

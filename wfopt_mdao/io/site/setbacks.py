@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from wfopt_mdao.io.columns import X, plain
+from wfopt_mdao.io.tables.columns import X, plain
 from wfopt_mdao.plant.validation import InputError, number
 
 _DIAMETERS = ("d", "rd", "diameter", "rotordiameter")

@@ -9,7 +9,8 @@ import shapely
 from wfopt_mdao.geometry.outlines import slivers
 from wfopt_mdao.geometry.setback import narrowed, widened
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.coordinates import (
+from wfopt_mdao.io.gis import Source, read_crs
+from wfopt_mdao.io.maps.coordinates import (
     WGS84,
     Frame,
     fits_globe,
@@ -18,15 +19,13 @@ from wfopt_mdao.io.coordinates import (
     refuse_degrees,
     transform,
 )
-from wfopt_mdao.io.entries import entries
-from wfopt_mdao.io.features import geometries
-from wfopt_mdao.io.geojson import vertices
-from wfopt_mdao.io.gis import Source, read_crs
-from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.setbacks import Size
-from wfopt_mdao.io.site_layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
-from wfopt_mdao.io.site_samples import SAMPLE_KEYS, Samples, is_saved, read_saved
-from wfopt_mdao.io.site_tree import read_tree
+from wfopt_mdao.io.maps.features import geometries
+from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.sections import Section, entries
+from wfopt_mdao.io.site.layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
+from wfopt_mdao.io.site.samples import SAMPLE_KEYS, Samples, is_saved, read_saved
+from wfopt_mdao.io.site.setbacks import Size
+from wfopt_mdao.io.site.tree import read_tree
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector

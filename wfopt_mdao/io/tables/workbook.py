@@ -14,7 +14,7 @@ import openpyxl
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.containers import open_archive, refuse_entities
-from wfopt_mdao.io.numerals import Stored
+from wfopt_mdao.io.tables.numerals import Stored
 from wfopt_mdao.io.text import FileError, located, read_bytes
 from wfopt_mdao.plant.validation import InputError
 

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.columns import Column
+from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.text import FileError, located, read_text, split_part
 from wfopt_mdao.plant.validation import one_of
 
@@ -59,7 +59,7 @@ def open_rows(
         header = replace(header, titles=tuple(filter(None, above)))
         yield file, header, _text_rows(file, lines, header.line, header.delimiter), part
         return
-    from wfopt_mdao.io.workbook import open_sheets  # openpyxl is slow to import
+    from wfopt_mdao.io.tables.workbook import open_sheets  # openpyxl is slow to import
 
     with open_sheets(file) as sheets:
         names = [sheet.name for sheet in sheets]

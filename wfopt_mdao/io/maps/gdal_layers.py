@@ -16,7 +16,7 @@ import shapely
 
 from wfopt_mdao.extras import require
 from wfopt_mdao.io.containers import open_archive
-from wfopt_mdao.io.features import Feature, Layer, simple_parts
+from wfopt_mdao.io.maps.features import Feature, Layer, simple_parts
 from wfopt_mdao.io.text import FileError, located, open_input
 from wfopt_mdao.plant.validation import InputError, one_of
 

@@ -14,7 +14,7 @@ from wfopt_mdao.geometry.svdd import Svdd
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.io.saved_boundary import save_boundary
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "data" / "borssele-iv" / "site-BWFS-IV-complex.yaml"
+PUBLISHED = Path(__file__).parents[4] / "shared" / "data" / "borssele-iv" / "site-BWFS-IV-complex.yaml"
 SQUARE = "[[0, 0], [1000, 0], [1000, 1000], [0, 1000]]"
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt_mdao.io.features import Feature, Layer
+from wfopt_mdao.io.maps.features import Feature, Layer
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 

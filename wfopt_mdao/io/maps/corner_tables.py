@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from wfopt_mdao.io.columns import LATITUDE, LONGITUDE, Column, X, Y
-from wfopt_mdao.io.coordinates import WGS84
-from wfopt_mdao.io.features import Feature, Layer
-from wfopt_mdao.io.tables import Table, note_unused, read_blocks
+from wfopt_mdao.io.maps.coordinates import WGS84
+from wfopt_mdao.io.maps.features import Feature, Layer
+from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y
+from wfopt_mdao.io.tables.reader import Table, note_unused, read_blocks
 from wfopt_mdao.io.text import FileError
 
 _POLYGON = Column("polygon", "polygon parcel zone shape")

@@ -8,9 +8,9 @@ import shapely
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.containers import open_archive, parse_xml
-from wfopt_mdao.io.coordinates import WGS84
-from wfopt_mdao.io.features import Feature, Layer
-from wfopt_mdao.io.geojson import vertices
+from wfopt_mdao.io.maps.coordinates import WGS84
+from wfopt_mdao.io.maps.features import Feature, Layer
+from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io import numerals
-from wfopt_mdao.io.columns import Column, plain, plain_unit
-from wfopt_mdao.io.table_rows import Form
+from wfopt_mdao.io.tables import numerals
+from wfopt_mdao.io.tables.columns import Column, plain, plain_unit
+from wfopt_mdao.io.tables.rows import Form
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import Array, number
 

@@ -1,0 +1,1 @@
+"""The case file's `site`: shapes, layers, trees and samples."""
