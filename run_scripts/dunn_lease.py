@@ -29,7 +29,7 @@ def random_layout(site: Site, count: int) -> Layout:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="46 turbines only, for a few seconds")
+    parser.add_argument("--quick", action="store_true", help="46 turbines only, and the exact stage alone")
     quick = parser.parse_args().quick
     lease = load_case("synthetic-lease")
     assert lease.site is not None
@@ -39,8 +39,9 @@ def main() -> None:
     print("|" + "--:|" * 6)
     for count in [46] if quick else PUBLISHED_GAIN:
         start = random_layout(lease.site, count)
-        case = replace(lease, wind=wind, layout=start, optimize=OptimizeSettings(stages=STAGES))
-        result = optimize(case, time_limit=3 if quick else None)
+        settings = OptimizeSettings(stages=() if quick else STAGES)
+        case = replace(lease, wind=wind, layout=start, optimize=settings)
+        result = optimize(case)
         if not result.feasible:
             raise SystemExit(f"no feasible layout of {count} turbines was found")
         fine = FarmFlow(replace(case, wind=wind.fine())).energy(start.x, start.y).aep / 1e9

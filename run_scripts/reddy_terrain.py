@@ -92,7 +92,9 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="a folder with WindFLO's terrain.dat and V90-3MW.dat")
     parser.add_argument("--only", choices=("errors", "layouts"), help="one of the two tables")
     parser.add_argument("--seconds", type=float, default=20, help="for each layout")
-    parser.add_argument("--quick", action="store_true", help="a few samples, and a second for each layout")
+    parser.add_argument(
+        "--quick", action="store_true", help="a few samples, and half a second for each layout"
+    )
     parser.add_argument("--out", type=Path, help="a folder for the layouts")
     options = parser.parse_args()
     terrain = read_terrain_file(options.data / "terrain.dat", [])
@@ -100,7 +102,7 @@ def main() -> None:
         print_errors(terrain, options.quick)
     if options.only != "errors":
         turbine = read_v90(options.data / "V90-3MW.dat")
-        print_layouts(terrain, turbine, 1 if options.quick else options.seconds, options.out)
+        print_layouts(terrain, turbine, 0.5 if options.quick else options.seconds, options.out)
 
 
 if __name__ == "__main__":
