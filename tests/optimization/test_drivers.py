@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import openmdao.api as om
@@ -108,10 +109,12 @@ def test_coloring_with_a_linear_constraint(driver):
 
 
 def test_negative_scale_keeps_a_constraint_on_its_side(driver):
-    if isinstance(driver, om.pyOptSparseDriver):
-        pytest.skip("OpenMDAO's own driver scales the limits")
     problem = bowl(driver)
     problem.model.add_constraint("square", upper=4, scaler=-2)
+    if isinstance(driver, om.pyOptSparseDriver):
+        with pytest.raises(ValueError, match="'square' has limits, so its scale must be positive"):
+            problem.setup().run_driver()
+        return
     assert problem.setup().run_driver().success
     assert problem["x"] == pytest.approx(2, abs=1e-4)
 
@@ -148,6 +151,20 @@ def test_error_in_the_model_reaches_the_caller(driver, error):
     assert signal.getsignal(signal.SIGINT) is handler
 
 
+def test_the_end_is_within_the_bounds(driver):
+    problem = bowl(driver, upper=2).setup()
+    assert problem.run_driver().success
+    assert 2 - 1e-6 < problem["x"].min() <= problem["x"].max() <= 2
+
+
+def test_ipopt_that_settles_for_less_than_its_tolerance_has_not_converged(driver):
+    if driver._get_name() == "SLSQP":
+        pytest.skip("only IPOPT has an acceptable level")
+    driver.opt_settings |= {"acceptable_tol": 0.1, "acceptable_iter": 1}
+    assert not hs71(driver).run_driver().success
+    assert "acceptable" in driver.message.lower()
+
+
 def test_missing_optimizers_say_how_to_get_them(monkeypatch):
     monkeypatch.setitem(sys.modules, "cyipopt", None)
     monkeypatch.setitem(sys.modules, "pyoptsparse", None)
@@ -164,6 +181,15 @@ def test_pyoptsparse_without_snopt_says_so():
     pytest.importorskip("pyoptsparse")
     if not isinstance(sys.modules["pyoptsparse.pySNOPT.pySNOPT"].snopt, Exception):
         pytest.skip("SNOPT is installed")
+    with pytest.raises(InputError, match="licence"):
+        make_driver("snopt")
+
+
+def test_an_old_pyoptsparse_without_snopt_says_so_too(monkeypatch):
+    def snopt():
+        raise Exception("There was an error importing the compiled snopt module")
+
+    monkeypatch.setitem(sys.modules, "pyoptsparse", SimpleNamespace(SNOPT=snopt))
     with pytest.raises(InputError, match="licence"):
         make_driver("snopt")
 

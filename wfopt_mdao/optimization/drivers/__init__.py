@@ -1,1 +1,1 @@
-"""OpenMDAO drivers for SLSQP, IPOPT and SNOPT, behind one set of options."""
+"""OpenMDAO drivers for SLSQP, IPOPT, SNOPT and MMA, behind one set of options."""

@@ -9,6 +9,7 @@ from openmdao.core.driver import Driver, RecordingDebugging
 from wfopt_mdao.plant.validation import Array
 
 STOPPED = "Stopped by the monitor"
+NOT_FINITE = "The model gave NaN or infinity"
 
 
 def declare_common_options(options: om.OptionsDictionary) -> None:
@@ -102,6 +103,8 @@ class VectorDriver(Driver):
                     absent = np.where(flipped, -pair[side], pair[side])
                     pair[side] = absent if values is None else np.where(np.isinf(absent), absent, values)
                 pair = np.where(flipped, pair[::-1], pair)
+            if np.any(pair[0] > pair[1]):  # each optimizer has its own obscure way to fail on it
+                raise ValueError(f"{self.msginfo}: the lower limit of {name!r} is above its upper one")
             limits.append(pair)
         lower, upper = np.hstack(limits)
         return lower, upper

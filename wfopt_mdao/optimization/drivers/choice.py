@@ -24,7 +24,7 @@ _HOW_TO_GET = {
 def _in_pyoptsparse(name: str) -> bool:
     try:
         getattr(import_module("pyoptsparse"), name.upper())()  # raises where its library is absent
-    except ImportError:
+    except Exception:  # before 2024, an error of its own
         return False
     return True
 

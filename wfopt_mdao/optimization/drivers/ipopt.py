@@ -11,7 +11,7 @@ import openmdao.api as om
 from wfopt_mdao.optimization.drivers.base import VectorDriver
 from wfopt_mdao.plant.validation import Array
 
-CONVERGED = (0, 1)  # Solve_Succeeded, Solved_To_Acceptable_Level
+CONVERGED = 0  # Solve_Succeeded. With 1, Solved_To_Acceptable_Level, IPOPT has given up on `tol`.
 
 
 def ipopt_settings(options: om.OptionsDictionary) -> dict[str, Any]:
@@ -21,6 +21,7 @@ def ipopt_settings(options: om.OptionsDictionary) -> dict[str, Any]:
         "hessian_approximation": "limited-memory",
         "nlp_scaling_method": "none",  # OpenMDAO has scaled the problem
         "check_derivatives_for_naninf": "yes",  # MUMPS can crash on them
+        "honor_original_bounds": "yes",  # it widens them slightly while it works
         "print_level": 0,
         "sb": "yes",  # no banner
         "option_file_name": "",  # ignore an ipopt.opt in the working folder
@@ -80,7 +81,7 @@ class IpoptDriver(VectorDriver):
             solver.close()
         if errors:
             raise errors[0]
-        return end, info["status"] in CONVERGED, info["status_msg"].decode()
+        return end, info["status"] == CONVERGED, info["status_msg"].decode()
 
     def _sparsity(self, constraints: int, variables: int) -> np.ndarray:
         pattern = np.ones((constraints, variables), dtype=bool)

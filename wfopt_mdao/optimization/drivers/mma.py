@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.extras import require
-from wfopt_mdao.optimization.drivers.base import VectorDriver
+from wfopt_mdao.optimization.drivers.base import NOT_FINITE, VectorDriver
 from wfopt_mdao.plant.validation import Array
 
 _FEASIBLE = 1e-6  # of a scaled constraint
@@ -44,24 +44,28 @@ class MmaDriver(VectorDriver):
         least, most = self._limits("design_var")
         solver = nlopt.opt(nlopt.LD_MMA, start.size)
         end, rank = np.clip(start, least, most), (np.inf, np.inf)  # the best point: its violation, its value
+        finite = True
 
         def excess(point: Array) -> Array:
             return signs * self._values(point)[rows] - limits
 
         def objective(point: Array, gradient: Array) -> float:
-            nonlocal end, rank
+            nonlocal end, rank, finite
             value = float(self._values(point)[0])
-            if (new := (float(excess(point).max(initial=_FEASIBLE)), value)) < rank:
+            # NLopt would take a constraint of NaN as met, or shrink its steps and call that convergence.
+            finite = finite and bool(np.isfinite(self._values(point)).all())
+            if finite and (new := (float(excess(point).max(initial=_FEASIBLE)), value)) < rank:
                 end, rank = point.copy(), new
-            if gradient.size:
+            if finite and gradient.size:
                 gradient[:] = self._derivatives(point)[0]
-            if self._stopped:
+                finite = bool(np.isfinite(self._derivatives(point)).all())
+            if self._stopped or not finite:
                 solver.force_stop()
             return value
 
         def constraints(values: Array, point: Array, jacobian: Array) -> None:
             values[:] = excess(point)
-            if jacobian.size:
+            if finite and jacobian.size:
                 jacobian[:] = signs[:, None] * self._derivatives(point)[rows]
 
         solver.set_min_objective(objective)
@@ -78,7 +82,7 @@ class MmaDriver(VectorDriver):
         try:
             solver.optimize(end.copy())
         except (nlopt.ForcedStop, nlopt.RoundoffLimited):
-            return end, False, "Rounding errors limited progress"
+            return end, False, "Rounding errors limited progress" if finite else NOT_FINITE
         if solver.last_optimize_result() == nlopt.MAXEVAL_REACHED:
             return end, False, "Iteration limit reached"
         feasible = rank[0] <= _FEASIBLE

@@ -4,6 +4,7 @@ import signal
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.optimization.drivers.base import STOPPED, declare_common_options
@@ -30,6 +31,7 @@ class SparseDriver(om.pyOptSparseDriver):
 
     def run(self) -> bool:
         """Optimize. As OpenMDAO asks, True means failure."""
+        self._refuse_flipped_limits()
         snopt = self.options["optimizer"] == "SNOPT"
         given, folder = self.opt_settings, self.options["output_dir"]
         if snopt:
@@ -56,10 +58,17 @@ class SparseDriver(om.pyOptSparseDriver):
         if self._user_termination_flag:  # OpenMDAO caught Ctrl-C, and ended the run
             raise KeyboardInterrupt
         inform = self.pyopt_solution.optInform
-        # OpenMDAO also takes SNOPT's 2, "feasible point found", for success.
-        self.fail = inform["value"] not in ((1,) if snopt else CONVERGED)
+        # OpenMDAO also takes SNOPT's 2, "feasible point found", and IPOPT's 1 for success.
+        self.fail = inform["value"] != (1 if snopt else CONVERGED)
         self.message = STOPPED if self._stopped and self.fail else inform["text"]
         return self.fail
+
+    def _refuse_flipped_limits(self) -> None:
+        """OpenMDAO scales the limits without swapping them, so the optimizer would keep to the wrong side."""
+        for name, meta in (*self._designvars.items(), *self._cons.items()):
+            limited = any(meta[side] is not None for side in ("lower", "upper"))
+            if limited and meta["total_scaler"] is not None and np.any(meta["total_scaler"] < 0):
+                raise ValueError(f"{self.msginfo}: {name!r} has limits, so its scale must be positive")
 
     def _objfunc(self, dv_dict: dict[str, Any]) -> tuple[dict[str, Any], int]:
         values, fail = super()._objfunc(dv_dict)

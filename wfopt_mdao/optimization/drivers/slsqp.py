@@ -3,14 +3,22 @@
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
-from wfopt_mdao.optimization.drivers.base import VectorDriver
+from wfopt_mdao.optimization.drivers.base import NOT_FINITE, VectorDriver
 from wfopt_mdao.plant.validation import Array
+
+NO_DESCENT = "The line search found no better point"
+_MOST_TRIALS = 11  # of a line search; SLSQP then takes the last, however bad
+
+
+class _NotFinite(Exception):
+    """Holds the iterate."""
 
 
 class SlsqpDriver(VectorDriver):
     """SLSQP, silent, with all constraints passed as one vector.
 
     `om.ScipyOptimizeDriver` makes a Python call for each row, prints when it fails, and cannot be stopped.
+    SciPy reports success whenever the last step was tiny. Here it is none if a failed line search made it so.
     """
 
     def _get_name(self) -> str:
@@ -29,19 +37,46 @@ class SlsqpDriver(VectorDriver):
                 "jac": lambda point: sign * self._derivatives(point)[1 + rows],
             }
 
+        finite: list[bool] = []  # for each trial of the latest line search
+        moved = True  # whether the next trial starts another
+
+        def objective(point: Array) -> float:
+            nonlocal moved
+            if moved:
+                finite.clear()
+            moved = False
+            finite.append(bool(np.isfinite(self._values(point)).all()))
+            return self._values(point)[0]
+
+        def gradient(point: Array) -> Array:
+            nonlocal moved
+            moved = True
+            if not (finite[-1] and np.isfinite(self._derivatives(point)).all()):
+                raise _NotFinite(point.copy())  # SLSQP would run on to its limit, or blame the constraints
+            return self._derivatives(point)[0]
+
         def halt(intermediate_result: OptimizeResult) -> None:
             if self._stopped:
                 raise StopIteration
 
         groups = (("eq", equal, 1.0, lower), ("ineq", above, 1.0, lower), ("ineq", below, -1.0, upper))
-        result = minimize(
-            lambda point: self._values(point)[0],
-            start,
-            jac=lambda point: self._derivatives(point)[0],
-            method="SLSQP",
-            bounds=Bounds(*self._limits("design_var")),
-            constraints=[constraint(*group) for group in groups if group[1].size],
-            callback=halt,
-            options={"maxiter": self.options["maxiter"], "ftol": self.options["tol"], **self.opt_settings},
-        )
-        return result.x, bool(result.success and np.isfinite(result.fun)), str(result.message)
+        options = {"maxiter": self.options["maxiter"], "ftol": self.options["tol"], **self.opt_settings}
+        try:
+            result = minimize(
+                objective,
+                start,
+                jac=gradient,
+                method="SLSQP",
+                bounds=Bounds(*self._limits("design_var")),
+                constraints=[constraint(*group) for group in groups if group[1].size],
+                callback=halt,
+                options=options,
+            )
+        except _NotFinite as error:
+            return error.args[0], False, NOT_FINITE
+        # With `moved`, SLSQP took the gradient there, and met its test of optimality.
+        if not finite[-1] or (result.success and not moved and not all(finite)):
+            return result.x, False, NOT_FINITE
+        if result.success and not moved and len(finite) >= _MOST_TRIALS:
+            return result.x, False, NO_DESCENT
+        return result.x, bool(result.success), str(result.message)
