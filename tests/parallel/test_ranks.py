@@ -101,3 +101,27 @@ def test_a_launch_without_mpi4py_gives_the_install_command():
     )
     assert (done.returncode, done.stdout) == (2, "")
     assert 'pip install ".[mpi]"' in done.stderr
+
+
+SPARSE = """
+from wfopt_mdao.parallel import run_on_ranks
+
+def main():
+    import openmdao.api as om
+    from wfopt_mdao.optimization.drivers.choice import make_driver
+
+    problem = om.Problem(driver=make_driver("ipopt"), reports=False)
+    problem.model.add_subsystem("part", om.ExecComp("f = (x - 3)**2"), promotes=["*"])
+    problem.model.add_design_var("x")
+    problem.model.add_objective("f")
+    print(problem.setup().run_driver().success)
+
+run_on_ranks(main)
+"""
+
+
+@needs_mpi
+@pytest.mark.skipif(not (find_spec("pyoptsparse") and find_spec("cyipopt")), reason="needs pyOptSparse")
+def test_pyoptsparse_does_not_wait_for_the_other_rank(tmp_path):
+    done = on_two_ranks("-c", SPARSE, folder=tmp_path)
+    assert (done.returncode, done.stdout) == (0, "True\n")

@@ -35,8 +35,8 @@ def run_on_ranks(main: Callable[[], T]) -> T | None:
     size, rank = launched()
     if size == 1:
         return main()
-    # OpenMDAO would spread each problem over all ranks, and wait for those that never build it.
-    os.environ["OPENMDAO_USE_MPI"] = "0"
+    # Both would spread each problem over all ranks, and wait for those that never build it.
+    os.environ["OPENMDAO_USE_MPI"] = os.environ["PYOPTSPARSE_REQUIRE_MPI"] = "0"
     if rank:
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
