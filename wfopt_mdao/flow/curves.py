@@ -26,7 +26,8 @@ class Curves:
         grid = np.arange(len(types) * self._span / self._cell + 1) * self._cell
         first, last = (np.searchsorted(edges, grid + self._cell * side) - 1 for side in (-1e-6, 1 + 1e-6))
         self._steps = int((last - first).max())
-        self._first, self._end = Table(first), Table(np.r_[edges[1:], np.inf])
+        ends = np.r_[edges[1:], np.inf]
+        self._first, self._first_end, self._end = Table(first), Table(ends[first]), Table(ends)
         self._start = Table(np.concatenate(starts))
         self._power = [Table(row) for row in np.hstack([turbine.power_curve.c for turbine in types])]
         self._thrust = [Table(row) for row in np.hstack([turbine.thrust_curve.c for turbine in types])]
@@ -41,9 +42,10 @@ class Curves:
     def _read(self, coefficients: list[Table], kind: Value, speed: Value) -> Value:
         speed = np.clip(speed, 0.0, self._top)
         place = speed + kind * self._span
-        piece = self._first[place / self._cell]
+        piece, end = self._first[place / self._cell], self._first_end[place / self._cell]
         for _ in range(self._steps):
-            piece = np.where(place > self._end[piece], piece + 1, piece)
+            piece = np.where(place > end, piece + 1, piece)
+            end = self._end[piece]
         offset, value = speed - self._start[piece], 0.0
         for coefficient in coefficients:
             value = value * offset + coefficient[piece]

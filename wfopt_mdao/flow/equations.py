@@ -60,6 +60,7 @@ class Equations:
         self.ground = Ground(case)
         self._projected = case.wake.yaw_thrust == "projected"
         fleet = case.fleet
+        self.hub_height = float(fleet.hub_heights[0])  # m; in most farms, that of every turbine
         types = list(dict.fromkeys(fleet.turbines))
         self._curves = Curves(types)
         self.turbines: dict[str, Array] = {

@@ -11,7 +11,7 @@ import numpy as np
 from wfopt_mdao.flow import models, turbulence
 from wfopt_mdao.flow.deflection import DEFLECTIONS
 from wfopt_mdao.flow.disc import NARROWEST, QUADRATURES, quadrature
-from wfopt_mdao.flow.formula.expression import Value, is_number
+from wfopt_mdao.flow.formula.expression import Value, is_number, usually
 from wfopt_mdao.flow.superposition import SUPERPOSITIONS, TURBULENCE_SUMS
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor, Target, WakeModel
@@ -67,7 +67,8 @@ class Physics:
         `wec` widens the wake and keeps its peak (Thomas and Ning 2018; Dunn 2023, eq. 5.18). It divides the
         target's distance from the axis, so it stretches any shape, and a top hat's overlap too.
         """
-        x = np.maximum(target.x, ABREAST)
+        behind = usually(target.x > ABREAST)  # the sweep casts wakes only downwind
+        x = np.where(behind, target.x, ABREAST)
         steering = self.model if self._own_deflection else self._deflection
         axis = steering.deflection(rotor, x) if steering else 0.0
         y, z, radius = (target.y - axis) / wec, target.z / wec, target.diameter / 2
@@ -82,7 +83,7 @@ class Physics:
             waked = replace(target, x=x, axis=axis, exposure=np.minimum(deficit / peak, 1.0))
             found["added"] = self.turbulence.added(rotor, waked, self.model, found["loss"])
         fade = _fade_in(rotor, x, wec)
-        return {name: np.where(target.x > ABREAST, effect * fade, 0.0) for name, effect in found.items()}
+        return {name: np.where(behind, effect * fade, 0.0) for name, effect in found.items()}
 
     def reach(self, rotor: Rotor, wec: Value, widest: float) -> tuple[Value, Value]:
         """(a, b) such that no rotor up to `widest` across feels this one from beyond a + b x to the side."""

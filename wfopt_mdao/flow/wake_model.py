@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.flow.formula.expression import Value, usually
 
 # A Gaussian wake is left out beyond this many widths from its axis, where it is 5e-12 of its peak.
 GAUSSIAN_REACH = 7.2
@@ -145,8 +145,9 @@ def momentum_deficit(loading: Value) -> Value:
     the root is continued by a curve of the same slope, which keeps falling but never reaches zero.
     """
     radicand = 1 - loading
-    root = np.sqrt(np.maximum(radicand, 2 * _SOFT_BELOW - radicand))
-    return 1 - np.where(radicand > _SOFT_BELOW, root, _SOFT_BELOW / root)
+    far = usually(radicand > _SOFT_BELOW)
+    root = np.sqrt(np.where(far, radicand, 2 * _SOFT_BELOW - radicand))
+    return 1 - np.where(far, root, _SOFT_BELOW / root)
 
 
 def expansion(ct: Value, ct_limit: float) -> Value:

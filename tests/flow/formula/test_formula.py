@@ -49,6 +49,21 @@ def test_a_table_is_never_read_beyond_its_ends():
     assert list(formula({"a": [-1e300, 0, 1.9, 2, np.inf, np.nan]})["f"]) == [10, 10, 20, 30, 30, 10]
 
 
+def test_tables_at_one_index_keep_their_own_entries_and_ends():
+    tables = {"f": [1, 2, 3], "g": [4, 5], "h": [6, 7, 8], "i": [9, 10, 11]}
+    index = np.array([2, 0, 1, 5, 1, 1, 0, 2, 1])
+    found = Elementwise({name: Table(values)[A] for name, values in tables.items()})({"a": index})
+    for name, values in tables.items():
+        np.testing.assert_array_equal(found[name], np.take(values, index, mode="clip"))
+
+
+def test_an_adjoint_whose_constant_factors_cancel():
+    a, b = np.array([0.5, 2.0]), np.array([3.0, -1.0])
+    formula = Elementwise({"f": np.exp(A) * B + (3 * A - A * 3) - 0.5 * (2 * (A * A))})
+    gradient = formula.adjoint({"a": a, "b": b}, {"f": 2.0}, ("a",))
+    np.testing.assert_allclose(gradient["a"], 2 * (np.exp(a) * b - 2 * a), rtol=1e-14)
+
+
 def test_what_cannot_be_recorded_is_refused_by_name():
     with pytest.raises(TypeError, match=r"np\.where"):
         max(A, 1.0)

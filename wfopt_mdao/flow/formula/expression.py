@@ -5,7 +5,7 @@ subexpressions are one object, so each is computed once however often a formula 
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -14,6 +14,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 Value = Any  # a number, an array or an Expression: a formula serves all three
 TINY = 1e-60  # the least base of a fractional power, so that its logarithm and slope stay finite
+USUAL = "usually true"  # the tag of such a comparison
 
 
 class Expression(NDArrayOperatorsMixin):
@@ -95,18 +96,26 @@ def symbols(roots: Iterable[Value]) -> list[Expression]:
 
 
 def substitute(roots: Iterable[Value], replacements: Mapping[Expression, Value]) -> list[Value]:
-    """The roots, with some of their subexpressions replaced by others."""
+    """The roots, with some of their subexpressions replaced by others, less the terms that this cancels."""
     roots = list(roots)
     new = dict(replacements)
     for old in walk(roots):
         if old not in new:
-            new[old] = node(old.operation, *(new.get(a, a) for a in old.arguments), tag=old.tag)
+            build = _FOLDING.get(old.operation) or partial(node, old.operation, tag=old.tag)
+            new[old] = build(*(new.get(a, a) for a in old.arguments))
     return [new.get(root, root) for root in roots]
 
 
 def variation(value: Value) -> Value:
     """Zero, with the derivative of `value`. It attaches known slopes to a number that was looked up."""
     return node("variation", value) if isinstance(value, Expression) else 0.0
+
+
+def usually(comparison: Value) -> Value:
+    """The comparison, marked as almost always true. Compiled code then has a short way for when it is."""
+    if not isinstance(comparison, Expression):
+        return comparison
+    return node(comparison.operation, *comparison.arguments, tag=USUAL)
 
 
 def is_number(value: Value, number: float) -> bool:
@@ -195,4 +204,13 @@ UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
             *(np.less, np.less_equal, np.equal),
         )
     },
+}
+_FOLDING: dict[str, Callable[..., Value]] = {
+    "add": _add,
+    "subtract": _subtract,
+    "multiply": _multiply,
+    "negative": lambda a: -a,
+    "select": _select,
+    "and": UFUNCS[np.bitwise_and],
+    "or": UFUNCS[np.bitwise_or],
 }

@@ -1,10 +1,9 @@
 """Formulas compiled to work on records, and the means for Numba to call them.
 
-A record is a row of named slots, each a vector of `LANES` numbers. A compiled function sees three banks:
-one record (`own`), each listed record in turn (`target`), and a record of conditions (`shared`).
+A record is a row of named slots, each one or more vectors of `LANES` numbers. A compiled function sees three
+banks: one record (`own`), each listed record in turn (`target`), and a record of conditions (`shared`).
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +12,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
-from wfopt_mdao.flow.formula.expression import Expression, Value, symbol
+from wfopt_mdao.flow.formula.expression import USUAL, Expression, Value, node, substitute, symbol, walk
 from wfopt_mdao.flow.formula.machine import LANES, REAL, Function
 from wfopt_mdao.plant.validation import Array
 
@@ -25,41 +24,67 @@ def slot(bank: str, name: str) -> Expression:
 
 
 def compile_assignments(
-    parts: Sequence[Assignments], slots: tuple[str, ...], shared: tuple[str, ...], each_target: bool
-) -> Function:
-    """A function for `call` that makes the parts' assignments in order, once or for each target."""
-    return _compile(tuple(tuple(part.items()) for part in parts), slots, shared, each_target)
-
-
-@lru_cache(maxsize=256)  # equal formulas are one object, so equal cases share their code
-def _compile(
-    parts: tuple[tuple[tuple[Expression, Value], ...], ...],
+    assignments: Assignments,
     slots: tuple[str, ...],
     shared: tuple[str, ...],
     each_target: bool,
+    depth: int = 1,
+    width: int = 1,
+    short_way: bool = False,
+) -> Function:
+    """A function for `call` that makes the assignments, once or for each target.
+
+    Each slot holds `depth` vectors, of which the function works on `width` neighbours. With `short_way`, it
+    first checks every `usually`, and where all hold in all lanes it leaves out what they rule out.
+    """
+    return _compile(tuple(assignments.items()), slots, shared, each_target, depth, width, short_way)
+
+
+@lru_cache(maxsize=512)  # equal formulas are one object, so equal cases share their code
+def _compile(
+    assignments: tuple[tuple[Expression, Value], ...],
+    slots: tuple[str, ...],
+    shared: tuple[str, ...],
+    each_target: bool,
+    depth: int,
+    width: int,
+    short_way: bool,
 ) -> Function:
     code = Function("ptr %own, ptr %records, ptr %shared, ptr %targets, i64 %count")
     banks = {"own": "%own", "shared": "%shared"}
+    values = [value for _, value in assignments]
 
-    def address(place: Expression) -> str:
+    def address(place: Expression, vector: int | str) -> str:
         bank, name = place.tag
-        offset = (shared if bank == "shared" else slots).index(name) * LANES
-        return code.let(f"getelementptr double, ptr {banks[bank]}, i64 {offset}")
+        offset = (shared if bank == "shared" else slots).index(name) * depth
+        return code.let(f"getelementptr [1 x {REAL}], ptr {banks[bank]}, i64 {offset}, i64 {vector}")
+
+    def compute(roots: list[Value], vector: int | str, known: dict[Expression, str]) -> list[str]:
+        return code.compute(
+            roots, lambda s: code.let(f"load {REAL}, ptr {address(s, vector)}, align 8"), known
+        )
+
+    def store(roots: list[Value], vector: int | str, known: dict[Expression, str]) -> None:
+        for (output, _), value in zip(assignments, compute(roots, vector, known), strict=True):
+            code.do(f"store {REAL} {value}, ptr {address(output, vector)}, align 8")
 
     def assign() -> None:
-        for part in parts:
-            values = code.compute(
-                [value for _, value in part],
-                lambda s: code.let(f"load {REAL}, ptr {address(s)}, align 8"),
-                {},
-            )
-            for (output, _), value in zip(part, values, strict=True):
-                code.do(f"store {REAL} {value}, ptr {address(output)}, align 8")
+        known: list[dict[Expression, str]] = [{} for _ in range(width)]
+        guards, short = _if_usual(values) if short_way else ([], values)
+
+        def interleaved() -> None:
+            code.interleave(width, lambda vector: store(short, vector, known[vector]))
+
+        if not guards:
+            return interleaved()
+        masks: list[str] = []
+        code.interleave(width, lambda vector: masks.extend(compute(guards, vector, known[vector])))
+        code.branch(masks, interleaved, lambda: code.loop(str(width), 1, lambda at: store(values, at, {})))
 
     def assign_target(at: str) -> None:
         index = code.let(f"load i32, ptr {code.let(f'getelementptr i32, ptr %targets, i64 {at}')}")
         banks["target"] = code.let(
-            f"getelementptr [{len(slots) * LANES} x double], ptr %records, i32 {index}"
+            f"getelementptr [{len(slots) * depth} x {REAL}], ptr %records, i32 {index}"
         )
         assign()
 
@@ -68,6 +93,13 @@ def _compile(
     else:
         assign()
     return code.compile()
+
+
+def _if_usual(values: list[Value]) -> tuple[list[Value], list[Value]]:
+    """The comparisons that usually hold, and the values where they all do."""
+    holding = {found: True for found in walk(values) if found.tag == USUAL}
+    guards = [node(found.operation, *substitute(found.arguments, holding)) for found in holding]
+    return guards, substitute(values, holding)
 
 
 @intrinsic

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from math import factorial
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from wfopt_mdao.flow.formula.expression import Value, node
 
@@ -25,12 +26,23 @@ def _polynomial(x: Value, coefficients: Sequence[float]) -> Value:
     return even + odd * x
 
 
+def _economized(coefficients: Sequence[float], radius: float, degree: int) -> list[float]:
+    """Fewer terms that do as well within the radius: the series less its highest Chebyshev components."""
+    series = Polynomial(coefficients)
+    highest = series.convert([-radius, radius], Chebyshev)
+    highest.coef[: degree + 1] = 0
+    return (series - highest.convert(kind=Polynomial)).coef[: degree + 1].tolist()
+
+
+_EXP = _economized([1 / factorial(n) for n in range(13)], np.log(2) / 2, 10)
+
+
 def _exp(x: Value) -> Value:
     x = np.clip(x, -200.0, 700.0)  # e^-200 is nil, and its cube is still no slow subnormal number
     shifted = x * (1 / np.log(2)) + _ROUNDER
     whole = shifted - _ROUNDER
     rest = x - whole * _LOG2_HIGH - whole * _LOG2_LOW
-    return node("scale", _polynomial(rest, [1 / factorial(n) for n in range(13)]), shifted)
+    return node("scale", _polynomial(rest, _EXP), shifted)
 
 
 def _log(x: Value) -> Value:

@@ -46,7 +46,7 @@ class FrozenFlow:
 
     def kernels(self, wec: float = 1.0) -> Frozen:
         if wec not in self._kernels:
-            functions = [compile_assignments([part], SLOTS, SHARED, True) for part in self._steps(wec)]
+            functions = [compile_assignments(part, SLOTS, SHARED, True) for part in self._steps(wec)]
             self._code += functions
             addresses = np.array([function.address for function in functions], dtype=np.int64)
             self._kernels[wec] = Frozen(addresses, self._shared, self._cones(wec), self._count)

@@ -14,14 +14,14 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from wfopt_mdao.flow.formula.jit import leaf
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.formula.records import aligned_zeros, call
-from wfopt_mdao.flow.sweep.program import ADJOINT, TANGENT
+from wfopt_mdao.flow.sweep.program import ADJOINT, CAST, DEPTH, DERIVATIVE, START, TANGENT, TURN, VALUE
 from wfopt_mdao.plant.validation import Array
 
-DEPTH = 3
+_GROUP = DEPTH * LANES
 Indices = NDArray[np.int64]
-_START, _TURN, _CAST, _DERIVATIVE = 0, 1, 2, 3
 _HOURS, _SINE, _COSINE = 0, 1, 2  # the first rows of `conditions`
 
 
@@ -33,6 +33,7 @@ class Job(NamedTuple):
     slot_count: int
     x: Array
     y: Array
+    span: float  # m; no two turbines are further apart
     conditions: Array  # (quantities, C)
     order: Indices  # conditions, group by group
     groups: Indices  # where each group starts in `order`, and the last one ends
@@ -50,124 +51,164 @@ class Job(NamedTuple):
     wakes: bool = True
 
 
+class _Memory(NamedTuple):
+    """What one thread works in."""
+
+    records: Array  # (N, slots, lanes)
+    shared: Array  # (quantities, lanes)
+    everyone: NDArray[np.int32]  # by rank, from upwind
+    down: Array  # by rank, as is `across`
+    across: Array
+    targets: NDArray[np.int32]  # of each rank in turn
+    starts: Indices  # where each rank's targets start
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
-def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Array) -> None:
-    """Run some groups. Fills `totals` (slots, N), and those groups' columns of `fields` (slots, N, C)."""
-    n, functions = job.x.size, job.functions
-    records = aligned_zeros(DEPTH * n * job.slot_count * LANES).reshape((DEPTH, n, job.slot_count, LANES))
-    shared = np.zeros((DEPTH, job.conditions.shape[0], LANES))
-    everyone = np.empty(n, np.int32)
-    targets = np.empty(n * (n - 1) // 2 + 1, np.int32)  # only the part in use is ever touched
-    starts = np.zeros(n + 1, np.int64)
-    down, across, unsorted = np.empty(n), np.empty(n), np.empty(n)
-    live = np.empty(DEPTH, np.int64)
+def sweep(job: Job, first_group: int, last_group: int, totals: Array, fields: Array) -> int:
+    """Run some groups. Fills `totals` (slots, N), and those groups' columns of `fields` (slots, N, C).
+
+    Returns how many pairs it evaluated, counting each condition and each pass.
+    """
+    n, quantities = job.x.size, job.conditions.shape[0]
+    memory = _Memory(
+        aligned_zeros(n * job.slot_count * _GROUP).reshape((n, job.slot_count, _GROUP)),
+        aligned_zeros(quantities * _GROUP).reshape((quantities, _GROUP)),
+        np.empty(n, np.int32),
+        np.empty(n),
+        np.empty(n),
+        np.empty(n * (n - 1) // 2 + 1, np.int32),  # only the part in use is ever touched
+        np.zeros(n + 1, np.int64),
+    )
+    return _walk(job, memory, first_group, last_group, totals, fields)
+
+
+@leaf()
+def _walk(job: Job, memory: _Memory, group: int, last_group: int, totals: Array, fields: Array) -> int:
+    n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
     for i in range(n):
         everyone[i] = i
-        for v in range(DEPTH):
-            for k in range(job.constant_slots.size):
-                for lane in range(LANES):
-                    records[v, i, job.constant_slots[k], lane] = job.constants[k, i]
-    base, record_bytes, vector_bytes = np.int64(records.ctypes.data), records.strides[1], records.strides[0]
-    shared_base, shared_bytes = np.int64(shared.ctypes.data), shared.strides[0]
-    everyone_at, targets_at = np.int64(everyone.ctypes.data), np.int64(targets.ctypes.data)
+        for k in range(job.constant_slots.size):
+            for c in range(_GROUP):
+                records[i, job.constant_slots[k], c] = job.constants[k, i]
+    base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
+    everyone_at, targets_at = np.int64(everyone.ctypes.data), np.int64(memory.targets.ctypes.data)
 
-    def run(function: int, rank: int, depth: int, listed: Any, count: int) -> None:
-        for k in range(depth):
-            at, conditions = base + live[k] * vector_bytes, shared_base + live[k] * shared_bytes
-            own = at + everyone[rank] * record_bytes
-            call((functions[function], own, at, conditions, listed, count))
+    def run(function: int, rank: int, vector: int, end: int) -> None:
+        """One function of the turbine of this rank, for the vectors from `vector` up to `end`."""
+        listed, length = everyone_at, n
+        if function % DERIVATIVE == CAST:
+            listed, length = targets_at + 4 * starts[rank], starts[rank + 1] - starts[rank]
+        while length and vector < end:
+            width, skip = min(end - vector, job.functions.shape[1]), 8 * LANES * vector
+            own = base + skip + everyone[rank] * records.strides[0]
+            call((job.functions[function, width - 1], own, base + skip, shared + skip, listed, length))
+            vector += width
 
-    span = np.hypot(np.ptp(job.x), np.ptp(job.y))  # m
-    group, first = first_group, job.groups[first_group]
+    first, pairs = job.groups[group], 0
     while first < job.groups[last_group]:
         if first == job.groups[group + 1]:
             group += 1
         count, slack = job.groups[group + 1] - first, 0.0
         if job.wakes:
-            sine, cosine = job.conditions[_SINE, job.order[first]], job.conditions[_COSINE, job.order[first]]
-            _sort_downwind(job.x, job.y, sine, cosine, unsorted, everyone, down, across)
+            _sort_downwind(job, memory, job.order[first])
             count, turn = _in_this_order(job, first, count, everyone)
-            slack = turn * span
-        depth = (count + LANES - 1) // LANES
-        for v in range(depth):
-            live[v] = v
-        _load(job, first, count, depth, records, shared)
+            slack = turn * job.span
+        low, high = 0, (count + LANES - 1) // LANES
+        _load(job, memory, first, count, high * LANES)
 
-        run(_START, 0, depth, everyone_at, n)
+        run(START, 0, low, high)
         for rank in range(n):
-            run(_TURN, rank, depth, 0, 0)
-            if not job.wakes:
-                continue
-            reach, growth = 0.0, 0.0
-            for v in range(depth):
-                for lane in range(LANES):
-                    reach = max(reach, records[v, everyone[rank], 0, lane])
-                    growth = max(growth, records[v, everyone[rank], 1, lane])
-            if slack:
-                reach += slack * (1 + growth)
-            end = starts[rank]
-            for other in range(rank + 1, n):  # without a branch, which would be mispredicted
-                targets[end] = everyone[other]
-                end += abs(across[other] - across[rank]) < reach + growth * (down[other] - down[rank])
-            starts[rank + 1] = end
-            run(_CAST, rank, depth, targets_at + 4 * starts[rank], end - starts[rank])
+            run(TURN, rank, low, high)
+            if job.wakes:
+                _list_targets(memory, rank, high, slack)
+                run(CAST, rank, low, high)
+        pairs += starts[n] * count
 
         if job.mode == TANGENT:
-            run(_DERIVATIVE + _START, 0, depth, everyone_at, n)
+            run(DERIVATIVE + START, 0, low, high)
             for rank in range(n):
-                listed, length = targets_at + 4 * starts[rank], starts[rank + 1] - starts[rank]
-                run(_DERIVATIVE + _TURN, rank, depth, 0, 0)
-                run(_DERIVATIVE + _CAST, rank, depth, listed, length)
+                run(DERIVATIVE + TURN, rank, low, high)
+                run(DERIVATIVE + CAST, rank, low, high)
         elif job.mode == ADJOINT:
-            depth = _keep_seeded(job.watched_slots, records, depth, live)
+            while low < high and not _is_seeded(job.watched_slots, records, high - 1):
+                high -= 1
+            while low < high and not _is_seeded(job.watched_slots, records, low):
+                low += 1
             for rank in range(n - 1, -1, -1):
-                listed, length = targets_at + 4 * starts[rank], starts[rank + 1] - starts[rank]
-                run(_DERIVATIVE + _CAST, rank, depth, listed, length)
-                run(_DERIVATIVE + _TURN, rank, depth, 0, 0)
-            run(_DERIVATIVE + _START, 0, depth, everyone_at, n)
+                run(DERIVATIVE + CAST, rank, low, high)
+                run(DERIVATIVE + TURN, rank, low, high)
+            run(DERIVATIVE + START, 0, low, high)
+        if job.mode != VALUE:
+            pairs += starts[n] * (min(count, high * LANES) - low * LANES)
 
         for k in range(job.field_slots.size):
             for i in range(n):
-                for c in range(count):
-                    fields[k, i, job.order[first + c]] = records[c // LANES, i, job.field_slots[k], c % LANES]
+                found, row = records[i, job.field_slots[k]], fields[k, i]
+                for c in range(np.uint64(count)):
+                    row[np.uint64(job.order[np.uint64(first) + c])] = found[c]
         first += count
 
     for k in range(job.total_slots.size):
         for i in range(n):
             total = 0.0
-            for v in range(DEPTH):
-                for lane in range(LANES):
-                    total += records[v, i, job.total_slots[k], lane]
+            for c in range(_GROUP):
+                total += records[i, job.total_slots[k], c]
             totals[k, i] = total
-    # The functions reached these arrays by address alone. A last use keeps Numba from freeing them early.
-    live[0] = targets[0] + everyone[0] + np.int64(shared[0, 0, 0] > 0)
+    return pairs
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _load(job: Job, first: int, count: int, depth: int, records: Array, shared: Array) -> None:
+@leaf(forceinline=True)
+def _list_targets(memory: _Memory, rank: int, depth: int, slack: float) -> None:
+    """The turbines downwind that this one's wake reaches in any lane."""
+    record, down, across = memory.records[memory.everyone[rank]], memory.down, memory.across
+    reach, growth = 0.0, 0.0
+    for v in range(depth):
+        reach, growth = max(reach, _greatest(record[0], v)), max(growth, _greatest(record[1], v))
+    if slack:
+        reach += slack * (1 + growth)
+    # Unsigned indices need no check for a negative one, and a branch here would be mispredicted.
+    end, x, y = np.uint64(memory.starts[rank]), down[rank], across[rank]
+    for other in range(np.uint64(rank + 1), np.uint64(down.size)):
+        memory.targets[end] = memory.everyone[other]
+        end += np.uint64(abs(across[other] - y) < reach + growth * (down[other] - x))
+    memory.starts[rank + 1] = end
+
+
+@leaf(forceinline=True)
+def _greatest(lanes: Array, vector: int) -> float:
+    found = 0.0
+    for lane in range(LANES):
+        found = max(found, lanes[np.uint64(vector * LANES + lane)])
+    return found
+
+
+@leaf()
+def _load(job: Job, memory: _Memory, first: int, count: int, lanes: int) -> None:
     """Fill the lanes. Those past the group's end repeat its last condition, with no weight."""
-    for c in range(depth * LANES):
-        for k in range(shared.shape[1]):
-            padding = c >= count and k == _HOURS
-            value = job.conditions[k, job.order[first + min(c, count - 1)]]
-            shared[c // LANES, k, c % LANES] = 0.0 if padding else value
+    records, shared, order = memory.records, memory.shared, job.order[first : first + count]
+    for k in range(len(shared)):
+        _fill(shared[k], job.conditions[k], order, lanes, k == _HOURS)
     for k in range(job.input_slots.size):
-        for i in range(records.shape[1]):
-            for c in range(depth * LANES):
-                padding = c >= count and k >= job.seeds_from
-                value = job.inputs[k, i, job.order[first + min(c, count - 1)]]
-                records[c // LANES, i, job.input_slots[k], c % LANES] = 0.0 if padding else value
-    for c in range(depth * LANES if job.sector_slots.size else 0):
-        v, lane = c // LANES, c % LANES
-        before, share = int(shared[v, job.sector_row, lane]), shared[v, job.sector_row + 1, lane]
+        for i in range(len(records)):
+            _fill(records[i, job.input_slots[k]], job.inputs[k, i], order, lanes, k >= job.seeds_from)
+    for c in range(lanes if job.sector_slots.size else 0):
+        before, share = int(shared[job.sector_row, c]), shared[job.sector_row + 1, c]
         after = (before + 1) % job.sector_values.shape[2]
         for k in range(job.sector_slots.size):
-            for i in range(records.shape[1]):
+            for i in range(len(records)):
                 value = (1 - share) * job.sector_values[k, i, before] + share * job.sector_values[k, i, after]
-                records[v, i, job.sector_slots[k], lane] = value
+                records[i, job.sector_slots[k], c] = value
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@leaf(forceinline=True)
+def _fill(slot: Array, values: Array, order: Indices, lanes: int, is_weight: bool) -> None:
+    for c in range(order.size):
+        slot[c] = values[np.uint64(order[c])]
+    for c in range(order.size, lanes):
+        slot[c] = 0.0 if is_weight else values[order[-1]]
+
+
+@leaf()
 def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, float]:
     """How many conditions from `first` on have the turbines in `order`, and their widest turn in radians."""
     sines, cosines, turn = job.conditions[_SINE], job.conditions[_COSINE], 0.0
@@ -186,35 +227,30 @@ def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, f
     return count, turn
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _sort_downwind(
-    x: Array, y: Array, sine: float, cosine: float, unsorted: Array, order: Any, down: Array, across: Array
-) -> None:
+@leaf()
+def _sort_downwind(job: Job, memory: _Memory, condition: int) -> None:
     """By insertion, from the last direction's order, which is nearly right. Ties go by index."""
-    for i in range(x.size):
-        unsorted[i] = -(x[i] * sine + y[i] * cosine)
+    sine, cosine = job.conditions[_SINE, condition], job.conditions[_COSINE, condition]
+    x, y, order, down = job.x, job.y, memory.everyone, memory.down
     for rank in range(x.size):
         i, at = order[rank], rank
-        while at > 0 and (down[at - 1] > unsorted[i] or (down[at - 1] == unsorted[i] and order[at - 1] > i)):
+        own = -(x[i] * sine + y[i] * cosine)
+        while at > 0 and (down[at - 1] > own or (down[at - 1] == own and order[at - 1] > i)):
             order[at], down[at] = order[at - 1], down[at - 1]
             at -= 1
-        order[at], down[at] = i, unsorted[i]
+        order[at], down[at] = i, own
     for rank in range(x.size):
-        across[rank] = x[order[rank]] * cosine - y[order[rank]] * sine
+        memory.across[rank] = x[order[rank]] * cosine - y[order[rank]] * sine
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _keep_seeded(watched: Indices, records: Array, depth: int, live: Indices) -> int:
-    """List in `live` the vectors with something to propagate. At rated power throughout, there is nothing."""
-    kept = 0
-    for v in range(depth):
+@leaf()
+def _is_seeded(watched: Indices, records: Array, vector: int) -> bool:
+    """Whether a vector has anything to propagate. At rated power throughout, there is nothing."""
+    for i in range(len(records)):
         seeded = False
-        for i in range(records.shape[1]):
-            for k in range(watched.size):
-                for lane in range(LANES):
-                    seeded |= records[v, i, watched[k], lane] != 0
-            if seeded:
-                break
-        live[kept] = v
-        kept += seeded
-    return kept
+        for k in range(watched.size):
+            for lane in range(LANES):
+                seeded |= records[i, watched[k], np.uint64(vector * LANES + lane)] != 0
+        if seeded:
+            return True
+    return False

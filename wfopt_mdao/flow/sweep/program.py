@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from wfopt_mdao.flow.formula.derivative import adjoint, tangent, varying
-from wfopt_mdao.flow.formula.expression import Expression, symbols
+from wfopt_mdao.flow.formula.expression import Expression, substitute, symbols
+from wfopt_mdao.flow.formula.machine import Function
 from wfopt_mdao.flow.formula.records import Assignments, compile_assignments, slot
 from wfopt_mdao.flow.sweep.steps import Step, Steps
 
 VALUE, TANGENT, ADJOINT = 0, 1, 2
+DEPTH = 3  # vectors in a slot
 KERNEL_SLOTS = ("reach", "reach growth")  # the first of every record
+START, TURN, CAST = 0, 1, 2  # a program's functions
+DERIVATIVE = 3  # how much further on each one's derivative is
 
 
 @dataclass(frozen=True)
@@ -25,24 +29,46 @@ class Request:
 
 
 class Program:
-    """Six functions: `start`, `turn` and `cast`, then their derivatives. `slots` places each name."""
+    """Six functions: `start`, `turn` and `cast`, then their derivatives. `slots` places each name.
 
-    def __init__(self, steps: Steps, request: Request, shared: Iterable[str]) -> None:
-        phases = [steps.start, steps.turn, steps.cast]
-        wanted = {*request.totals, *request.fields}
-        code = [[step.values for step in phase] for phase in phases]
-        code += _derivatives(phases, request.mode, request.given, wanted)
-        code, names = _prune(code, {*KERNEL_SLOTS, *wanted})
-        names -= {*(shared := tuple(shared)), *KERNEL_SLOTS}
-        self.slots = {name: k for k, name in enumerate([*KERNEL_SLOTS, *sorted(names)])}
-        assigned = {_name(out) for phase in code for part in phase for out in part if not _adds(part, out)}
-        stale = sorted(names - assigned - request.given - {*request.totals})
-        code[0].insert(0, {slot("target", name): 0.0 for name in stale})
-        self._functions = [
-            compile_assignments(phase, tuple(self.slots), shared, each_target=k % 3 != 1)
-            for k, phase in enumerate(code)
-        ]
-        self.addresses = np.array([function.address for function in self._functions], dtype=np.int64)
+    `addresses[f, w - 1]` is function f for w vectors at once. A `tuned` program has each for up to `DEPTH`
+    vectors, and short ways through the casts. It runs about a fifth faster, and compiles three times slower.
+    """
+
+    def __init__(self, steps: Steps, request: Request, shared: tuple[str, ...], tuned: bool) -> None:
+        code, names = _assignments(steps, request, shared)
+        # An odd length keeps the records' equal slots out of each other's places in the cache.
+        order = (*KERNEL_SLOTS, *sorted(names), *["spare"] * (1 - len(names) % 2))
+        self.slots = {name: k for k, name in enumerate(order)}
+
+        def compiled(function: int, width: int) -> Function:
+            phase = function % DERIVATIVE
+            short = tuned and phase == CAST
+            return compile_assignments(code[function], order, shared, phase != TURN, DEPTH, width, short)
+
+        widths = range(1, (DEPTH if tuned else 1) + 1)
+        self._functions = [[compiled(function, width) for width in widths] for function in range(len(code))]
+        self.addresses = np.array([[each.address for each in row] for row in self._functions], dtype=np.int64)
+
+
+def _assignments(
+    steps: Steps, request: Request, shared: tuple[str, ...]
+) -> tuple[list[Assignments], set[str]]:
+    """What each of the six functions assigns, and the slots that they need besides the kernel's."""
+    phases = [steps.start, steps.turn, steps.cast]
+    wanted = {*request.totals, *request.fields}
+    code = [[step.values for step in phase] for phase in phases]
+    code += _derivatives(phases, request.mode, request.given, wanted)
+    outputs = [{_name(output) for part in phase for output in part} for phase in code]
+    assigned = {_name(out) for phase in code for part in phase for out in part if not _adds(part, out)}
+    kept = assigned | request.given | {*request.totals}  # all other slots start each group at zero
+    # A sum that only one turn adds to is known there to start at zero, and need not pass through memory.
+    alone = {name for name in set().union(*outputs) - kept if sum(name in each for each in outputs) == 1}
+    merged = [_merge(phase, alone if k % DERIVATIVE == TURN else ()) for k, phase in enumerate(code)]
+    merged, names = _prune(merged, {*KERNEL_SLOTS, *wanted})
+    names -= {*shared, *KERNEL_SLOTS}
+    merged[START] = _merge([{slot("target", name): 0.0 for name in sorted(names - kept)}, merged[START]])
+    return merged, names
 
 
 def _name(place: Expression) -> str:
@@ -91,15 +117,22 @@ def _derivatives(
     return [[differentiate(step) for step in phase[:: 1 if mode == TANGENT else -1]] for phase in phases]
 
 
-def _prune(code: list[list[Assignments]], wanted: set[str]) -> tuple[list[list[Assignments]], set[str]]:
+def _merge(parts: list[Assignments], zero: Collection[str] = ()) -> Assignments:
+    """Assignments made in order, as one set made all at once. Outputs named in `zero` are so beforehand."""
+    known: Assignments = {output: 0.0 for part in parts for output in part if _name(output) in zero}
+    merged: Assignments = {}
+    for part in parts:
+        merged |= zip(part, substitute(part.values(), known | merged), strict=True)
+    return merged
+
+
+def _prune(code: list[Assignments], wanted: set[str]) -> tuple[list[Assignments], set[str]]:
     """The assignments that the wanted slots need, and all slots that those touch."""
     links = {
         (_name(output), _name(source))
-        for phase in code
-        for part in phase
+        for part in code
         for output, value in part.items()
         for source in symbols([value])
     }
     needed = _closure(wanted, links)
-    kept = [[{o: v for o, v in part.items() if _name(o) in needed} for part in phase] for phase in code]
-    return kept, needed
+    return [{out: value for out, value in part.items() if _name(out) in needed} for part in code], needed

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from copy import copy
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -15,16 +15,16 @@ from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.sweep import kernel
-from wfopt_mdao.flow.sweep.program import VALUE, Program, Request
+from wfopt_mdao.flow.sweep.program import DEPTH, VALUE, Program, Request
 from wfopt_mdao.flow.sweep.steps import sweep_steps
 from wfopt_mdao.parallel.ranks import Ranks, free_ranks
 from wfopt_mdao.plant.validation import Array
 
 _CHUNK_WORK = 500_000  # turbines² × vectors: about a millisecond
+_TUNED_WORK = 2_000_000  # from which a faster program soon repays its compiling
 _MOST_CHUNKS = 128
 _CHUNKS_FOR_RANKS = 16  # fewer are done before another rank has heard of them
 _CLOSE = np.radians(0.5)  # directions within one such step may share a group
-_NEUTRAL = {"yaw": 0.0, "wec": 1.0}
 
 _Order = tuple[Request, dict[str, Value], bool, bool, int]  # with `given`, `chain`, `wakes` and the chunks
 
@@ -36,6 +36,10 @@ class Sweep:
         self._equations = equations
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = _group(equations.conditions, chosen)
+        # Compiled in while all turbines have them, which spares the terms that they cancel.
+        self._usual = {"yaw": 0.0, "wec": 1.0, "height": equations.hub_height}
+        self._tuned = self._work(wakes=True) >= _TUNED_WORK
+        self.pairs = 0  # evaluated in this process so far, counting each condition and each pass
         self._programs: dict[tuple, Program] = {}
         self._recipe: Callable[[], Sweep] | None = partial(Sweep, equations, chosen)  # for other ranks
 
@@ -65,10 +69,9 @@ class Sweep:
         Without `wakes`, each turbine stands alone.
         """
         request = Request(frozenset({*self._equations.turbines, *given}), totals, fields, mode)
-        n, groups = self._equations.turbines["kind"].size, self._groups.size - 1
+        groups = self._groups.size - 1
         # The chunks depend on the problem alone and are summed in order, so threads and ranks change nothing.
-        work = n * (n * wakes + 40) * max(groups, self._order.size // LANES)
-        chunks = int(np.clip(work // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
+        chunks = int(np.clip(self._work(wakes) // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
         order = (request, dict(given), chain, wakes, chunks)
         # Fields would take longer to send than to compute.
         if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
@@ -76,6 +79,10 @@ class Sweep:
         else:
             sums, columns = self._chunks(order, range(chunks))
         return dict(zip((*totals, *fields), (*sums.sum(axis=0), *columns), strict=True))
+
+    def _work(self, wakes: bool) -> int:
+        n = self._equations.turbines["kind"].size
+        return n * (n * wakes + 40) * max(self._groups.size - 1, self._order.size // LANES)
 
     def _chunks(self, order: _Order, chosen: Sequence[int]) -> tuple[Array, Array]:
         """The totals of each chunk chosen, and the fields."""
@@ -85,12 +92,16 @@ class Sweep:
         n, groups = job.x.size, self._groups.size - 1
         sums = np.empty((len(chosen), len(request.totals), n))
         columns = np.zeros((len(request.fields), n, self._conditions.shape[1]))
+        pairs = [0] * len(chosen)
 
         def run_chunk(row: int) -> None:
             k = chosen[row]
-            kernel.sweep(job, k * groups // chunks, (k + 1) * groups // chunks, sums[row], columns)
+            pairs[row] = kernel.sweep(
+                job, k * groups // chunks, (k + 1) * groups // chunks, sums[row], columns
+            )
 
         _share_out(run_chunk, len(chosen))
+        self.pairs += sum(pairs)
         return sums, columns
 
     def _spread(self, ranks: Ranks, key: int, order: _Order) -> Array:
@@ -113,12 +124,12 @@ class Sweep:
     def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
         named = {*request.given, *request.totals, *request.fields}
         # A schedule that is all zeros is about to change, and not worth a program of its own.
-        steady = [k for k in _NEUTRAL if f"d {k}" not in named and np.ndim(given[k]) < 2]
-        neutral = {k: _NEUTRAL[k] for k in steady if np.all(given[k] == _NEUTRAL[k])}
+        steady = [k for k in self._usual if f"d {k}" not in named and np.ndim(given[k]) < 2]
+        neutral = {k: self._usual[k] for k in steady if np.all(given[k] == self._usual[k])}
         key = (request, chain, *neutral)
         if key not in self._programs:
             steps = sweep_steps(self._equations, neutral, "speed" not in given, chain)
-            self._programs[key] = Program(steps, request, self._equations.conditions)
+            self._programs[key] = Program(steps, request, tuple(self._equations.conditions), self._tuned)
         return self._programs[key]
 
     def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> kernel.Job:
@@ -130,12 +141,14 @@ class Sweep:
         inputs = [name for name in used if np.ndim(given[name]) == 2]
         constants = [name for name in used if name not in inputs]
         seeds = [name for name in inputs if name.startswith("d ")]
+        x, y = _stack([given["x"], given["y"]], shape[:1])
         return kernel.Job(
             functions=program.addresses,
             mode=request.mode,
             slot_count=len(program.slots),
-            x=_stack([given["x"]], shape[:1])[0],
-            y=_stack([given["y"]], shape[:1])[0],
+            x=x,
+            y=y,
+            span=float(np.hypot(np.ptp(x), np.ptp(y))),
             conditions=self._conditions,
             order=self._order,
             groups=self._groups,
@@ -156,10 +169,10 @@ def _totals(sweep: Sweep, item: tuple[_Order, list[int]], stop: object) -> Array
 
 def is_compiled(function: Any = kernel.sweep) -> bool:
     """Whether a kernel is in memory or cached on disk. If not, its first call takes some seconds."""
-    source = Path(function.py_func.__code__.co_filename)
-    cached = Path(str(function.stats.cache_path)).glob(f"{source.stem}.{function.__name__}-*.nbi")
-    edited = source.stat().st_mtime
-    return bool(function.signatures) or any(index.stat().st_mtime >= edited for index in cached)
+    # Only Numba knows whether its cache is stale, and it has no public way to ask.
+    with suppress(AttributeError):
+        return bool(function.signatures or function._cache._cache_file._load_index())
+    return True
 
 
 def _group(
@@ -175,7 +188,7 @@ def _group(
     begins = np.ones(order.size, dtype=bool)
     begins[1:] = np.where(sparse[1:] & sparse[:-1], np.diff(angle // _CLOSE), np.diff(angle)) != 0
     place = np.arange(order.size) - np.flatnonzero(begins)[begins.cumsum() - 1]  # within its run
-    starts = np.flatnonzero(place % (kernel.DEPTH * LANES) == 0)
+    starts = np.flatnonzero(place % (DEPTH * LANES) == 0)
     return order.astype(np.int64), np.append(starts, order.size).astype(np.int64)
 
 
