@@ -15,22 +15,24 @@ class FusedEnergy(FarmSystem, om.ExplicitComponent):
         self._setup_flow(DESIGN)
         self.add_output(**AEP)
         self.declare_partials("AEP_farm", "*")
-        self._gradient_asked = False
+        self._asked: tuple[str, ...] = ()  # the derivatives wanted since the last `compute`
         self._last: tuple[bytes, Energy] | None = None
 
-    def _energy(self, inputs: Any, gradient: bool) -> Energy:
+    def _energy(self, inputs: Any, wrt: tuple[str, ...]) -> Energy:
         point = inputs.asarray().tobytes()
-        if self._last is None or self._last[0] != point or (gradient and not self._last[1].gradient):
+        if self._last is None or self._last[0] != point or wrt not in ((), (*self._last[1].gradient,)):
             x, y, heights, yaw, wec = (inputs[self._names[key]] for key in DESIGN)
-            self._last = point, self._flow.energy(x, y, heights, yaw, wec, DESIGN if gradient else ())
+            self._last = point, self._flow.energy(x, y, heights, yaw, wec, wrt)
         return self._last[1]
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         # Whoever wanted the gradient at the last point will likely want it here, and one pass gives both.
-        outputs["AEP_farm"] = self._energy(inputs, self._gradient_asked).aep
-        self._gradient_asked = False
+        outputs["AEP_farm"] = self._energy(inputs, self._asked).aep
+        self._asked = ()
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        self._gradient_asked = True
-        for key, slope in self._energy(inputs, True).gradient.items():
-            partials["AEP_farm", self._names[key]] = slope.ravel()
+        # OpenMDAO reads only the partials that the totals at hand need, and calls again for others.
+        self._asked = tuple(key for key in DESIGN if partials.is_relevant(("AEP_farm", self._names[key])))
+        gradient = self._energy(inputs, self._asked).gradient
+        for key in self._asked:
+            partials["AEP_farm", self._names[key]] = gradient[key].ravel()
