@@ -150,6 +150,12 @@ def test_tube_path(quick):
     assert straight < path < centre and gap == pytest.approx(probe, rel=0.1)
 
 
+def test_all(quick):
+    text = quick("benchmarks/all.py", "--only", "startup", "--out", "out")
+    assert len(column(text, "Time (s)")) == 2
+    assert Path("out/benchmarks.md").read_text(encoding="utf-8").strip() == text.strip()
+
+
 def test_boundary_fit(quick):
     rms, largest, *_ = numbers(quick("benchmarks/boundary_fit.py").partition("along the border")[2])
     assert rms < 0.1 and largest < 1  # m, on a circle
@@ -159,6 +165,12 @@ def test_cables(quick):
     lengths = column(quick("benchmarks/cables.py", data="iea740"), "km")
     assert lengths[::3] == [139.48, 134.90]  # published
     assert lengths[2::3] == pytest.approx(lengths[::3], rel=0.05)
+
+
+def test_kernel(quick):
+    text = quick("benchmarks/kernel.py")
+    assert set(column(text, "Turbines")) == {20} and column(text, "Times faster")[0] == 1
+    assert min(column(text, "Limit")) > 0 and max(column(text, "Million pairs a second")) > 0
 
 
 def test_long_series(quick):
@@ -181,6 +193,11 @@ def test_report(quick):
     assert turbines == 80 and 0.1 < megabytes < 10
 
 
+def test_startup(quick):
+    _, helped, computed = rows(quick("benchmarks/startup.py"))
+    assert (helped[0], helped[-1], computed[0]) == ("wfopt --help", "no", "wfopt aep horns-rev-1")
+
+
 def test_aep_gradient(quick):
     fused, implicit = column(quick("benchmarks/aep_gradient.py", peer=True), "Gradient differs by")
     assert max(fused, implicit) < 1e-8
@@ -194,6 +211,12 @@ def test_boundary_query(quick):
 def test_floris_gradient(quick):
     floris, ramps, hard = column(quick("benchmarks/floris_gradient.py", peer=True), "AEP (GWh)")
     assert hard == floris == pytest.approx(ramps, rel=1e-4)
+
+
+def test_growth(quick):
+    _, (turbines, *figures) = rows(quick("benchmarks/growth.py", "--out", "out", peer=True))
+    assert turbines == "6" and len(numbers(" ".join(figures))) == 8  # both peers have theirs
+    assert Path("out/growth.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_time_to_aep(quick):
