@@ -41,7 +41,7 @@ def test_a_turbine_in_its_own_file(load):
         ({"wind": "{file: wind.csv, shear: 0.1}"}, "line 2, wind.shear: a shear needs the height"),
         ({"wind": "{file: wind.csv, turbulence_intensity: 6}"}, "line 2, wind.turbulence_intensity: turb"),
         ({"wind": "{file: breeze.csv}"}, "line 2, wind.file: there is no file"),
-        ({"wind": "wind.csv"}, "line 2, wind: expected keys such as file"),
+        ({"wind": "wind.csv"}, "line 2, wind: expected keys, as in {file: wind.csv}"),
         ({"layout": "{count: 2, count: 3}"}, "line 3, column 20: the key 'count' is given twice"),
         ({"layout": "{file: layout.csv, count: 3}"}, "line 3, layout.count: count is 3, but the file has 2"),
         ({"layout": "{count: 2.5}"}, "line 3, layout.count: count must be a whole number"),

@@ -15,10 +15,10 @@ from wfopt_mdao.io import limits
 from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
-from wfopt_mdao.io.economics import read_economics
+from wfopt_mdao.io.economics import read_economics, require_water
 from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.sections import Section, read_sections
+from wfopt_mdao.io.sections import Section, fraction, read_sections
 from wfopt_mdao.io.site.setbacks import Size
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
@@ -26,7 +26,7 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
-from wfopt_mdao.plant.spacing import SpacingEllipse
+from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, number, one_of
 from wfopt_mdao.plant.wake import WakeSettings
@@ -84,7 +84,8 @@ def load_case(path_or_name: Path | str) -> Case:
     if layout:
         with top.located("layout"):
             check_placement(layout, site, notes)
-    wake, spacing, economics = _wake(top), _spacing(top), read_economics(top, site, notes)
+    wake, spacing, economics = _wake(top), _spacing(top, notes), read_economics(top, site, notes)
+    require_water(top, economics, terrain)
     with top.located("fixed" if fixed and not economics else None):
         return Case(
             turbine=turbine,
@@ -110,11 +111,11 @@ def _parts(path: Path, notes: list[str]) -> CaseParts:
         top = read_sections(path, _KEYS, notes)
         if not top.given("windio", "iea37"):
             return CaseParts(top, notes)
-    from wfopt_mdao.io.imported import parts as imported  # only such a case needs its readers
+    from wfopt_mdao.io.imported.parts import ImportedParts, named_plant, open_plant  # few cases need them
 
     if kind is None:
-        return imported.ImportedParts(top, imported.named_plant(top, notes), notes)
-    return imported.ImportedParts(Section(path, {}), imported.open_plant(kind, path, notes), notes)
+        return ImportedParts(top, named_plant(top, notes), notes)
+    return ImportedParts(Section(path, {}), open_plant(kind, path, notes), notes)
 
 
 def _foreign_kind(path: Path) -> str | None:
@@ -141,11 +142,15 @@ def _size(turbine: Turbine, layout: Layout | None, optimize: OptimizeSettings) -
     return Size(float(fleet.diameters.max()), float(tips.max()))
 
 
-def _spacing(top: Section) -> dict[str, Any]:
+def _spacing(top: Section, notes: list[str]) -> dict[str, Any]:
     constraints = top.section("constraints", ("min_spacing", "along"))
     with constraints.located():
         given = constraints.given("min_spacing")
         spacing: dict[str, Any] = {key: number(key, value, least=0) for key, value in given.items()}
+    if (least := spacing.get("min_spacing", 0)) > MOST_DIAMETERS:
+        notes.append(
+            f"min_spacing is read as {least:g} rotor diameters; if that is metres, divide by the diameter"
+        )
     if "along" in constraints:
         along = constraints.section("along", ("spacing", "direction"))
         length, direction = along["spacing"], along["direction"]
@@ -178,12 +183,8 @@ def _find(path_or_name: Path | str) -> Path:
 def _losses(top: Section) -> Losses:
     keys = [field.name for field in fields(Losses)]
     section = top.section("losses", keys)
-    losses = section.given(*keys)
-    for key, loss in losses.items():
-        if percent := re.fullmatch(r"(\d+\.?\d*) ?%", str(loss)):
-            losses[key] = float(percent[1]) / 100
     with section.located():
-        return Losses(**losses)
+        return Losses(**{key: fraction(loss) for key, loss in section.given(*keys).items()})
 
 
 def _wake(top: Section) -> WakeSettings:

@@ -9,7 +9,7 @@ from wfopt_mdao.io.gis import SOURCE_KEYS, Source
 from wfopt_mdao.io.layouts import read_layout_source
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site.section import SiteInput
+from wfopt_mdao.io.site.section import SiteInput, shapes
 from wfopt_mdao.io.terrain import read_terrain
 from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.winds import read_wind
@@ -30,7 +30,7 @@ class Rewritten(dict[str, Any]):
 
 
 class CaseParts:
-    """As the case file names them. `io.imported` starts from another tool's file instead."""
+    """As the case file names them. `io.imported.parts` starts from another tool's file instead."""
 
     def __init__(self, top: Section, notes: list[str]) -> None:
         self.top, self.notes, self.name = top, notes, top.path.stem
@@ -94,10 +94,3 @@ class CaseParts:
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         """The top of the case file, from which its plain sections are read. It is asked for last."""
         return self.top
-
-
-def shapes(site: Section, role: str) -> list[Any]:
-    """A site's `include` or `exclude`, which may be the corners of a single polygon."""
-    items = site.items(role) if role in site else []
-    is_ring = items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list)
-    return [items] if is_ring else items

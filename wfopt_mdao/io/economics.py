@@ -1,16 +1,17 @@
 """The case file's `economics` section."""
 
-import re
 from dataclasses import fields
-from typing import Any
+
+import numpy as np
 
 from wfopt_mdao.io.cables import read_collection
-from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.sections import Section, fraction
 from wfopt_mdao.plant.design_basis import Sea, Soil, Storm, Structure
 from wfopt_mdao.plant.economics import MODELS, Economics, Finance, TurbineFigures
 from wfopt_mdao.plant.figures import FRACTION, Figures
 from wfopt_mdao.plant.prices import OnshorePrices, Operation, Prices, Transmission
 from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import one_of
 
 _GROUPS: dict[str, type[Figures]] = {
@@ -61,7 +62,7 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
     if "cables" in section:
         given["collection"] = read_collection(section.section("cables"), site, notes)
     if "cable_loss" in given:
-        given["cable_loss"] = _fraction(given["cable_loss"])
+        given["cable_loss"] = fraction(given["cable_loss"])
     with section.located():
         economics = Economics(model=model, **given)
 
@@ -70,14 +71,17 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
     return economics
 
 
+def require_water(top: Section, economics: Economics | None, terrain: Terrain | None) -> None:
+    """Depths in a file that does not name them are read as elevations, which leaves a farm at sea dry."""
+    takes_depths = economics and economics.model == "offshore" and economics.depth is None
+    if takes_depths and terrain and np.nanmin(terrain.elevation) >= 0:
+        remedy = "if its file holds depths, add values: depth; on land, give economics.model: onshore"
+        raise top.error(f"no ground is under water, as the offshore cost model needs; {remedy}", "terrain")
+
+
 def _figures(parent: Section, key: str, kind: type[Figures]) -> Figures:
     units = {each.name: each.metadata["unit"] for each in fields(kind)}
     section = parent.section(key, units)
     given = section.given(*units)
     with section.located():
-        return kind(**{name: _fraction(v) if units[name] == FRACTION else v for name, v in given.items()})
-
-
-def _fraction(value: Any) -> Any:
-    percent = re.fullmatch(r"(-?\d+\.?\d*) ?%", str(value))
-    return float(percent[1]) / 100 if percent else value
+        return kind(**{name: fraction(v) if units[name] == FRACTION else v for name, v in given.items()})

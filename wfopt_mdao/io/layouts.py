@@ -12,7 +12,7 @@ import shapely
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.cells import unescape_cell
 from wfopt_mdao.io.gis import Source
-from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.coordinates import WGS84, Frame, transform
 from wfopt_mdao.io.positions import read_positions
 from wfopt_mdao.io.tables.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
 from wfopt_mdao.io.tables.reader import Table, note_unused
@@ -22,23 +22,28 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import InputError, one_of
+from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 FAR = 200e3  # m; no wake reaches so far
 _NEAR = 0.05  # of the site's width
 
 
 def read_layout(path: Path | str, case: Case, notes: list[str] | None = None) -> Layout:
-    """Another layout for `case`, of any count. What was assumed is added to `notes`.
+    """Another layout for `case`, of any count: a table, a GIS layer, or a file of windIO or Task 37.
 
-    What the table has no column for comes from the case's turbine of the same name, or else, where
-    the two share no name and have the same count, from the one in the same row.
+    What was assumed is added to `notes`. What the file leaves out comes from the case's turbine of the
+    same name, or else, where the two share no name and have the same count, from the one in the same row.
     """
     path, notes = Path(path), [] if notes is None else notes
     own = case.fleet.turbines[: case.count]
     types = {turbine.name: turbine for turbine in own} | dict(case.turbines)
     frame = Frame.of(case.site)
-    layout, named = _read(Source(path), frame, case.turbine, types, notes)
+    if path.suffix.lower() in (".yaml", ".yml"):
+        from wfopt_mdao.io.imported.layout import read_plant_layout  # few runs need its readers
+
+        layout, named = read_plant_layout(path, frame, {case.turbine.name: case.turbine} | types, notes)
+    else:
+        layout, named = _read(Source(path), frame, case.turbine, types, notes)
     with located(path):
         check_placement(layout, case.site, notes)
     if case.site is None and frame.crs and case.fixed:
@@ -119,11 +124,22 @@ def check_placement(layout: Layout, site: Site | None, notes: list[str]) -> None
             "x and y are swapped against the site: only so do the turbines stand on it; x is east"
         )
     if not as_given.any():
+        if site.crs and shapely.intersects_xy(box, *_swapped_on_globe(layout, site.crs).T).all():
+            raise InputError("longitude and latitude are swapped, here or in the site; longitude comes first")
         notes.append("no turbine stands near the site; are x and y swapped, or in another coordinate system?")
     elif swapped.all() and as_given.mean() < 0.75:
         notes.append(
             f"{np.sum(~as_given)} turbines are far off the site, but none with x and y swapped; x is east"
         )
+
+
+def _swapped_on_globe(layout: Layout, crs: str) -> Array:
+    """(N, 2): where the turbines would stand with longitude for latitude. NaN where that cannot be told."""
+    try:
+        degrees = transform(np.column_stack([layout.x, layout.y]), crs, WGS84, [])
+        return transform(degrees[:, ::-1], WGS84, crs, [])
+    except InputError:  # off the globe, or without the extra
+        return np.full((len(layout), 2), np.nan)
 
 
 def _composed(name: str) -> str:

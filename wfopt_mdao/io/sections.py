@@ -123,6 +123,8 @@ class Section:
     def child(self, key: str, values: object, keys: Iterable[str] | None = None) -> "Section":
         if not isinstance(values, dict):
             hint = f" such as {', '.join(list(keys)[:3])}" if keys else ""
+            if isinstance(values, str) and Path(values).suffix[1:].isalpha() and "file" in (keys or ["file"]):
+                hint = f", as in {{file: {values[:40]}}}"
             raise self.error(f"expected keys{hint}, not {str(values)[:40]!r}", key)
         child = Section(self.path, values, self._dotted(key), self._line(key))
         if keys is not None:
@@ -196,6 +198,12 @@ def switch(section: Section, key: str, default: bool = False) -> bool:
     return state
 
 
+def fraction(value: Any) -> Any:
+    """A percentage such as `6 %` as a number, and any other value as it is."""
+    percent = re.fullmatch(r"(-?\d+\.?\d*) ?%", str(value))
+    return float(percent[1]) / 100 if percent else value
+
+
 def read_yaml(path: Path, notes: list[str]) -> Any:
     """The plain data in any YAML file."""
     text = read_text(path, notes, limits.YAML_BYTES).replace("\u00a0", " ")
@@ -224,11 +232,13 @@ def as_sections(path: Path, values: object, keys: Iterable[str]) -> Section:
     if not isinstance(values, dict):
         raise FileError(path, "line 1", f"expected YAML keys such as {', '.join(list(keys)[:3])}")
     top = Section(path, values)
-    with top.located("format_version"):  # first, as a newer file may have keys that are unknown here
-        version = whole_number("format_version", values.get("format_version", FORMAT_VERSION), least=1)
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"format {version} is newer than this wfopt reads ({FORMAT_VERSION}); upgrade it"
-            )
+    refuse_newer(top, FORMAT_VERSION)  # first, as a newer file may have keys that are unknown here
     top.allow((*keys, "format_version"))
     return top
+
+
+def refuse_newer(section: Section, newest: int) -> None:
+    for given in section.given("format_version").values():
+        with section.located("format_version"):
+            if (version := whole_number("format_version", given, least=1)) > newest:
+                raise InputError(f"format {version} is newer than this wfopt reads ({newest}); upgrade it")

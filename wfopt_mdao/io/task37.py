@@ -37,7 +37,7 @@ class Study(Plant):
         self._definitions = top.node("definitions")
         if "position" not in self._definitions:
             raise top.error("is a Task 37 turbine or rose; name the file of a layout, which refers to it")
-        self._points = _positions(self._definitions.node("position"))
+        self._points = read_layout_points(self._definitions.node("position"))
         self._energy = self._definitions.node("plant_energy").node("properties")
 
     def types(self) -> dict[str, Turbine]:
@@ -156,7 +156,7 @@ def read_boundaries(path: Path, notes: list[str]) -> list[Any]:
     return rings
 
 
-def _positions(node: Node) -> Array:
+def read_layout_points(node: Node) -> Array:
     if isinstance(_in(node, "m")["items"], Keys):
         x = (items := node.node("items")).vector("xc")
         points = np.column_stack([x, items.vector("yc", x.size)])

@@ -1,13 +1,16 @@
 """The case file's `terrain` section, and the files that it may name."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from wfopt_mdao.io import wrg
-from wfopt_mdao.io.maps.coordinates import WGS84, Frame, crs_name, refuse_degrees
+from wfopt_mdao.io.gis import read_crs
+from wfopt_mdao.io.maps.coordinates import WGS84, Frame, refuse_degrees
 from wfopt_mdao.io.rasters import read_binary_raster, read_text_raster
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y
@@ -16,7 +19,7 @@ from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import Array, number, one_of
 
 ELEVATION = Column("elevation", "elevation elev z altitude groundelevation groundlevel height", X.units)
 DEPTH = Column("depth", "depth waterdepth", X.units)
@@ -24,6 +27,8 @@ _ON_GLOBE = (LONGITUDE, LATITUDE)
 _FORMS = [(*place, value) for place in ((X, Y), _ON_GLOBE) for value in (DEPTH, ELEVATION)]
 _OPTIONS = ("method", "power", "width", "dry")
 _LIMITS = tuple(field.name for field in fields(TerrainLimits))
+TERRAIN_KEYS = ("no_data", *_OPTIONS, *_LIMITS)  # those that apply to a terrain from any source
+_PLATEAU, _FEWEST = 0.1, 100  # a share of the samples, and a count of them, that make a level suspect
 _FOREIGN = (".tif", ".tiff", ".nc", ".img", ".hgt", ".map")
 _BARE_ROW = re.compile(r"\s*[-+.\deE]+([ \t]+[-+.\deE]+){2}\s*|\s*[-+.\deE]+(\s*,\s*[-+.\deE]+){2}\s*")
 
@@ -32,31 +37,73 @@ def read_terrain(top: Section, site: Site | None, notes: list[str]) -> tuple[Ter
     """The terrain, and the site less the ground that its limits rule out."""
     if "terrain" not in top:
         return None, site
-    section = top.section("terrain", ("file", "values", "crs", *_OPTIONS, *_LIMITS))
+    section = top.section("terrain", ("file", "values", "crs", *TERRAIN_KEYS))
+    with section.located():
+        values = one_of("values", section["values"], ("elevation", "depth")) if "values" in section else None
+    crs, mark = read_crs(section), no_data_mark(section)
+    terrain = read_terrain_file(section.file("file"), notes, values, crs, Frame.of(site), mark)
+    if site:
+        with section.located("file"):
+            require_area(terrain.extent, "terrain", site.area)
+    return apply_terrain(section, terrain, site, notes)
+
+
+def apply_terrain(
+    section: Section, terrain: Terrain, site: Site | None, notes: list[str]
+) -> tuple[Terrain, Site | None]:
+    """A terrain from any source with the section's settings, and the site within its limits."""
     with section.located():
         limits = TerrainLimits(**section.given(*_LIMITS))
-        values = one_of("values", section["values"], ("elevation", "depth")) if "values" in section else None
-        crs = crs_name(section["crs"]) if "crs" in section else None
-    path = section.file("file")
-    terrain = read_terrain_file(path, notes, values, crs, Frame.of(site))
-    with section.located():
-        terrain = replace(terrain, limits=limits, **section.given(*_OPTIONS))
-    notes.extend(terrain.notes)
+        if section.given(*_LIMITS, *_OPTIONS):
+            terrain = replace(terrain, limits=limits, **section.given(*_OPTIONS))
+    notes += [*terrain.notes, *_plateau_notes(terrain, site)]
     for key in section.given("min_depth", "max_depth") if np.nanmin(terrain.elevation) >= 0 else ():
-        cause = f"no ground in {path.name} is under water; if it holds depths, add values: depth"
-        raise section.error(cause, key)
-    if site is None:
-        if limits != TerrainLimits():
-            notes.append("the terrain's limits have no effect, as the case has no site")
-        return terrain, None
-    with section.located("file"):
-        require_area(terrain.extent, "terrain", site.area)
+        raise section.error("no ground is under water; if the file holds depths, add values: depth", key)
     if limits == TerrainLimits():
         return terrain, site
+    if site is None:
+        notes.append("the terrain's limits have no effect, as the case has no site")
+        return terrain, None
     from wfopt_mdao.geometry.terrain.limits import limit_site  # brings the boundaries' kernels
 
     with section.located():
         return terrain, limit_site(site, terrain)
+
+
+def no_data_mark(section: Section) -> float | None:
+    with section.located("no_data"):
+        return number("no_data", section["no_data"]) if "no_data" in section else None
+
+
+def without_mark(
+    x: Array, y: Array, values: Array, mark: float | None, notes: list[str]
+) -> tuple[Array, Array, Array]:
+    """Where a value is `mark`, a grid gets a hole and scattered samples lose one."""
+    if mark is None:
+        return x, y, values
+    if not (missing := np.isclose(values, mark, rtol=1e-6)).any():  # a file may be of single precision
+        notes.append(f"terrain.no_data has no effect, as no value in the file is {mark:g}")
+    if values.ndim == 2:
+        return x, y, np.where(missing, np.nan, values)
+    return x[~missing], y[~missing], values[~missing]
+
+
+def _plateau_notes(terrain: Terrain, site: Site | None) -> Iterator[str]:
+    """Much ground at exactly the highest or lowest value is a fill for missing data, unless at sea level."""
+    x, y, z = terrain.samples
+    extremes = {z.min(), z.max()}
+    if site:
+        west, south, east, north = site.bounds
+        rows = np.flatnonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
+        rows = rows[:: 1 + rows.size // 10_000]
+        z = z[rows[shapely.intersects_xy(site.area, x[rows], y[rows])]]
+    for extreme in sorted(extremes - {0}) if len(extremes) > 1 and z.size >= _FEWEST else ():
+        if (share := np.mean(z == extreme)) > _PLATEAU:
+            level = f"a depth of {-extreme:g} m" if extreme < 0 else f"an elevation of {extreme:g} m"
+            yield (
+                f"{100 * share:.0f} % of the ground is at exactly {level}, the terrain's extreme; "
+                "if that marks missing data, name it as terrain.no_data"
+            )
 
 
 def read_terrain_file(
@@ -65,12 +112,14 @@ def read_terrain_file(
     values: str | None = None,
     crs: str | None = None,
     frame: Frame | None = None,
+    no_data: float | None = None,
 ) -> Terrain:
     """A table, a raster or a WAsP resource file, brought from `crs` into the case's `frame`.
 
     `values` is `elevation` or `depth`, for a file that does not say which it holds.
     """
     x, y, z, form = _samples(path, notes)
+    x, y, z = without_mark(x, y, z, no_data, notes)
     if DEPTH in form and values == "elevation":
         raise FileError(path, cause="its column is depth, but terrain.values says elevation")
     if DEPTH in form or values == "depth":

@@ -15,6 +15,7 @@ from wfopt_mdao.plant.validation import one_of
 
 _SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
 _KEYS = (*_SETTINGS, *TABLE_KEYS, "name")
+_EARLY = 17  # m/s; below any usual cut-out, and above most rated speeds
 _CHOICES = {"mode": "a WAsP .wtg file", "conditions": "a FLORIS file"}  # among the curves in a file
 
 
@@ -64,7 +65,8 @@ def _path(section: Section, key: str) -> Path:
             return bundled[one_of("bundled turbine", name, bundled)]
     if is_table(path := section.file(key)) or path.suffix.lower() in (".csv", ".tsv"):
         raise section.error(
-            f"a table needs its sizes: {{diameter: ..., hub_height: ..., table: {name}}}", key
+            f"a table needs its sizes, and the key table: {{diameter: ..., hub_height: ..., table: {name}}}",
+            key,
         )
     return path
 
@@ -84,12 +86,20 @@ def _from_file(path: Path, section: Section, notes: list[str]) -> Turbine:
     else:
         _allow_choice(section, None)
         turbine = _from_table(as_sections(path, values, _KEYS), notes)
-    return _overridden(turbine, section)
+    changed = _overridden(turbine, section)
+    if changed.diameter != turbine.diameter:
+        check_power(changed, section.path, f"{section.name}.diameter", notes)
+    return changed
 
 
 def _from_table(section: Section, notes: list[str]) -> Turbine:
     turbine = _overridden(read_turbine_table(section, notes), section)
     check_power(turbine, section.file("table"), "column power_kw", notes)
+    if turbine.outside_table == "zero" and turbine.wind_speed[-1] < _EARLY and turbine.power[-1] > 0:
+        notes.append(
+            f"{section.file('table').name} ends at {turbine.wind_speed[-1]:g} m/s, "
+            "so stronger wind yields nothing; list the speeds up to cut-out"
+        )
     return turbine
 
 

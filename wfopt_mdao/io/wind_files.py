@@ -1,6 +1,6 @@
 """The wind's `file`: a table of sectors, of bins or of measurements, or WAsP's histogram."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +44,10 @@ def read_wind_file(
     _check_directions(table, data[0])
     if table.form is _SERIES:
         wind = _from_series(section, table, data, options, speeds, notes)
-        _note_height(path, columns.height_in(table.headers[columns.MEASURED_SPEED]), wind, hubs, notes)
+        height = columns.height_in(table.headers[columns.MEASURED_SPEED])
     else:
         refuse_fit(section)
+        height = None
         with located(path):
             if table.form is _SECTORS:
                 options.setdefault("speeds", speeds)
@@ -54,17 +55,22 @@ def read_wind_file(
             else:
                 _check_grid(data[0], data[1], options)
                 wind = WindResource.from_bins(*data, **options)
-    if table.form is _SECTORS:
-        mean = 0.89 * float(np.average(data[2], weights=data[1]))  # Γ(1 + 1/k), for any usual k
-    else:
-        mean = (
-            float(wind.speed @ wind.probability) if len(wind) > 50 else 0
-        )  # a few conditions are no climate
+                _note_sector_means(path, data[0], data[1], notes)
+    note_height(path, height or (None if "grid" in section else wind.height), wind, hubs, notes)
+    note_mean_speed(path, wind, data if table.form is _SECTORS else (), notes)
+    return wind
+
+
+def note_mean_speed(path: Path, wind: WindResource, sectors: Sequence[Array], notes: list[str]) -> None:
+    """`sectors` are the columns of a Weibull table, if it is one: its conditions end at cut-out."""
+    if sectors:
+        mean = 0.89 * float(np.average(sectors[2], weights=sectors[1]))  # Γ(1 + 1/k), for any usual k
+    else:  # a few conditions are no climate
+        mean = float(wind.speed @ wind.probability) if len(wind) > 50 else 0
     if mean > _WINDIEST:
         notes.append(
-            f"{path.name}: the mean speed is {mean:.1f} m/s; if in another unit, name it in the header"
+            f"{path.name}: the mean speed is {mean:.1f} m/s; if in another unit, name it or convert it"
         )
-    return wind
 
 
 def refuse_fit(section: Section) -> None:
@@ -86,22 +92,28 @@ def _from_series(
             f"{date.removesuffix(' 00:00:00')} {clock}" for date, clock in zip(dates, stamps, strict=True)
         ]
     notes += [f"{table.path.name}: {note}" for note in time_notes(stamps)]
+    with located(table.path):
+        return wind_from_series(section, data, options, speeds, "grid" in section)
+
+
+def wind_from_series(
+    section: Section, data: Sequence[Array], options: dict[str, Any], speeds: Array, has_grid: bool
+) -> WindResource:
+    """Directions and speeds, used as they are, binned or fitted, as the section says."""
     if "fit" in section:
         with section.located("fit"):
             one_of("fit", str(section["fit"]).lower(), ["weibull"])
         with section.located("sectors"):
             sectors = whole_number("sectors", section.given("sectors").get("sectors", SECTORS), least=1)
             number("sectors", sectors, most=FINE)
-        with located(table.path):
-            return WindResource.from_weibull_fit(
-                data[0], data[1], sectors=sectors, **{"speeds": speeds} | options
-            )
+        return WindResource.from_weibull_fit(
+            data[0], data[1], sectors=sectors, **{"speeds": speeds} | options
+        )
     if "sectors" in section:
         raise section.error("sectors go with fit: weibull; to bin the series, use directions", "sectors")
-    if options.pop("interpolation", None) and "grid" not in section:
+    if options.pop("interpolation", None) and not has_grid:
         raise section.error("a series is not interpolated; remove this key", "interpolation")
-    with located(table.path):
-        return WindResource.from_series(*data, **options)
+    return WindResource.from_series(*data, **options)
 
 
 def _from_tab(path: Path, options: dict[str, Any], hubs: Collection[float], notes: list[str]) -> WindResource:
@@ -114,11 +126,11 @@ def _from_tab(path: Path, options: dict[str, Any], hubs: Collection[float], note
         options = {"directions": FINE, "height": found.height} | options
         _check_grid(rows[0], rows[1], options)
         wind = WindResource.from_bins(*rows, **options)
-    _note_height(path, found.height, wind, hubs, notes)
+    note_height(path, found.height, wind, hubs, notes)
     return wind
 
 
-def _note_height(
+def note_height(
     path: Path, height: float | None, wind: WindResource, hubs: Collection[float], notes: list[str]
 ) -> None:
     if height and wind.height and abs(height - wind.height) > 1:
@@ -126,6 +138,14 @@ def _note_height(
     elif height and not wind.shear and np.ptp([height, *hubs]) > 1:
         keys = "wind.shear" if wind.height else "wind.height and wind.shear"
         notes.append(f"{path.name}: the speeds at {height:g} m are used at every hub; set {keys}")
+
+
+def _note_sector_means(path: Path, direction: Array, speed: Array, notes: list[str]) -> None:
+    if np.unique(direction).size == direction.size >= 8 and np.ptp(speed):
+        notes.append(
+            f"{path.name}: each direction has one speed, which is taken as steady; "
+            "if these are means, the AEP needs their spread: give weibull_a and weibull_k"
+        )
 
 
 def _check_grid(direction: Array, speed: Array, options: dict[str, Any]) -> None:

@@ -10,12 +10,13 @@ import numpy as np
 
 from wfopt_mdao.io import wrg
 from wfopt_mdao.io.resource_grids import read_grid
-from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.sections import Section, fraction
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import is_table, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.wind_files import FIT_KEYS, read_wind_file, refuse_fit
 from wfopt_mdao.plant.resource_grid import ResourceGrid
+from wfopt_mdao.plant.rose import speed_edges
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.turbulence import TurbulenceTable
 from wfopt_mdao.plant.validation import Array, finite_vector, number
@@ -23,38 +24,63 @@ from wfopt_mdao.plant.wind import WindResource
 
 _INTENSITY = "turbulence_intensity"
 _OPTIONS = (_INTENSITY, "directions", "speeds", "interpolation", "height", "shear", "air_density")
+WIND_KEYS = ("file", "grid", "mast", *FIT_KEYS, *_OPTIONS)
 _FASTEST = 40  # m/s; no bin beyond it is added for the sake of a sheltered spot
 
 
 def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> WindResource:
     """The wind. By default, a rose of sectors gets the speeds at which any of `types` runs."""
-    section = case.child("wind", case["wind"], ("file", "grid", "mast", *FIT_KEYS, *_OPTIONS))
-    options = section.given(*_OPTIONS)
-    if tabulated := _is_table(options.get(_INTENSITY, 0)):
-        del options[_INTENSITY]
+    section = case.child("wind", case["wind"], WIND_KEYS)
     key = _grid_key(section)
     has_table = key is None or (key == "grid" and "file" in section)
     names_height = not has_table or str(section.values.get("file")).lower().endswith(".tab")
-    with section.located():  # on a stand-in table, so that a bad option is placed in the case file
-        number(_INTENSITY, options.get(_INTENSITY, 0))
-        WindResource.from_sectors([0], 1, 10, 2, **({"height": 1} | options if names_height else options))
-    turbulence = _turbulence(section, notes) if tabulated else None
+    options, turbulence = read_options(section, names_height, notes)
     grid = read_grid(case, section, key, notes) if key else None
     if "mast" in section and not (grid and has_table):
         raise section.error("a mast needs both the file of its wind and a grid", "mast")
     hubs = [each.hub_height for each in types]
     if grid is None:
-        wind = read_wind_file(section, options, _speeds(types), hubs, notes)
+        wind = read_wind_file(section, options, running_speeds(types), hubs, notes)
     elif has_table:
-        grid = _speedups(section, grid, notes)
-        speeds = _speeds(types, grid.fields["speedup"])
+        grid = as_speedups(section, grid, notes)
+        speeds = running_speeds(types, grid.fields["speedup"])
         wind = read_wind_file(section, options, speeds, () if grid.has_profile else hubs, notes).with_grid(
             grid
         )
     else:
         refuse_fit(section)
-        wind = _from_grid(section, grid, options, types, notes)
+        wind = wind_from_grid(section, grid, options, types, notes)
+    note_missing_speeds(section, types, notes)
     return wind.with_turbulence(turbulence) if turbulence else wind
+
+
+def read_options(
+    section: Section, names_height: bool, notes: list[str]
+) -> tuple[dict[str, Any], TurbulenceTable | None]:
+    """The options for the wind's constructor, and any table of turbulence.
+
+    `names_height` says that the data bring a height, so that a shear needs none beside it.
+    """
+    options = section.given(*_OPTIONS)
+    if tabulated := _is_table(options.get(_INTENSITY, 0)):
+        del options[_INTENSITY]
+    with section.located():  # on a stand-in table, so that a bad option is placed in the case file
+        if _INTENSITY in options:
+            options[_INTENSITY] = number(_INTENSITY, fraction(options[_INTENSITY]))
+        WindResource.from_sectors([0], 1, 10, 2, **({"height": 1} | options if names_height else options))
+    return options, _turbulence(section, notes) if tabulated else None
+
+
+def note_missing_speeds(section: Section, types: Collection[Turbine], notes: list[str]) -> None:
+    if "speeds" not in section:
+        return
+    low, high = speed_edges(np.unique(section["speeds"]).astype(float))[[0, -1]]
+    first, last = min(each.cut_in for each in types), max(each.cut_out for each in types)
+    if low > first + 1.5 or high < last - 1.5:
+        notes.append(
+            f"wind.speeds leaves out all wind below {low:g} and above {high:g} m/s, "
+            f"though the turbines run from {first:g} to {last:g}"
+        )
 
 
 def _grid_key(section: Section) -> str | None:
@@ -67,7 +93,7 @@ def _grid_key(section: Section) -> str | None:
     return "file"
 
 
-def _speeds(types: Collection[Turbine], speedups: Array | float = 1.0) -> Array:
+def running_speeds(types: Collection[Turbine], speedups: Array | float = 1.0) -> Array:
     """The whole speeds at which any type runs, on any spot."""
     first = min(each.cut_in for each in types) / max(np.nanmax(speedups), 1)
     last = max(each.cut_out for each in types)
@@ -75,7 +101,7 @@ def _speeds(types: Collection[Turbine], speedups: Array | float = 1.0) -> Array:
     return np.arange(math.ceil(first), math.floor(last) + 1, dtype=float)
 
 
-def _from_grid(
+def wind_from_grid(
     section: Section,
     grid: ResourceGrid,
     options: dict[str, Any],
@@ -90,11 +116,13 @@ def _from_grid(
     with section.located():
         if grid.is_climate:
             grid = replace(grid, reference_height=options.get("height"))
-            options.setdefault("speeds", _speeds(types, grid.fields["weibull_a"] / grid.mean_climate[1]))
+            options.setdefault(
+                "speeds", running_speeds(types, grid.fields["weibull_a"] / grid.mean_climate[1])
+            )
         return WindResource.from_grid(grid, **options)
 
 
-def _speedups(section: Section, grid: ResourceGrid, notes: list[str]) -> ResourceGrid:
+def as_speedups(section: Section, grid: ResourceGrid, notes: list[str]) -> ResourceGrid:
     """The grid as speed-ups of the wind in the section's file."""
     if "interpolation" in section:
         grid = replace(grid, interpolation=section["interpolation"])
@@ -118,7 +146,7 @@ def _speedups(section: Section, grid: ResourceGrid, notes: list[str]) -> Resourc
 
 
 def _is_table(value: object) -> bool:
-    """Text that ends in no letter, such as `6%`, is a mistyped number, not the name of a file."""
+    """Text that ends in no letter, such as `6%`, is a number, not the name of a file."""
     if isinstance(value, str):
         return value[-1:].isalpha() or is_table(Path(value))
     return isinstance(value, list | dict)
@@ -136,7 +164,7 @@ def _turbulence(wind: Section, notes: list[str]) -> TurbulenceTable:
         if isinstance(given, dict):
             speeds = [number("a speed", speed, least=0) for speed in given]
             return TurbulenceTable(
-                np.array([number(_INTENSITY, v) for v in given.values()]), np.array(speeds)
+                np.array([number(_INTENSITY, fraction(v)) for v in given.values()]), np.array(speeds)
             )
     path, axes = wind.file(_INTENSITY), (columns.SPEED, columns.DIRECTION)
     table = read_table(path, [(axis, columns.TURBULENCE) for axis in axes], notes, optional=axes)

@@ -7,6 +7,8 @@ import numpy as np
 
 from wfopt_mdao.plant.validation import Array, assign, number
 
+MOST_DIAMETERS = 20  # a greater spacing was most likely meant in metres
+
 
 @dataclass(frozen=True)
 class SpacingEllipse:

@@ -82,7 +82,9 @@ class Terrain:
         self.elevation.flags.writeable = False
         for extreme in (np.nanmin(self.elevation), np.nanmax(self.elevation)):
             if not _LOWEST < extreme < _HIGHEST:
-                raise InputError(f"no ground lies at {extreme:g} m; if that marks missing data, leave it out")
+                raise InputError(
+                    f"no ground lies at {extreme:g} m; if that marks missing data, name it as no_data"
+                )
         default = "cubic" if self.is_grid else "multiquadric"
         assign(
             self,

@@ -67,6 +67,11 @@ def sorted_sectors(table: Array, given: Array) -> Array:
     for angle in direction[unfitted & (frequency > 0)][:1]:
         raise InputError(f"weibull_a and weibull_k must be above 0, but are not at direction {angle:g}")
     nonzero_sum("frequency", frequency)
+    scale, shape = np.average(table[:, 2:4], axis=0, weights=frequency)
+    if scale < 4 < shape:  # no real climate is so still and so steady
+        raise InputError(
+            f"weibull_a averages {scale:.3g} m/s and weibull_k {shape:.3g}; are the two swapped?"
+        )
     for column in table.T[2:4]:  # a sector without wind has no fit, and must not drag its neighbours' down
         column[unfitted] = np.interp(direction[unfitted], direction[~unfitted], column[~unfitted], period=360)
     return table

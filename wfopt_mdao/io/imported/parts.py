@@ -1,20 +1,21 @@
 """A case that starts from a windIO system or a Task 37 layout, and may override any part of it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.case_parts import CaseParts, Rewritten, shapes
+from wfopt_mdao.io.case_parts import CaseParts, Rewritten
 from wfopt_mdao.io.gis import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.imported.wind import imported_wind
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site.section import SiteInput
+from wfopt_mdao.io.site.section import SiteInput, shapes
 from wfopt_mdao.io.task37 import Study
+from wfopt_mdao.io.terrain import TERRAIN_KEYS, apply_terrain, no_data_mark
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines import read_turbine, read_types
 from wfopt_mdao.io.windio.extension import TURBINE_SETTINGS
@@ -22,13 +23,12 @@ from wfopt_mdao.io.windio.system import System
 from wfopt_mdao.plant.lattice import require_area, require_turbines
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
+from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, whole_number
 from wfopt_mdao.plant.wind import WindResource
 
 _OF_ONE_TYPE = ("diameter", "hub_height", "name")
-_SURFACE = ("method", "power", "width", "dry")
 
 
 def open_plant(kind: str, path: Path, notes: list[str]) -> Plant:
@@ -145,10 +145,9 @@ class ImportedParts(CaseParts):
         top, costs = self.top, self.top.section("economics")
         if "file" in top.section("terrain") or ("depth" in costs and "terrain" not in top):
             return super().terrain(frame, site, layout)
-        bounds = [field.name for field in fields(TerrainLimits)]
-        own = top.section("terrain", ("file", *_SURFACE, *bounds))
+        own = top.section("terrain", ("file", *TERRAIN_KEYS))
         try:
-            if (terrain := self._plant.terrain(frame, self._crs)) is None:
+            if (terrain := self._plant.terrain(frame, self._crs, no_data_mark(own))) is None:
                 return super().terrain(frame, site, layout)
             with located(self._plant.path, "site"):
                 if site:
@@ -160,15 +159,7 @@ class ImportedParts(CaseParts):
                 raise
             self.notes.append(f"the bathymetry is left out, as energy does not need it: {error}")
             return None, site
-        self.notes += terrain.notes
-        with own.located():
-            if own.values:
-                terrain = replace(terrain, limits=TerrainLimits(**own.given(*bounds)), **own.given(*_SURFACE))
-            if site is None or terrain.limits == TerrainLimits():
-                return terrain, site
-            from wfopt_mdao.geometry.terrain.limits import limit_site  # brings the boundaries' kernels
-
-            return terrain, limit_site(site, terrain)
+        return apply_terrain(own, terrain, site, self.notes)
 
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         plant, wake = self._plant, self.top.section("wake")

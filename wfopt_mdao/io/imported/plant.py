@@ -51,7 +51,7 @@ class Plant(ABC):
     def fixed(self, frame: Frame, crs: str | None, types: Mapping[str, Turbine]) -> dict[str, Layout]:
         return {}
 
-    def terrain(self, frame: Frame, crs: str | None) -> Terrain | None:
+    def terrain(self, frame: Frame, crs: str | None, no_data: float | None) -> Terrain | None:
         return None
 
     def constraints(self, diameter: float) -> dict[str, Any]:

@@ -52,6 +52,8 @@ class SiteLayer:
         if not np.isfinite(shapely.get_coordinates(parts)).all():
             raise FileError(source.path, cause="has a coordinate that is not a finite number")
         roles = np.array(_roles(section, source, features, notes))
+        if "setback" not in section:
+            _note_unread_setbacks(source, layer.features, notes)
         return cls(
             section, source, layer.crs, binds_rotor(section, rotor), layer.wound, parts, features, roles
         )
@@ -125,6 +127,13 @@ class SiteLayer:
         for what, which in said.items():
             if which:
                 notes.append(f"{self.source.title}: {what} {listed([self.features[i].place for i in which])}")
+
+
+def _note_unread_setbacks(source: Source, features: list[Feature], notes: list[str]) -> None:
+    names = dict.fromkeys(key.strip().lower() for feature in features for key in feature.properties)
+    alike = [name for name in names if "setback" in name or "buffer" in name]
+    if alike and "setback" not in names:
+        notes.append(f"{source.title}: only a property named setback is applied, not {listed(alike)}")
 
 
 def _roles(section: Section, source: Source, features: list[Feature], notes: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -30,7 +31,7 @@ from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
-_KEYS = ("file", *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
+_KEYS = ("file", "layer", "filter", *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
 _WIDEST = 1e6  # m; no one projection serves a wider site
 _NAME_THE_CRS = f"if so, add crs: {WGS84} to the site"
 
@@ -42,11 +43,13 @@ class SiteInput:
         self._section = section = case.section("site", _KEYS)
         self._notes, self._crs, self._rotor = notes, read_crs(section), binds_rotor(section)
         self._inline = {role: list(self._written(role)) for role in ROLES}
-        sources = [(section, Source(section.file("file")))] if "file" in section else []
+        # The site's crs, unlike a layer's, does not override the file's own.
+        has_file = section.given("file", "layer", "filter")
+        sources = [(section, replace(Source.of(section), crs=None))] if has_file else []
         sources += [(each, Source.of(each)) for each in entries(section, "layers", LAYER_KEYS)]
         self._layers = [SiteLayer.read(each, source, self._rotor, notes) for each, source in sources]
         with section.located():
-            written = sum(len(_anchors(shape)) for shapes in self._inline.values() for shape in shapes)
+            written = sum(len(_anchors(shape)) for each in self._inline.values() for shape in each)
             limits.VERTICES.check(
                 written + sum(shapely.get_num_coordinates(each.parts).sum() for each in self._layers)
             )
@@ -90,10 +93,7 @@ class SiteInput:
         section = self._section
         if role == "include" and "circle" in section:
             yield _disc(section)
-        items = section.items(role) if role in section else []
-        if items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list):
-            items = [items]  # the corners of one polygon
-        for index, item in enumerate(items, start=1):
+        for index, item in enumerate(shapes(section, role), start=1):
             if isinstance(item, dict):
                 yield _disc(section.child(role, item, ("circle",)))
                 continue
@@ -174,6 +174,13 @@ class SiteInput:
             if tree.crs not in (None, self.frame.crs):
                 raise InputError(f"a tree is in metres on the ground, which {tree.crs[:40]} is not")
             return list(ConstraintTree(tree.parcels, size.diameter / 2).site.include)
+
+
+def shapes(site: Section, role: str) -> list[Any]:
+    """A site's `include` or `exclude`, which may be the corners of a single polygon."""
+    items = site.items(role) if role in site else []
+    is_ring = items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list)
+    return [items] if is_ring else items
 
 
 def _anchors(shape: Array | Disc) -> Array:

@@ -67,21 +67,30 @@ class Farm:
 
     def layout(self, place: Placer, types: Mapping[str, Turbine]) -> Layout:
         """`types` are those that were read, by the names that they had, as the case has changed them."""
-        node, ours = self.node, self._ours
-        x, y = place.points(node.node("coordinates")).T
-        with node.located("coordinates"):
-            limits.TURBINES.check(x.size)
-        rows = self._rows if "turbine_types" in node.values.used else self._rows * x.size
+        node = self.node
+        layout = self.positions(place)
+        rows = self._rows if "turbine_types" in node.values.used else self._rows * len(layout)
         heights = [
             height if types[name].hub_height == self._own_heights[name] else types[name].hub_height
             for name, height in rows
         ]
         turbines = tuple(types[name] for name, _ in rows)
         usual = heights == [turbine.hub_height for turbine in turbines]
-        names = tuple(node.items(key)) if (key := node.first("turbine_identifiers", "identifiers")) else ()
         with node.located():
-            layout = Layout(x, y, names, turbines, **ours.given("yaw", "running"))
-            return layout if usual else replace(layout, hub_heights=np.array(heights))
+            return replace(layout, turbines=turbines, hub_heights=None if usual else np.array(heights))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        key = self.node.first("turbine_identifiers", "identifiers")
+        return tuple(self.node.items(key)) if key else ()
+
+    def positions(self, place: Placer) -> Layout:
+        """The layout without types and heights."""
+        x, y = place.points(self.node.node("coordinates")).T
+        with self.node.located("coordinates"):
+            limits.TURBINES.check(x.size)
+        with self.node.located():
+            return Layout(x, y, self.names, **self._ours.given("yaw", "running"))
 
 
 def _alike(one: Turbine, other: Turbine) -> bool:

@@ -7,12 +7,12 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, crs_name, refuse_degrees
+from wfopt_mdao.io.terrain import without_mark
 from wfopt_mdao.io.windio.nodes import Keys, Node
 from wfopt_mdao.io.windio.variables import METRES, read_variable
+from wfopt_mdao.plant.spacing import MOST_DIAMETERS
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array
-
-_MOST_DIAMETERS = 20.0  # a spacing up to this is not in m
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def spacing_section(constraints: Node, diameter: float, notes: list[str]) -> dic
     node = node.node(shape) if (shape := node.first("circle", "ellipse")) else node
     keys = ("radius",) if "radius" in node else ("minor_axis", "major_axis")
     least, *along = (node.number(key, least=0) for key in keys)
-    unit, scale = ("m", 1 / diameter) if least > _MOST_DIAMETERS else ("rotor diameters", 1.0)
+    unit, scale = ("m", 1 / diameter) if least > MOST_DIAMETERS else ("rotor diameters", 1.0)
     section: dict[str, Any] = {"min_spacing": least * scale}
     note = f"minimum_spacing is read as {least:g} {unit} between turbines"
     if along:
@@ -97,10 +97,10 @@ def spacing_section(constraints: Node, diameter: float, notes: list[str]) -> dic
     return section
 
 
-def read_bathymetry(node: Node, place: Placer) -> Terrain:
+def read_bathymetry(node: Node, place: Placer, no_data: float | None) -> Terrain:
     """Points, as the schema has them, or a grid or points from netCDF."""
     owner = node.node("coordinates") if "coordinates" in node else node
-    x, y, depth = _samples(owner, node, "depth")
+    x, y, depth = without_mark(*_samples(owner, node, "depth"), no_data, place.notes)
     attributes = node.values["depth"].get("attrs", {}) if isinstance(node.values["depth"], Keys) else {}
     if attributes.get("positive") == "up" or (np.any(depth < 0) and not np.any(depth > 0)):
         place.notes.append("the bathymetry's depths rise upward, so they are read as elevations")
@@ -112,11 +112,12 @@ def read_bathymetry(node: Node, place: Placer) -> Terrain:
         return terrain if moved is points else Terrain(*moved.T, elevation, notes=terrain.notes)  # type: ignore[call-arg, misc]
 
 
-def read_exact_terrain(ours: Node) -> Terrain:
+def read_exact_terrain(ours: Node, no_data: float | None, notes: list[str]) -> Terrain:
     samples = ours.node("samples")
     with ours.located():
         return Terrain(
-            *_samples(samples, samples, "elevation"), **ours.given("method", "power", "width", "dry")
+            *without_mark(*_samples(samples, samples, "elevation"), no_data, notes),
+            **ours.given("method", "power", "width", "dry"),
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.sections import refuse_newer
 from wfopt_mdao.io.windio import cables
 from wfopt_mdao.io.windio.analysis import wake_section
 from wfopt_mdao.io.windio.extension import FORMAT_VERSION, KEY, seal
@@ -30,7 +31,7 @@ from wfopt_mdao.plant import cables as plant_cables
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, whole_number
+from wfopt_mdao.plant.validation import Array
 
 _FOR_COSTS = ("wind_farm.electrical_substations", "wind_farm.electrical_collection_array")
 
@@ -48,12 +49,7 @@ class System(Plant):
         self._constraints = top.optional("optimisation").optional("constraints")
         self._own, self._fixed = self._chosen(layout, fixed)
         self._ours = ours = self._own.farm.optional(KEY)
-        with ours.located("format_version"):
-            version = whole_number("format_version", ours.get("format_version", FORMAT_VERSION), least=1)
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"format {version} is newer than this wfopt reads ({FORMAT_VERSION}); upgrade it"
-                )
+        refuse_newer(ours, FORMAT_VERSION)
         notes += map(str, ours.items("notes") if "notes" in ours else ())
 
     def _chosen(self, layout: int | None, fixed: Sequence[int]) -> tuple[Farm, list[Farm]]:
@@ -113,12 +109,14 @@ class System(Plant):
     def wind(self, hub_height: float, overridden: Collection[str]) -> WindData:
         return Resource(self._resource, hub_height, overridden, self._notes).read(self._ours.optional("wind"))
 
-    def terrain(self, frame: Frame, crs: str | None) -> Terrain | None:
+    def terrain(self, frame: Frame, crs: str | None, no_data: float | None) -> Terrain | None:
         key = self._site.first("bathymetry", "Bathymetry")  # the second as in the IEA 740-10 plants
         if (exact := self._exact("terrain", self._site.values.get(key))) is not None:
             self._site.get(key or "")
-            return read_exact_terrain(exact)
-        return read_bathymetry(self._site.node(key), Placer(frame, crs, self._notes)) if key else None
+            return read_exact_terrain(exact, no_data, self._notes)
+        return (
+            read_bathymetry(self._site.node(key), Placer(frame, crs, self._notes), no_data) if key else None
+        )
 
     def wake(self, own: Mapping[str, Any], turbulence: Array) -> dict[str, Any]:
         attributes = self._top.optional("attributes")
