@@ -1,13 +1,16 @@
 """Time AEP with its gradient on Horns Rev 1: through OpenMDAO, and in PyWake at its best setting."""
 
 import math
+import os
 import sys
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
 import harness
 
 AGREEMENT = 1e-8  # of the gradient's largest entry; beyond it the two sides did not do the same work
+PATIENCE = 60.0  # s for one trial of a setting
 
 
 def moved(x: Any, y: Any, index: int) -> tuple[Any, Any]:
@@ -16,10 +19,13 @@ def moved(x: Any, y: Any, index: int) -> tuple[Any, Any]:
     return x + [5 * math.sin(index * (i + 1)) for i in steps], y + [5 * math.sin(index * i**2) for i in steps]
 
 
-def ours(flow: str, repeats: int) -> dict[str, Any]:
+def ours(flow: str, repeats: int, layout: Any = None) -> dict[str, Any]:
+    """`layout` is (2, turbines), in place of the farm's own."""
     import wfopt_mdao
 
     case = wfopt_mdao.load_case("horns-rev-1")
+    if layout is not None:
+        case = replace(case, layout=wfopt_mdao.Layout(*layout), count=len(layout[0]), site=None)
     problem = wfopt_mdao.build_problem(case, flow=flow, setup=False)
     problem.model.add_design_var("x_turbines")
     problem.model.add_design_var("y_turbines")
@@ -35,7 +41,8 @@ def ours(flow: str, repeats: int) -> dict[str, Any]:
     return {"seconds": harness.median_seconds(evaluate, repeats), "gradient": gradient}
 
 
-def pywake(setting: dict[str, int], repeats: int) -> dict[str, Any]:
+def pywake(setting: dict[str, int], repeats: int, layout: Any = None) -> dict[str, Any]:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle BLAS threads would starve its workers
     import numpy as np
     from py_wake.deficit_models.gaussian import BastankhahGaussianDeficit
     from py_wake.deficit_models.utils import ct2a_mom1d
@@ -48,20 +55,27 @@ def pywake(setting: dict[str, int], repeats: int) -> dict[str, Any]:
     model.verbose = False
     wind = {"wd": np.arange(360), "ws": np.arange(3, 26)}
 
-    def evaluate(index: int) -> Any:
-        x, y = moved(np.array(wt_x, float), np.array(wt_y, float), index)
+    points, gradients = np.array(layout or [wt_x, wt_y], float), []
+
+    def gradient(x: Any, y: Any) -> Any:
         return model.aep_gradients(wrt_arg=["x", "y"], x=x, y=y, **wind, **setting).ravel()  # GWh/m
 
-    gradient = evaluate(0).tolist()  # also starts its pool of workers, which it keeps
-    seconds = harness.median_seconds(evaluate, repeats)
-    return {"seconds": seconds, "gradient": gradient, "version": version("py_wake")}
+    gradient(*points[:, :4])  # starts its pool of workers, which it keeps
+    seconds = harness.median_seconds(lambda k: gradients.append(gradient(*moved(*points, k - 1))), repeats)
+    return {"seconds": seconds, "gradient": gradients[0].tolist(), "version": version("py_wake")}
 
 
 def pywake_settings(cores: int) -> list[dict[str, int]]:
     """Ways to split PyWake's work, the likeliest to win first."""
-    settings = [{"n_cpu": cores, "wd_chunks": cores * each} for each in (1, 2, 3, 4, 6)]
+    settings = [{"n_cpu": cores, "wd_chunks": cores * each} for each in (1, 2, 4)]
     settings += [{"n_cpu": cores, "wd_chunks": 1, "ws_chunks": cores}, {"n_cpu": 1}]
-    return settings + ([{"n_cpu": 1, "wd_chunks": 4}] if cores > 1 else [])
+    return settings if cores > 1 else settings[:3]
+
+
+def difference(gradient: list[float], reference: list[float]) -> float:
+    """As a share of the largest entry; infinite if any is NaN."""
+    errors = [abs(a - b) for a, b in zip(gradient, reference, strict=True)]
+    return math.inf if any(map(math.isnan, errors)) else max(errors) / max(map(abs, reference))
 
 
 def describe(setting: dict[str, int]) -> str:
@@ -75,9 +89,15 @@ def main() -> None:
 
     trials = []
     for setting in settings:
-        trials.append(harness.run(python, pywake, setting=setting, repeats=1 if options.quick else 5))
-        print(f"PyWake, {describe(setting)}: {trials[-1]['seconds']:.2f} s", file=sys.stderr)
-    peer, setting = min(zip(trials, settings, strict=True), key=lambda pair: pair[0]["seconds"])
+        trial = harness.attempt(PATIENCE, python, pywake, setting=setting, repeats=1 if options.quick else 2)
+        outcome = f"{trial['seconds']:.2f} s" if trial else "out of time or memory"
+        print(f"PyWake, {describe(setting)}: {outcome}", file=sys.stderr)
+        trials += [(trial, setting)] if trial else []
+    if not trials:
+        sys.exit("PyWake finished with none of the settings")
+    peer, setting = min(trials, key=lambda pair: pair[0]["seconds"])
+    if not options.quick:
+        peer = harness.run(python, pywake, setting=setting, repeats=5)
 
     results = {f"PyWake {peer['version']} ({describe(setting)})": peer}
     for flow in ("fused", "implicit"):
@@ -87,15 +107,12 @@ def main() -> None:
             sys.executable, ours, flow=flow, repeats=3 if options.quick else 51
         )
 
-    largest = max(map(abs, peer["gradient"]))
     rows, agree = [], True
     for name, result in results.items():
-        errors = [abs(a - b) / largest for a, b in zip(result["gradient"], peer["gradient"], strict=True)]
-        agree &= all(error <= AGREEMENT for error in errors)
+        error = difference(result["gradient"], peer["gradient"])
+        agree &= error <= AGREEMENT
         speed = f"{1000 * result['seconds']:,.1f}", f"{peer['seconds'] / result['seconds']:.1f}"
-        rows.append(
-            [name, *speed, f"{result['peak_mb']:,.0f}", "" if result is peer else f"{max(errors):.0e}"]
-        )
+        rows.append([name, *speed, f"{result['peak_mb']:,.0f}", "" if result is peer else f"{error:.0e}"])
     print(f"Horns Rev 1: 80 turbines, 360 × 23 conditions. {harness.machine()}.\n")
     harness.print_table(["", "Median (ms)", "Times faster", "Peak memory (MB)", "Gradient differs by"], rows)
     if not agree:

@@ -8,19 +8,23 @@ import argparse
 import json
 import os
 import platform
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import venv
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 PEERS = Path(__file__).resolve().parents[2] / ".venv-peers"
 REQUIREMENTS = {"py_wake": "py_wake==2.6.20", "floris": "floris==4.7", "topfarm": "topfarm==2.7.1"}
 SERVE = "--serve"
+_PATIENCE = 3600.0  # s
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
@@ -77,18 +81,50 @@ def run(python: Path | str, function: Callable[..., dict[str, Any]], **arguments
 
     Where the function starts workers, `peak_mb` is that of the largest single process, not their sum.
     """
+    result = attempt(_PATIENCE, python, function, **arguments)
+    if result is None:
+        sys.exit(f"{function.__name__} was killed under {python}, for lack of time or memory")
+    return result
+
+
+def attempt(
+    limit: float, python: Path | str, function: Callable[..., dict[str, Any]], /, **arguments: Any
+) -> dict[str, Any] | None:
+    """As `run`, but None where the process outlasts `limit` seconds, or the system kills it."""
     with tempfile.TemporaryDirectory() as folder:
         exchange = Path(folder, "exchange.json")
         exchange.write_text(json.dumps([function.__name__, arguments]))
-        process = subprocess.Popen(
-            [python, function.__code__.co_filename, SERVE, exchange], stdout=sys.stderr
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        command = [python, function.__code__.co_filename, SERVE, exchange]
+        status, _, peak_mb = watch(command, limit, stdout=sys.stderr)
+        if status == -signal.SIGKILL:
+            return None
+        if status:
             sys.exit(f"{function.__name__} failed under {python}")
-        unit = 1 if sys.platform == "darwin" else 1024  # bytes
-        return {**json.loads(exchange.read_text()), "peak_mb": usage.ru_maxrss * unit / 1e6}
+        return {**json.loads(exchange.read_text()), "peak_mb": peak_mb}
+
+
+def watch(command: Sequence[Any], limit: float = _PATIENCE, **options: Any) -> tuple[int, float, float]:
+    """A command's exit status, wall seconds and peak MB. After `limit` seconds it is killed, with its workers.
+
+    The limit is needed because a pool of processes waits for ever for a worker that the system has killed.
+    """
+    start = time.perf_counter()
+    process = subprocess.Popen(command, start_new_session=True, **options)
+
+    def kill() -> None:
+        with suppress(ProcessLookupError, PermissionError):  # all have ended
+            os.killpg(process.pid, signal.SIGKILL)
+
+    timer = threading.Timer(limit, kill)
+    timer.start()
+    try:
+        _, status, usage = os.wait4(process.pid, 0)
+    finally:
+        timer.cancel()
+        kill()
+    process.returncode = os.waitstatus_to_exitcode(status)
+    unit = 1 if sys.platform == "darwin" else 1024  # bytes
+    return process.returncode, time.perf_counter() - start, usage.ru_maxrss * unit / 1e6
 
 
 def serve(*functions: Callable[..., dict[str, Any]]) -> None:

@@ -31,3 +31,27 @@ def test_each_contender_has_its_own_peak_memory_and_a_failure_stops_the_run(tmp_
     assert (large, small) == (120e6, 20e6)
     assert large_peak - small_peak == pytest.approx(100, abs=5)
     assert done.returncode == 1 and "hold failed" in done.stderr
+
+
+HANG = """
+import multiprocessing, sys, time
+import harness
+
+def hang():
+    multiprocessing.Pool(1).apply(time.sleep, [600])
+
+if __name__ == "__main__":
+    harness.serve(hang)
+    print(harness.attempt(1.0, sys.executable, hang))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "wait4"), reason="the benchmarks need Linux or macOS")
+def test_a_contender_that_hangs_is_ended_with_its_workers(tmp_path):
+    (tmp_path / "script.py").write_text(HANG)
+    environment = os.environ | {"PYTHONPATH": str(BENCHMARKS)}
+    # A worker that lived on would hold the pipes open until the time-out.
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True, timeout=60
+    )
+    assert (done.returncode, done.stdout) == (0, b"None\n")
