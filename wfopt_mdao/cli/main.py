@@ -75,7 +75,7 @@ def _parser() -> ArgumentParser:
         return result
 
     add = command("aep", "compute a layout's annual energy production, and any cost of energy").add_argument
-    add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
+    add("--layout", metavar="FILE", type=Path, help="a table, windIO or Task 37 file, in place of the case's")
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
     add("--json", action="store_true", help="print JSON, with each turbine's energy")
     add("--out", metavar="DIR", type=Path, help="also write report.html and the other files of a result")
@@ -86,7 +86,7 @@ def _parser() -> ArgumentParser:
     add("--speed", metavar="U", type=float, required=True, help="of the free wind, in m/s")
     add("--out", metavar="PICTURE", type=Path, help="a PNG, SVG or PDF file for the map")
     add("--points", metavar="FILE", type=Path, help="a table of x, y and optionally z; prints the wind there")
-    add("--layout", metavar="FILE", type=Path, help="a table of x and y, in place of the case's layout")
+    add("--layout", metavar="FILE", type=Path, help="a table, windIO or Task 37 file, in place of the case's")
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, in which the condition is looked up")
     add("--height", metavar="Z", type=float, help="in m (default: the mean hub height)")
     add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")

@@ -58,7 +58,7 @@ class CandidateFlow:
             raise InputError("candidates must be finite positions, in an array of shape (M, 2)")
         self.free_aep = _unwaked(case, points)  # Wh, after losses other than to wakes
         self.unit = float(self.free_aep.mean()) or 1.0
-        lone = case_with(case, points[:1])
+        lone = case_with(case.without_economics(), points[:1])
         self._fleet = lone.fleet
         self._equations = equations = Equations(
             replace(lone, terrain=None, wind=replace(case.wind, grid=None))
