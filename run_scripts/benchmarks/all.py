@@ -1,4 +1,4 @@
-"""Run the benchmarks of speed one after another, beside PyWake, TOPFARM and FLORIS, and print their tables."""
+"""Run the benchmarks of speed in turn, beside PyWake, TOPFARM and FLORIS, and print their tables."""
 
 import subprocess
 import sys

@@ -104,7 +104,7 @@ def attempt(
 
 
 def watch(command: Sequence[Any], limit: float = _PATIENCE, **options: Any) -> tuple[int, float, float]:
-    """A command's exit status, wall seconds and peak MB. After `limit` seconds it is killed, with its workers.
+    """A command's exit status, seconds and peak MB. After `limit` seconds it is killed, with its workers.
 
     The limit is needed because a pool of processes waits for ever for a worker that the system has killed.
     """
