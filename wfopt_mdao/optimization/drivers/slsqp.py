@@ -1,17 +1,17 @@
 """SciPy's SLSQP as an OpenMDAO driver."""
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult, minimize
+from scipy.optimize import Bounds, minimize
 
-from wfopt_mdao.optimization.drivers.base import NOT_FINITE, VectorDriver
+from wfopt_mdao.optimization.drivers.base import NOT_FINITE, STOPPED, VectorDriver
 from wfopt_mdao.plant.validation import Array
 
 NO_DESCENT = "The line search found no better point"
 _MOST_TRIALS = 11  # of a line search; SLSQP then takes the last, however bad
 
 
-class _NotFinite(Exception):
-    """Holds the iterate."""
+class _Halt(Exception):
+    """Holds the iterate and the reason. SciPy 1.16 has no other way to stop SLSQP."""
 
 
 class SlsqpDriver(VectorDriver):
@@ -46,18 +46,16 @@ class SlsqpDriver(VectorDriver):
                 finite.clear()
             moved = False
             finite.append(bool(np.isfinite(self._values(point)).all()))
-            return self._values(point)[0]
+            return self._values(point)[0] if finite[-1] else np.inf  # so that it shortens the step
 
         def gradient(point: Array) -> Array:
             nonlocal moved
             moved = True
             if not (finite[-1] and np.isfinite(self._derivatives(point)).all()):
-                raise _NotFinite(point.copy())  # SLSQP would run on to its limit, or blame the constraints
-            return self._derivatives(point)[0]
-
-        def halt(intermediate_result: OptimizeResult) -> None:
+                raise _Halt(point.copy(), NOT_FINITE)  # SLSQP would run on, or blame the constraints
             if self._stopped:
-                raise StopIteration
+                raise _Halt(point.copy(), STOPPED)
+            return self._derivatives(point)[0]
 
         groups = (("eq", equal, 1.0, lower), ("ineq", above, 1.0, lower), ("ineq", below, -1.0, upper))
         options = {"maxiter": self.options["maxiter"], "ftol": self.options["tol"], **self.opt_settings}
@@ -69,11 +67,10 @@ class SlsqpDriver(VectorDriver):
                 method="SLSQP",
                 bounds=Bounds(*self._limits("design_var")),
                 constraints=[constraint(*group) for group in groups if group[1].size],
-                callback=halt,
                 options=options,
             )
-        except _NotFinite as error:
-            return error.args[0], False, NOT_FINITE
+        except _Halt as halt:
+            return halt.args[0], False, halt.args[1]
         # With `moved`, SLSQP took the gradient there, and met its test of optimality.
         if not finite[-1] or (result.success and not moved and not all(finite)):
             return result.x, False, NOT_FINITE
