@@ -10,6 +10,7 @@ from wfopt_mdao.plant.validation import Array
 
 STOPPED = "Stopped by the monitor"
 NOT_FINITE = "The model gave NaN or infinity"
+_INFINITE = 1e30  # OpenMDAO takes a limit this large for none
 
 
 def declare_common_options(options: om.OptionsDictionary) -> None:
@@ -90,16 +91,21 @@ class VectorDriver(Driver):
         names = list(metadata) if kind == "design_var" else self._nonlinear + self._linear
         limits = [np.empty((2, 0))]
         for name in names:
-            bounds, meta = scaled[name], metadata[name]
+            meta = metadata[name]
+            if isinstance(scaled, tuple):  # OpenMDAO 3.45.0, the newest that Ard accepts
+                low, high, equals = (None if vector is None else vector[name] for vector in scaled)
+            else:
+                low, high, equals = scaled[name].lower, scaled[name].upper, scaled[name].equals
             pair = np.empty((2, meta["size"]))
             if meta.get("equals") is not None:
-                pair[:] = bounds.equals
+                pair[:] = equals
             else:
                 # A negative scale turns a lower limit into an upper one, an absent one included.
                 pair[0] = -np.inf if meta["lower"] is None else np.ravel(meta["lower"])
                 pair[1] = np.inf if meta["upper"] is None else np.ravel(meta["upper"])
+                pair = np.where(np.abs(pair) < _INFINITE, pair, np.copysign(np.inf, pair))
                 flipped = np.ravel(1.0 if meta["total_scaler"] is None else meta["total_scaler"]) < 0
-                for side, values in enumerate((bounds.lower, bounds.upper)):
+                for side, values in enumerate((low, high)):
                     absent = np.where(flipped, -pair[side], pair[side])
                     pair[side] = absent if values is None else np.where(np.isinf(absent), absent, values)
                 pair = np.where(flipped, pair[::-1], pair)
