@@ -221,3 +221,11 @@ def test_only_a_site_with_gaps_is_relaxed():
     case = case_of(count=4)
     assert not any(step.relax for step in stages_for(case, Site([Disc(0, 0, 500)])))
     assert stages_for(case, Site([HORSESHOE]))[0].relax > 0
+
+
+def test_a_start_on_a_turned_square_that_holds_only_a_square_packing():
+    square = shapely.affinity.rotate(shapely.box(5e5, 6e6, 5e5 + 541, 6e6 + 541), 17)
+    rules, rng = Rules(case_of(square, count=16)), np.random.default_rng(0)
+    start = seeded_start(rules, legal_spots(rules, 2000, rng), 16, rng)
+    assert len(start) == 16
+    assert_legal(start, square)

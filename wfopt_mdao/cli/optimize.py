@@ -6,6 +6,8 @@ from collections import Counter
 from dataclasses import replace
 from time import perf_counter
 
+import numpy as np
+
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.cli.progress import progress_display
@@ -69,6 +71,7 @@ def run(options: Namespace) -> console.Status:
             write_views(case, result, folder, replace(provenance, time_limit=limit), history)
 
     console.tell_notes(note for note in result.notes if note not in notes)
+    console.tell_notes(_moved_substations(case, result))
     _print_summary(case, result)
     print_costs(result.appraisal)
     print(written_text(result, folder))
@@ -86,6 +89,15 @@ def run(options: Namespace) -> console.Status:
     if (more := len(result.violations) - SHOWN_VIOLATIONS) > 0:
         console.tell(f"  and {more} more, listed in {results.SUMMARY}")
     return console.Status.INFEASIBLE
+
+
+def _moved_substations(case: Case, result: Result) -> list[str]:
+    if case.collection is None or np.array_equal(result.substations, case.collection.substations):
+        return []
+    return [
+        f"{results.LAYOUT} holds no substations, so to price it again give the case "
+        f"economics.cables.substations: {result.substations.tolist()}"
+    ]
 
 
 def _is_over(past: Checkpoint, options: Namespace) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wfopt_mdao.optimization.checkpoint import Design
 from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.rules import Rules, SpacingRules
+from wfopt_mdao.optimization.rules import Rules, rules_of
 from wfopt_mdao.optimization.spots import seeded_start
 from wfopt_mdao.optimization.workbench import Workbench
 from wfopt_mdao.plant.case import Case
@@ -21,10 +21,6 @@ class _Parked(Workbench):
 
     def refine(self, deadline: float = math.inf) -> None:
         pass
-
-
-def _rules(case: Case) -> SpacingRules:
-    return SpacingRules(case) if case.site is None else Rules(case)
 
 
 @dataclass(eq=False)
@@ -72,7 +68,7 @@ class Job:
     def start_in_place(self) -> Workbench:
         """A new workbench for turbines that stay where the case has them."""
         case = self.case
-        bench = Workbench(case, _rules(case), self.optimizer)
+        bench = Workbench(case, rules_of(case), self.optimizer)
         points = np.column_stack([case.fleet.x, case.fleet.y])[: case.count]
         bench.offer(points)
         self._adopt(bench, points)
@@ -96,7 +92,7 @@ class Job:
             return
         case, count = self.case, len(kept.points)
         case = case if case.count == count else replace(case, layout=None, count=count)
-        bench = _Parked(case, _rules(case), self.optimizer)
+        bench = _Parked(case, rules_of(case), self.optimizer)
         bench.records = self.bench.records if self.bench else []
         self.details = self.details | kept.details
         self._adopt(bench, kept.initial)
@@ -109,10 +105,8 @@ class Job:
                 bench.costing.substations = kept.substations
             bench.offer(kept.points)
             bench.resume()
-            bench.schedule, self._heir = (
-                schedule,
-                bench,
-            )  # a schedule suits only its own layout
+            bench.schedule = schedule  # the kept one suits only its own layout
+            self._heir = bench
         self.bench, self.initial = bench, initial
         if self.case.optimize.method in ("search", "stages"):  # for the others, not every layout is an answer
             self.report(0.0, "starting")

@@ -9,7 +9,7 @@ import numpy as np
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.optimization.repair import repair
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.spots import spots_for
 from wfopt_mdao.optimization.workbench import EXACT_TOLERANCE, STEERING_TOLERANCE, Workbench
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
@@ -27,7 +27,7 @@ class Polisher(Workbench):
         self, case: Case, rules: Rules, optimizer: str, rng: np.random.Generator, form: str = "near"
     ):
         super().__init__(case, rules, optimizer, form)
-        self.spots = legal_spots(rules, max(2000, 20 * case.count), rng)
+        self.spots = spots_for(rules, case.count, rng)
         self.steering: Boundary = rules.boundary  # of all stages but the exact ones
         self._reach = case.turbine.diameter / 4  # farther outside, the optimizer has lost a turbine
 

@@ -125,3 +125,8 @@ class Rules(SpacingRules):
             moved = np.unique(pairs[pairs < len(points)])
             points[moved] = self.pull_inside(points[moved])
         return points
+
+
+def rules_of(case: Case) -> SpacingRules:
+    """For turbines that stay where they are, which need no site."""
+    return SpacingRules(case) if case.site is None else Rules(case)

@@ -3,15 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
+from wfopt_mdao.optimization.rules import SpacingRules
 from wfopt_mdao.optimization.workbench import Workbench
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.plant.yaw_lookup import YawLookup
 
 if TYPE_CHECKING:
@@ -58,11 +62,6 @@ class Scorer:
             energy = flow.energy(x, y, heights, schedule)
             net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(x, y, heights, schedule)
         appraisal, initial_lcoe = self._appraised(net, final) if case.economics else (None, None)
-        outside, crowded = rules.worst(points)
-        violations = rules.violations(points, layout.names, appraisal.substations if appraisal else None)
-        if appraisal and rules.cables:
-            outside = max(outside, float(rules.cables.shortfalls(points, appraisal.substations).max()))
-            violations += appraisal.faults
         return Result(
             layout=layout,
             yaw=schedule,
@@ -71,17 +70,14 @@ class Scorer:
             initial_y=self._initial[:, 1],
             aep_gwh=net / GWH,
             initial_aep_gwh=self._initial_aep / GWH,
-            aep_fine_gwh=(self._fine_aep(self._fine, layout, schedule) if self._fine else net) / GWH,
+            aep_fine_gwh=(fine_aep(case.wind, self._fine, layout, schedule) if self._fine else net) / GWH,
             aep_no_wake_gwh=no_wake / GWH,
             turbine_aep_gwh=each / GWH,
             breakdown=breakdown,
             objective=case.optimize.objective,
             appraisal=appraisal,
             initial_lcoe_per_mwh=initial_lcoe,
-            feasible=not violations,
-            boundary_violation_m=outside,
-            spacing_violation_m=crowded,
-            violations=violations,
+            **verdict(rules, layout, appraisal),
             seconds=perf_counter() - began,
             stages=tuple(bench.records),
             seed=seed,
@@ -114,10 +110,27 @@ class Scorer:
             self._alone = known = heights, schedule, self.bench.flow.free_energy(x, y, heights, schedule).aep
         return known[2]
 
-    def _fine_aep(self, flow: FarmFlow, layout: Layout, schedule: Array | None) -> float:
-        """In Wh on the 1° rose, with the angles that a controller would look up."""
-        wind, fine = self.bench.case.wind, flow.case.wind
-        if schedule is not None:
-            table = YawLookup(layout.names, wind.direction, wind.speed, wind.turbulence_intensity, schedule)
-            schedule = table.look_up(fine.direction, fine.speed, fine.turbulence_intensity)
-        return flow.energy(layout.x, layout.y, layout.hub_heights, schedule).aep
+
+def verdict(rules: SpacingRules, layout: Layout, appraisal: "Appraisal | None") -> dict[str, Any]:
+    """The fields of a `Result` that say whether it is feasible."""
+    points = np.column_stack([layout.x, layout.y])
+    outside, crowded = rules.worst(points)
+    violations = rules.violations(points, layout.names, appraisal.substations if appraisal else None)
+    if appraisal and rules.cables:
+        outside = max(outside, float(rules.cables.shortfalls(points, appraisal.substations).max()))
+        violations += appraisal.faults
+    return {
+        "feasible": not violations,
+        "boundary_violation_m": outside,
+        "spacing_violation_m": crowded,
+        "violations": violations,
+    }
+
+
+def fine_aep(wind: WindResource, flow: FarmFlow, layout: Layout, schedule: Array | None) -> float:
+    """In Wh on the 1° rose of `flow`, with the angles that a controller would look up in those for `wind`."""
+    if schedule is not None:
+        table = YawLookup(layout.names, wind.direction, wind.speed, wind.turbulence_intensity, schedule)
+        fine = flow.case.wind
+        schedule = table.look_up(fine.direction, fine.speed, fine.turbulence_intensity)
+    return flow.energy(layout.x, layout.y, layout.hub_heights, schedule).aep

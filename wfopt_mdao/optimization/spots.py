@@ -1,5 +1,7 @@
 """Legal spots for turbines, and a start for a case that gives only their count."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -9,6 +11,9 @@ from wfopt_mdao.plant.validation import Array
 
 _MOST_GRID_POINTS = 400_000
 _LATTICES = 40
+_ROW = np.sqrt(3) / 2  # of the spacing, between the rows of a closest packing
+_INSET = 1e-8  # of the spacing, so that rounding leaves a node on the border inside
+_LEAST_SPOTS, _SPOTS_PER_TURBINE = 2000, 20
 
 
 def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
@@ -30,6 +35,11 @@ def legal_spots(rules: Rules, count: int, rng: np.random.Generator) -> Array:
     spots = np.vstack([inside, border, shapely.get_coordinates(shapely.point_on_surface(parcels))])
     free = rules.clearance(spots, spots[:0]) >= rules.spacing
     return spots[free] if free.any() else spots
+
+
+def spots_for(rules: Rules, turbines: int, rng: np.random.Generator) -> Array:
+    """Enough `legal_spots` for a farm of so many turbines."""
+    return legal_spots(rules, max(_LEAST_SPOTS, _SPOTS_PER_TURBINE * turbines), rng)
 
 
 def clearance(spots: Array, points: Array) -> Array:
@@ -54,6 +64,8 @@ def seeded_start(rules: Rules, spots: Array, count: int, rng: np.random.Generato
         return settled
     # Spreading fills only about 60 % of what a hexagonal lattice holds.
     packed = max((_hexagonal(rules, rng) for _ in range(_LATTICES)), key=len)
+    if len(packed) < count:
+        packed = max(_aligned(rules), key=len)
     if len(packed) >= count:
         return rng.permutation(packed)[:count]
     return start
@@ -67,6 +79,24 @@ def _hexagonal(rules: Rules, rng: np.random.Generator) -> Array:
     angles = rng.uniform(0, np.pi / 3) + np.array([0, np.pi / 3])
     basis = rules.spacing * np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(rules.metric)
     cells = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T + rng.random(2)
-    points = corners.mean(axis=0) + cells @ basis
+    return _legal(rules, corners.mean(axis=0) + cells @ basis)
+
+
+def _aligned(rules: Rules) -> Iterator[Array]:
+    """Square and hexagonal packings from each corner of the site's rectangle, which a chance one misses."""
+    rectangle = shapely.oriented_envelope(shapely.transform(rules.site.area, lambda xy: xy @ rules.metric))
+    corners = shapely.get_coordinates(rectangle)[:4]
+    for index, corner in enumerate(corners):
+        sides = corners[[index - 1, index - 3]] - corner
+        lengths = np.hypot(*sides.T)
+        steps = rules.spacing * sides / lengths[:, None]
+        reach = np.minimum(lengths / rules.spacing / (1, _ROW) + 1, np.sqrt(_MOST_GRID_POINTS))
+        place, row = np.indices(reach.astype(int)).reshape(2, -1)
+        for cells in ((place, row), (place + row % 2 / 2, _ROW * row)):
+            points = corner + _INSET * steps.sum(axis=0) + np.column_stack(cells) @ steps
+            yield _legal(rules, points @ np.linalg.inv(rules.metric))
+
+
+def _legal(rules: Rules, points: Array) -> Array:
     points = points[rules.boundary.contains(*points.T.copy())]
     return points[rules.clearance(points, points[:0]) >= rules.spacing]

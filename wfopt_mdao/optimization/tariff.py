@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import clearance, legal_spots, seeded_start, spread
+from wfopt_mdao.optimization.spots import clearance, seeded_start, spots_for, spread
 from wfopt_mdao.optimization.substations import seated
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -36,7 +36,7 @@ class Tariff:
     def of(cls, case: Case, rules: Rules) -> "Tariff":
         """About a layout that is spread over the site. The same case always gives the same."""
         rng, appraiser, flow = np.random.default_rng(0), Appraiser(case, strict=False), FarmFlow(case)
-        spots = legal_spots(rules, max(2000, 20 * case.count), rng)
+        spots = spots_for(rules, case.count, rng)
         points = seeded_start(rules, spots, case.count, rng)
         stations = case.collection.substations if case.collection else None
         if stations is not None and case.moves_substations:

@@ -161,20 +161,23 @@ class Workbench:
 
     def conclude(self, method: str, variable: str, evaluations: int, began: float, deadline: float) -> None:
         """Offer the best points with the new heights, schedule or substations, and record the step."""
-        record = StageRecord(
+        self.record(
+            self.best,
+            began,
             method=method,
             variables=(variable,),
-            wec=1.0,
-            relax=0.0,
             boundary="none",
-            message=TIME_LIMIT if perf_counter() >= deadline else NO_GAIN,
-            **self.figures(self.best),
             evaluations=evaluations,
-            seconds=perf_counter() - began,
-            converged=False,
+            message=TIME_LIMIT if perf_counter() >= deadline else NO_GAIN,
         )
-        self.records.append(record)
         self.offer(self.best)
+
+    def record(self, points: Array, began: float, **fields: Any) -> None:
+        """Note a step that ended on `points`. `fields` of its `StageRecord` default to an exact stage's."""
+        usual: dict[str, Any] = {"wec": 1.0, "relax": 0.0, "boundary": "exact", "converged": False}
+        self.records.append(
+            StageRecord(**usual | fields, **self.figures(points), seconds=perf_counter() - began)
+        )
 
     def objective(self, points: Array) -> Objective:
         """For a problem that is set up near `points`."""
@@ -201,18 +204,17 @@ class Workbench:
         if self.costing and run.substations is not None:
             self.costing.substations = run.substations
         kind = "spline" if isinstance(boundary, SplineBoundary) else "exact"
-        record = StageRecord(
+        self.record(
+            run.points,
+            began,
             variables=solver.variables,
             wec=stage.wec,
             relax=stage.relax,
             boundary="none" if boundary is None else kind,
-            **self.figures(run.points),
             evaluations=run.evaluations,
-            seconds=perf_counter() - began,
             converged=run.converged,
             message=run.message,
         )
-        self.records.append(record)
         return run.points
 
     def refine(self, deadline: float = math.inf) -> None:

@@ -76,8 +76,7 @@ def test_a_given_layout_survives_a_search_that_misleads(monkeypatch):
     best = optimize(case)
     poor = np.column_stack([grid().x, grid().y])
     monkeypatch.setattr("wfopt_mdao.optimization.search.finish.climb", lambda *_: poor)
-    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.matched", lambda *_: poor)
-    monkeypatch.setattr("wfopt_mdao.optimization.search.run.matched", lambda *_: poor)
+    monkeypatch.setattr("wfopt_mdao.optimization.search.idle.matched", lambda *_: poor)
     assert optimize(replace(case, layout=best.layout)).aep_gwh >= best.aep_gwh
 
 
@@ -115,3 +114,14 @@ def test_a_large_farm_ends_with_the_linear_method(monkeypatch):
     result = optimize(case_of(count=20, optimize=BRIEF))
     assert_feasible(result, SQUARE)
     assert {run.method for run in result.stages} == {result.optimizer} == {"lbfgs"}
+
+
+def test_idle_turbines_leave_the_best_places_to_those_that_run():
+    """A strip across the wind has room for three abreast, and for no more."""
+    running, west = np.array([0, 1, 0, 1, 1, 0]), WindResource([270.0], [9.0], [1.0])
+    layout = Layout(np.arange(6) * 400.0, np.full(6, 10.0), running=running)
+    strip = shapely.box(0, 0, 2400, 330)
+    result = optimize(case_of(strip, wind=west, layout=layout, optimize=BRIEF))
+    assert_feasible(result, strip)
+    assert result.layout.running.tolist() == running.tolist()
+    assert result.aep_gwh == pytest.approx(3 * 1.36e6 * 8760 / 1e9, rel=1e-3)  # 1.36 MW each, unwaked

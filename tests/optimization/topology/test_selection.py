@@ -237,3 +237,9 @@ def test_points_that_cannot_be_used_are_counted():
     points = candidate_points(small(step=None, points=[GRID[5], GRID[0] - 1, GRID[2], GRID[5]]), notes)
     assert points.tolist() == GRID[[5, 2]].tolist()
     assert notes[0].startswith("2 of 4 candidate points were left out")
+
+
+def test_parcels_that_the_grid_misses_are_counted():
+    site, notes = Site([shapely.box(0, 0, 400, 400), shapely.box(610, 10, 640, 40)]), []
+    assert len(candidate_points(small(replace(BASE, site=site)), notes)) == 9
+    assert notes[0].startswith("no candidate lies on 1 of the site's parcels")

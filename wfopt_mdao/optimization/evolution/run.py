@@ -7,12 +7,12 @@ from time import perf_counter
 import numpy as np
 
 from wfopt_mdao.extras import require
+from wfopt_mdao.optimization.assignment import matched
 from wfopt_mdao.optimization.evolution.moves import Moves
 from wfopt_mdao.optimization.evolution.penalty import violation
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.finish import matched
-from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.spots import spots_for
 from wfopt_mdao.optimization.starts import GRIDS, STARTS, mixed_start
 from wfopt_mdao.plant.evolution import EvolutionSettings
 from wfopt_mdao.plant.layout import Layout
@@ -140,7 +140,7 @@ class _Run:
 
 def _moves(job: Job, settings: EvolutionSettings, rng: np.random.Generator) -> Moves:
     rules, count = Rules(job.case), job.case.count
-    spots, nodes = legal_spots(rules, max(2000, 20 * count), rng), None
+    spots, nodes = spots_for(rules, count, rng), None
     if settings.handling == "grid":
         nodes = GRIDS[settings.first_start](rules, spots, count, rng)
         if len(nodes) < count:

@@ -10,7 +10,6 @@ import numpy as np
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.optimization.regular.space import GridSpace
 from wfopt_mdao.optimization.regular.stage import GridSolver
-from wfopt_mdao.optimization.result import StageRecord
 from wfopt_mdao.optimization.workbench import Workbench
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -57,19 +56,15 @@ class GridBench(Workbench):
         solver = self._grid_solvers[scheduled]
         run = solver.solve(grid, cells, self.heights, self.schedule, deadline, tick, self.network(points))
         self.heights = run.heights
-        record = StageRecord(
+        self.record(
+            run.grid.nodes(cells),
+            began,
             method="grid gradients",
             variables=solver.variables,
-            wec=1.0,
-            relax=0.0,
-            boundary="exact",
-            **self.figures(run.grid.nodes(cells)),
             evaluations=run.evaluations,
-            seconds=perf_counter() - began,
             converged=run.converged,
             message=run.message,
         )
-        self.records.append(record)
         self.offer_grid(run.grid, cells)
         return run.grid
 

@@ -6,14 +6,15 @@ from time import perf_counter
 
 import numpy as np
 
+from wfopt_mdao.optimization.assignment import matched, swapped
 from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.regular.bench import GridBench
 from wfopt_mdao.optimization.regular.screen import Screen, Seating
 from wfopt_mdao.optimization.regular.space import GridSpace
+from wfopt_mdao.optimization.result import TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.finish import matched
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import SearchBudget
@@ -115,6 +116,7 @@ class _Run:
                 if turn and np.array_equal(seats, cells):
                     break
                 cells = self._offered(Seating(0.0, grid, seats)).cells
+                cells = cells[swapped(bench, grid.nodes(cells), self.job.initial, until, going)]
                 grid = bench.improve(grid, cells, until, going)
             done.append(start)
 
@@ -122,9 +124,8 @@ class _Run:
         """Put it in the job's details, and return a note."""
         job, points = self.job, self.bench.resume()
         if job.state.get("compared") != points.tolist():
-            if perf_counter() >= self._time(2):
+            if perf_counter() >= self._time(2) or not self._compare(points):
                 return "there was no time left to see what regularity costs"
-            self._compare(points)
             job.state["compared"] = points.tolist()
         if self.bench.costing:
             return (
@@ -137,8 +138,8 @@ class _Run:
             "against a free layout of {free_aep_gwh:,.2f} GWh from the {free_method}"
         ).format(**job.details)
 
-    def _compare(self, points: Array) -> None:
-        """Free the turbines: by the case's stages if it lists any, else by the default search."""
+    def _compare(self, points: Array) -> bool:
+        """Free the turbines, by any stages that the case lists or else the search. False if time ran out."""
         job, case, until = self.job, self.job.case, self._time(2)
         if self.bench.costing and self.bench.costing.free:
             case = with_substations(case, self.bench.costing.substations)
@@ -154,6 +155,8 @@ class _Run:
         free = Job(case, job.seed, job.optimizer, job.automatic, job.workers, deadline=until, report=report)
         method(settings.method)(free)
         assert free.bench is not None
+        if not free.details.get("starts") and all(run.message == TIME_LIMIT for run in free.bench.records):
+            return False
         regular, best = free.bench.aep_gwh(points), free.bench.aep_gwh(free.bench.best)
         job.details.update(
             regular_aep_gwh=regular,
@@ -170,6 +173,7 @@ class _Run:
                 regularity_cost_per_mwh=regular - best,
                 regularity_cost_percent=100 * (regular - best) / best,
             )
+        return True
 
     def _keep(self) -> None:
         job, bench = self.job, self.bench

@@ -45,8 +45,8 @@ class Screen:
         self._flow = FrozenFlow(case)  # owns the code that the kernels address
         self._kernels = self._flow.kernels()
         self._memory = scratch(case.count + len(space.rules.fixed))
-        priced = case.optimize.objective == "lcoe"
-        self._terms = terms_of(case, space.rules, space.centre, self._flow.unit) if priced else None
+        uneven = case.optimize.objective == "lcoe" or case.wind.grid is not None
+        self._terms = terms_of(case, space.rules, space.centre, self._flow.unit) if uneven else None
 
     def round(self, tries: int, rng: np.random.Generator, going: Callable[[], bool]) -> Seating:
         """The best of `tries` grids: some drawn at random, the rest near the best so far.
@@ -124,7 +124,7 @@ class Screen:
         return self._space.rules.with_fixed(grid.nodes(cells)) - self._space.centre
 
     def _energy(self, grid: Grid, cells: Array) -> float:
-        """Less any costs that the layout changes."""
+        """With what the local wind adds, and less any costs that the layout changes."""
         points = self._points(grid, cells)
         value = energy(self._kernels, self._memory, points, np.empty((0, 2)))
         if self._terms is None:

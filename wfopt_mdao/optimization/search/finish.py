@@ -5,14 +5,13 @@ from collections.abc import Callable
 from time import perf_counter
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.assignment import kinds_of, swapped
 from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, StageRecord
+from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.ascent import advance, begin, new_ascent
 from wfopt_mdao.optimization.search.searcher import ground_of
@@ -21,31 +20,40 @@ from wfopt_mdao.plant.validation import Array
 # Beyond this the general optimizers' steps cost far more than the flow, and `auto` leaves them out.
 MOST_FOR_OPTIMIZER = 120
 _POLISHED = 3  # layouts, at most
+_MOST_TURNS = 4
 _TOLERANCE = 1e-5  # of one turbine's energy, gained in five steps
 _MOST_EVALUATIONS = 300.0
 _STIFFENED = 100.0
-
-
-def matched(points: Array, initial: Array) -> Array:
-    """The points in the order that moves the turbines least, so that each name stays near its place."""
-    return points[linear_sum_assignment(cdist(initial, points, "sqeuclidean"))[1]]
 
 
 def finish(job: Job, polisher: Polisher, layouts: list[Array], deadline: float) -> None:
     """Polish the best of `layouts` on the case's own model, and end with the exact stage."""
     own_optimizer = job.automatic and job.case.count > MOST_FOR_OPTIMIZER
     until = deadline if own_optimizer else (perf_counter() + deadline) / 2
-    settled = [polisher.rules.settle(matched(points, job.initial)) for points in layouts]
-    for points in sorted(settled, key=polisher.score, reverse=True)[:_POLISHED]:
+    settled = sorted(map(polisher.rules.settle, layouts), key=polisher.score, reverse=True)
+    # The cheaper model cannot rank the layouts of unlike turbines, so each of those gets its turn.
+    for points in settled if kinds_of(job.case).any() else settled[:_POLISHED]:
         polisher.offer(points)
-        if perf_counter() < until:
-            polisher.mend(climb(job, polisher, points, until), until)
+        _swap_and_climb(job, polisher, points, until)
     polisher.move_substations(deadline)
     if not own_optimizer:
         polisher.heights = polisher.height_bounds.nudged(polisher.heights, job.rng)
         polisher.polish(polisher.best, (), deadline, lambda _, label: job.report(1.0, "the exact stage"))
     if {record.method for record in polisher.records} - {"jumps"} == {"lbfgs"}:
         job.optimizer = "lbfgs"
+
+
+def _swap_and_climb(job: Job, polisher: Polisher, points: Array, deadline: float) -> None:
+    """In turn, until no two turbines gain by trading places."""
+    kinds = kinds_of(job.case)
+    for turn in range(_MOST_TURNS):
+        halfway = (perf_counter() + deadline) / 2
+        order = swapped(polisher, points, job.initial, halfway, lambda: job.report(1.0, "swapping turbines"))
+        if traded := bool(np.any(kinds[order] != kinds)):
+            polisher.offer(points := points[order])
+        if (turn and not traded) or perf_counter() >= deadline:
+            return
+        points = polisher.mend(climb(job, polisher, points, deadline), deadline)[0]
 
 
 def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.inf) -> Array:
@@ -68,18 +76,8 @@ def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.in
         if rules.feasible(points) or perf_counter() >= deadline:
             break
     message = ITERATION_LIMIT if evaluations - first >= _MOST_EVALUATIONS else NO_GAIN
-    record = StageRecord(
-        method="lbfgs",
-        wec=1.0,
-        relax=0.0,
-        boundary="exact",
-        **polisher.figures(points),
-        evaluations=evaluations,
-        seconds=perf_counter() - began,
-        converged=False,
-        message=TIME_LIMIT if perf_counter() >= deadline else message,
-    )
-    polisher.records.append(record)
+    message = TIME_LIMIT if perf_counter() >= deadline else message
+    polisher.record(points, began, method="lbfgs", evaluations=evaluations, message=message)
     return points
 
 

@@ -34,6 +34,8 @@ class Chart(NamedTuple):
 
 def chart(boundary: ExactBoundary, bounds: Array, area: float, count: int) -> Chart:
     """`bounds` is (2, 2): the south-west and north-east corners."""
+    # On a site of small pads far apart, a lattice as fine as their area asks would have billions of nodes.
+    area = max(area, count * float(np.ptp(bounds, axis=0).max() / _RASTER) ** 2)
     margin = math.sqrt(area / count)  # a lattice may spill over, and is then pulled onto the border
     low, high = bounds[0] - margin, bounds[1] + margin
     cell = float((high - low).max() / _RASTER)

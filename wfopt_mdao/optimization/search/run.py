@@ -12,15 +12,18 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.optimization.assignment import kinds_of
 from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.crew import Crew
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.search.finish import finish, matched
-from wfopt_mdao.optimization.search.pool import SAME, Pool
+from wfopt_mdao.optimization.search.finish import finish
+from wfopt_mdao.optimization.search.idle import Parking
+from wfopt_mdao.optimization.search.pool import SAME, Found, Pool
 from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
+from wfopt_mdao.plant.validation import Array
 
 _STARTS_SHARE = 0.2  # of the search's time
 _ROUND = 1.0  # s
@@ -58,7 +61,7 @@ def search_with(job: Job, polisher: Polisher) -> None:
     }
     affordable = (search.end - perf_counter()) / search.evaluation * _FINALISTS / _FINISH_EVALUATIONS
     finalists = pool.best[: int(np.clip(affordable, 1, _FINALISTS))]
-    finish(job, polisher, [found.points + search.origin for found in finalists], search.end)
+    finish(job, polisher, [search.layout_of(found) for found in finalists], search.end)
 
 
 class _Search:
@@ -67,7 +70,9 @@ class _Search:
         budget = job.case.optimize.search
         self.budget = budget if isinstance(budget, SearchBudget) else None
         self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
-        self.crew = Crew(job.workers, partial(Searcher, self._searched_case(), job.seed))
+        self.parking = Parking(polisher, job.initial)
+        searched = self.parking.reduced(self._searched_case())
+        self.crew = Crew(job.workers, partial(Searcher, searched, job.seed))
         self.origin = self.crew.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
         self.began = perf_counter()
@@ -81,10 +86,12 @@ class _Search:
         self.end = job.deadline - _SCORING_EVALUATIONS * self.evaluation
         left = self.end - self.began
         least, most = (share * left for share in _FINISH_SHARE)
-        reserve = min(
-            max(1 + _FINISH_EVALUATIONS * self.evaluation + _FINISH_NETWORKS * routing, least), most
-        )
+        needed = 1 + _FINISH_EVALUATIONS * self.evaluation + _FINISH_NETWORKS * routing
+        reserve = most if kinds_of(job.case).any() else min(max(needed, least), most)  # swaps take time
         self.deadline = self.end if math.isinf(left) else self.end - reserve
+
+    def layout_of(self, found: Found) -> Array:
+        return self.parking.completed(found.points + self.origin)
 
     def _searched_case(self) -> Case:
         """Free substations are moved first, and then stay until the finish."""
@@ -108,7 +115,8 @@ class _Search:
             left = budget.starts - pool.rounds * _COUNTED_TASKS * _COUNTED_STARTS if budget else 0
             leading = np.array([bool(pool.best) and pool.best[0].kind == kind for kind in KINDS])
             odds = (1 + 5 * leading) / (1 + 5 * leading).sum()
-            given = self.job.initial if self.job.case.layout and not pool.rounds else None
+            first = self.job.case.layout and not pool.rounds
+            given = self.job.initial[self.parking.searched] if first else None
             quotas = self._quotas(min(left, _COUNTED_TASKS * _COUNTED_STARTS), until)
             orders = [(quota, odds, None if k else given) for k, quota in enumerate(quotas)]
             for batch in filter(None, self._round(Searcher.starts, orders)):
@@ -166,7 +174,7 @@ class _Search:
             if pool.best[0].value > self._offered + SAME:
                 self._gained_at = pool.moves
             self._offered = pool.best[0].value
-            self.polisher.mend(matched(pool.best[0].points + self.origin, self.job.initial))
+            self.polisher.mend(self.layout_of(pool.best[0]))
         self.job.state["pool"] = pool.as_data()
         self._report()
 

@@ -15,7 +15,7 @@ from wfopt_mdao.optimization.search.lattices import chart, screen
 from wfopt_mdao.optimization.search.moves import Bench, anneal, fill, polish
 from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
 from wfopt_mdao.optimization.search.pricing import terms_of
-from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.spots import spots_for
 from wfopt_mdao.optimization.starts import mixed_start
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -66,7 +66,7 @@ class Searcher:
         self._flows = {wec: self.frozen.kernels(wec) for wec in (*self._wec, 1.0)}
         self._ground = ground_of(rules, case.turbine.diameter)
         rng = np.random.default_rng(seed)
-        self._spots = rng.permutation(legal_spots(rules, max(2000, 20 * case.count), rng)) - self.origin
+        self._spots = rng.permutation(spots_for(rules, case.count, rng)) - self.origin
         site = rules.site
         self._terms = terms_of(case, rules, self.origin, self.frozen.unit)
         self._chart = chart(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.spacing import Pairs, spacing_violations
@@ -38,7 +39,18 @@ def candidate_points(case: Case, notes: list[str] | None = None) -> Array:
             f"{listed - len(points)} of {listed} candidate points were left out: they lie off the site, "
             "too near a fixed turbine, or on another candidate"
         )
+    if notes is not None and settings.points is None and (missed := _parcels_missed(rules, points)):
+        notes.append(
+            f"no candidate lies on {missed} of the site's parcels: to use them, give topology a finer step "
+            "or a table of points"
+        )
     return points
+
+
+def _parcels_missed(rules: Rules, points: Array) -> int:
+    parcels = shapely.get_parts(rules.site.area)
+    nearest = shapely.STRtree(parcels).nearest(shapely.points(points))
+    return len(parcels) - np.unique(nearest).size
 
 
 def least_distance(case: Case) -> float:

@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.assignment import matched
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.result import GWH, StageRecord
 from wfopt_mdao.optimization.rules import TOLERANCE
-from wfopt_mdao.optimization.search.finish import matched
 from wfopt_mdao.optimization.topology.chooser import Goal
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
