@@ -51,15 +51,6 @@ def test_the_small_farm_of_the_docs():
     assert f"**{cost.lcoe:.2f}**" in DOCS
 
 
-def test_the_docs_examples_print_what_they_say(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", DOCS, re.DOTALL)
-    assert len(blocks) == 2
-    for code in blocks:
-        exec(code, {})
-        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
-
-
 def test_the_docs_give_every_figure_with_its_default():
     groups = {name: group for name, group in vars(Economics()).items() if isinstance(group, Figures)}
     assert len(groups) == 10

@@ -62,7 +62,7 @@ def read_collection(section: Section, site: Site | None, notes: list[str]) -> Co
     place = _Placer(section, site, notes)
     settings = section.given(*_PLAIN_KEYS)
     if isinstance(section["substations"], str):
-        given = read_positions(Source(section.file("substations"), crs=place.crs), (), notes)
+        given = read_positions(Source(section.file("substations"), crs=place.crs), (), notes, "substation")
         note_unused(given.table.path, given.table.unused, notes)
         with section.located("substations"):
             settings["substations"] = place(given.points, given.crs)

@@ -53,9 +53,10 @@ class _Attributes(Table):
         return f"{self.places[row]}, property {column.name}"
 
 
-def read_positions(source: Source, optional: Form, notes: list[str]) -> Positions:
+def read_positions(source: Source, optional: Form, notes: list[str], kind: str = "turbine") -> Positions:
+    """`kind` picks the turbines or the substations of a layer that has both, as our layout.geojson does."""
     if source.path.suffix.lower() in SUFFIXES:
-        return _from_layer(source, optional, notes)
+        return _from_layer(source, optional, notes, kind)
     if source.layer or source.filter:
         raise FileError(source.path, cause="is a table, but layer and filter are for GIS files")
     table = read_table(source.path, [(X, Y), (LONGITUDE, LATITUDE)], notes, optional)
@@ -73,11 +74,13 @@ def read_positions(source: Source, optional: Form, notes: list[str]) -> Position
     return Positions(table, points, source.crs)
 
 
-def _from_layer(source: Source, optional: Form, notes: list[str]) -> Positions:
+def _from_layer(source: Source, optional: Form, notes: list[str], kind: str) -> Positions:
     layer = source.read(notes)
     chosen = list(layer.features)
-    if any(each.properties.get("kind") == "turbine" for each in chosen):  # as in our own layout.geojson
-        chosen = [each for each in chosen if each.properties.get("kind") not in ("cable", "substation")]
+    if any(each.properties.get("kind") == "turbine" for each in chosen):
+        others = [other for other in ("turbine", "cable", "substation") if other != kind]
+        if not (chosen := [each for each in chosen if each.properties.get("kind") not in others]):
+            raise FileError(source.path, cause=f"has turbines, but no {kind}")
     features = [feature for feature in chosen for _ in feature.parts]
     parts = [part for feature in chosen for part in feature.parts]
     for feature, part in zip(features, parts, strict=True):

@@ -26,7 +26,7 @@ class Finance(Figures):
 class TurbineFigures(Figures):
     """Of an offshore turbine's rotor and nacelle. What is not given is scaled from a 10 MW turbine."""
 
-    price: float | None = figure(None, "EUR")  # without the tower
+    price: float | None = figure(None, "EUR", least=1000)  # without the tower
     transport: float | None = figure(None, "EUR")  # to the harbour
     mass: float | None = figure(None, "kg", least=2000)
     thrust: float | None = figure(None, "N", least=5000)  # the greatest in operation

@@ -159,7 +159,9 @@ class _Search:
             tasks = range(min(_COUNTED_TASKS, max(count, 1)))
             return [Quota(self._seed(k), count=len(range(k, count, _COUNTED_TASKS))) for k in tasks]
         # Longer rounds for large farms, whose tasks end too far apart for short ones.
-        seconds = min(_ROUND * max(self.job.case.count / 100, 1) ** 2, max(until - perf_counter(), 1e-3))
+        seconds = _ROUND * max(self.job.case.count / 100, 1) ** 2
+        seconds /= 2 ** max(4 - self.pool.rounds, 0)  # the first are short, to have a good layout at once
+        seconds = min(seconds, max(until - perf_counter(), 1e-3))
         return [Quota(self._seed(k), seconds=seconds) for k in range(self.crew.size)]
 
     def _round(self, task: Callable, orders: list) -> list[Any]:
