@@ -134,6 +134,9 @@ def test_cables_and_substations_are_in_the_geojson(wfopt, write_case, undrawn):
     assert features[-1]["geometry"]["coordinates"] == [500000, 5701200]
     back = json.loads(wfopt("aep case.yaml --layout run/layout.geojson --json").out)
     assert back["aep_gwh"] == summary()["aep_gwh"]
+    write_case(site=site, economics="{depth: 30, cables: {substations: run/layout.geojson}}")
+    Path("start.csv").write_text("name,x,y\nA,499600,5700000\nB,500400,5700000\n")
+    assert json.loads(wfopt("aep case.yaml --json").out)["lcoe_per_mwh"] == summary()["lcoe_per_mwh"]
 
 
 def test_names_are_text_in_every_table_and_come_back(wfopt, write_case, undrawn):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from wfopt_mdao import __version__
+from wfopt_mdao.cli.cache import room_to_compile
 from wfopt_mdao.cli.console import Status, tell
 from wfopt_mdao.parallel.launch import launched, run_on_ranks
 
@@ -45,7 +46,8 @@ def _run(argv: Sequence[str] | None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     options.line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
-    return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
+    with room_to_compile():
+        return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
 
 
 class _Parser(ArgumentParser):

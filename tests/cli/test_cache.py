@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+from wfopt_mdao.cli.cache import room_to_compile
+
+
+def test_with_nowhere_to_write_the_cache_is_temporary(monkeypatch, capsys):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "")
+    with room_to_compile():
+        assert not os.environ["NUMBA_CACHE_DIR"]
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    with room_to_compile():
+        assert (folder := Path(os.environ["NUMBA_CACHE_DIR"])).is_absolute()
+        (folder / "code").touch()
+    assert not folder.exists()
+    assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
