@@ -10,7 +10,8 @@ def test_with_nowhere_to_write_the_cache_is_temporary(monkeypatch, capsys):
         assert not os.environ["NUMBA_CACHE_DIR"]
     monkeypatch.setattr(os, "access", lambda *_: False)
     with room_to_compile():
-        assert (folder := Path(os.environ["NUMBA_CACHE_DIR"])).is_absolute()
+        folder = Path(os.environ["NUMBA_CACHE_DIR"])
+        assert folder.is_absolute()
         (folder / "code").touch()
     assert not folder.exists()
     assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err

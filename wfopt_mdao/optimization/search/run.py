@@ -123,6 +123,8 @@ class _Search:
                 pool.add(batch[0])
                 pool.starts += batch[1]
             self._keep()
+            if not budget and pool.rounds <= 2:  # these may have compiled, so the share counts from here
+                until = (1 - _STARTS_SHARE) * perf_counter() + _STARTS_SHARE * self.deadline
             if len(self.crew.failures) >= 3 * len(orders) and not pool.best:
                 break
 
