@@ -17,6 +17,11 @@ def test_the_scaled_thrust_is_near_the_reference_turbines_own(diameter, power, t
     assert figures["parked_drag_area"] == pytest.approx(652 * (diameter / 198) ** 2)
 
 
+def test_a_price_in_millions_is_refused():
+    with pytest.raises(InputError, match="not millions"):
+        TurbineFigures(price=2.5)
+
+
 def test_a_given_figure_is_not_scaled():
     figures = TurbineFigures(price=0, parked_drag_area=90, thrust=4e5).of(TURBINE)
     assert (figures["price"], figures["parked_drag_area"], figures["thrust"]) == (0, 90, 4e5)

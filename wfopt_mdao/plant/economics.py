@@ -26,7 +26,7 @@ class Finance(Figures):
 class TurbineFigures(Figures):
     """Of an offshore turbine's rotor and nacelle. What is not given is scaled from a 10 MW turbine."""
 
-    price: float | None = figure(None, "EUR", least=1000)  # without the tower
+    price: float | None = figure(None, "EUR")  # without the tower
     transport: float | None = figure(None, "EUR")  # to the harbour
     mass: float | None = figure(None, "kg", least=2000)
     thrust: float | None = figure(None, "N", least=5000)  # the greatest in operation
@@ -35,6 +35,11 @@ class TurbineFigures(Figures):
     yaw_to_hub: float | None = figure(None, "m", least=0, most=20)
     eccentricity: float | None = figure(None, "m", least=0, most=20)  # of the mass, from the tower's axis
     parked_drag_area: float | None = figure(None, "m²")  # area times drag coefficient
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.price and self.price < 1000:
+            raise InputError(f"price is in EUR, not millions, so {self.price:g} is too low for a turbine")
 
     def of(self, turbine: Turbine) -> dict[str, float]:
         """Every figure. The defaults are WINDOW's, taken to hold for 10 MW and a rotor of 198 m."""
