@@ -30,11 +30,9 @@ def tell_if_compiling(search: bool = False) -> None:
 
     missing = [] if is_compiled() else ["the flow model"]
     if search:
-        from wfopt_mdao.optimization.search import moves
+        from wfopt_mdao.optimization.search.compiling import search_is_compiled
 
-        kernels = [each for each in vars(moves).values() if hasattr(each, "py_func")]
-        own = [each for each in kernels if each.py_func.__module__ == moves.__name__]
-        missing += [] if any(map(is_compiled, own)) else ["the search"]
+        missing += [] if search_is_compiled() else ["the search"]
     if missing:
         tell(f"Compiling {' and '.join(missing)} for this machine. Later runs start at once.")
 

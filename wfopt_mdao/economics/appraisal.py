@@ -132,7 +132,7 @@ def appraise(
             collection = replace(collection, substations=np.asarray(substations))
         check_positions(points, collection, case.layout.names)
     network = appraiser.route(
-        points, collection and collection.substations, effort or final_effort(case.count)
+        points, collection.substations if collection else None, effort or final_effort(case.count)
     )
     return appraiser.appraise(points, case.fleet.hub_heights[: case.count], aep_wh, network)
 

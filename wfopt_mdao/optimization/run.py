@@ -27,6 +27,7 @@ from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import number, whole_number
 
 SEARCH_SECONDS = 60.0
+_COMPILE_SECONDS = 30.0  # about what the search takes to compile, once on each machine
 _CUT_SHORT = "the time limit cut the stages short"
 
 
@@ -61,6 +62,8 @@ def optimize(
         job.notes += check_variables(case)
         if workers and threads < workers:
             job.notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
+        if limit is not None and limit < _COMPILE_SECONDS:
+            began += _compile_first(case)
         keeper = Keeper(job, save, began, limit, resume)
         keeper.placed = skipped = resume is not None and _take_over(job, resume, limit)
         deadline, done = math.inf if limit is None else began + limit, 0.0
@@ -90,6 +93,17 @@ def optimize(
         lcoe = result.lcoe_per_mwh if result.objective == "lcoe" else None
         progress(Progress(1.0, "done", *(result.aep_gwh, lcoe) * result.feasible))
     return result
+
+
+def _compile_first(case: Case) -> float:
+    """The seconds that it took. On a machine's first run, a short limit would all go on compiling."""
+    began = perf_counter()
+    if case.optimize.method == "search" and "position" in case.optimize.variables:
+        from wfopt_mdao.optimization.search.compiling import compile_search, search_is_compiled
+
+        if not search_is_compiled():
+            compile_search(case.turbine)
+    return perf_counter() - began
 
 
 def _is_timed(case: Case) -> bool:

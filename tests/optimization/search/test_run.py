@@ -1,5 +1,6 @@
 """The default search on small farms."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,9 @@ import shapely
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
+from wfopt_mdao.optimization.search import compiling
 from wfopt_mdao.optimization.search.searcher import Searcher
+from wfopt_mdao.optimization.search.splice import spliced
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 
@@ -101,6 +104,28 @@ def test_the_default_is_a_search_that_ends_when_a_small_farm_is_exhausted():
     result = optimize(case, time_limit=1e6)
     assert result.method == "search"
     assert result.aep_gwh == pytest.approx(2 * 1.36e6 * 8760 / 1e9, rel=1e-6)  # 1.36 MW each, unwaked
+
+
+def test_a_short_limit_starts_after_compiling(monkeypatch):
+    now, clock, compile_search = [0.0], time.perf_counter, compiling.compile_search
+
+    def slow(turbine):
+        compile_search(turbine)
+        now[0] += 1000
+
+    for module in ("run", "search.run"):
+        monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
+    monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
+    monkeypatch.setattr(compiling, "compile_search", slow)
+    assert optimize(case_of(layout=grid(), optimize=BRIEF), time_limit=29).details["starts"] == 8
+    assert now == [1000]
+
+
+def test_a_graft_takes_whole_parcels_from_either_layout():
+    rng = np.random.default_rng(0)
+    host, donor = (rng.uniform(0, 1, (6, 2)) + np.repeat([[0, 0], [1e6, 0]], 3, axis=0) for _ in range(2))
+    child = {tuple(point) for point in spliced(host, donor, rng)}
+    assert child in [{*map(tuple, a[:3]), *map(tuple, b[3:])} for a, b in ((host, donor), (donor, host))]
 
 
 def test_no_time_still_ends_feasible():

@@ -61,7 +61,7 @@ class SupportDesign:
         with np.errstate(divide="ignore", invalid="ignore"):  # a tower of no length is refused next
             outline = Support(self.basis, {**given, DIAMETER: 1.0})
         self._refuse(~(outline.top > outline.platform), given, "leaves no tower above the waves")
-        found = brent(reserve, *(np.full(shape, end) for end in _BRACKET))
+        found = brent(reserve, np.full(shape, _BRACKET[0]), np.full(shape, _BRACKET[1]))
         self._refuse(np.isnan(found), given, f"has no monopile of {_BRACKET[0]:g} to {_BRACKET[1]:g} m")
         return found
 

@@ -141,15 +141,16 @@ class _Search:
             # However long a chain is, it has cooled when the budget ends.
             step = count / left if budget else quotas[0].seconds / (self.deadline - now)
             orders = [
-                (q, chain, chain.part + step * (1 - chain.part))
+                (q, chain, chain.part + step * (1 - chain.part), pool.best[0])
                 for q, chain in zip(quotas, pool.chains, strict=False)
             ]
-            chains = self._round(Searcher.moves, orders)
-            for k, chain in enumerate(chains):
-                pool.chains[k] = chain or pool.chains[k]
-            pool.add(chain.best for chain in pool.chains)
+            outcomes = self._round(Searcher.moves, orders)
+            for k, outcome in enumerate(outcomes):
+                if outcome:
+                    pool.chains[k], leader = outcome
+                    pool.add([pool.chains[k].best, leader])
             self._keep()
-            if not any(chains):
+            if not any(outcomes):
                 break
 
     def _seed(self, task: int) -> tuple[int, int, int]:

@@ -15,6 +15,7 @@ from wfopt_mdao.optimization.search.lattices import chart, screen
 from wfopt_mdao.optimization.search.moves import Bench, anneal, fill, polish
 from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
 from wfopt_mdao.optimization.search.pricing import terms_of
+from wfopt_mdao.optimization.search.splice import spliced
 from wfopt_mdao.optimization.spots import spots_for
 from wfopt_mdao.optimization.starts import mixed_start
 from wfopt_mdao.plant.case import Case
@@ -115,9 +116,12 @@ class Searcher:
             polish(self._flows[wec], bench, points, _ROUGH, -math.inf)
         return Found(polish(self._flows[1.0], bench, points, _FINE, -math.inf), points, kind)
 
-    def moves(self, order: tuple[Quota, Chain, float], stop: Flag) -> Chain:
-        """The chain after some more moves. `order` also has the least part that it should reach by then."""
-        quota, chain, due = order
+    def moves(self, order: tuple[Quota, Chain, float, Found], stop: Flag) -> tuple[Chain, Found]:
+        """The chain after some more moves, and the search's leader with what it gained from the chain.
+
+        `order` also has the least part that the chain should reach by then.
+        """
+        quota, chain, due, leader = order
         bench, rng, began = self._bench(stop), np.random.default_rng(quota.seed), perf_counter()
         layouts = np.array([chain.present.points, chain.best.points])
         values = np.array([chain.present.value, chain.best.value])
@@ -134,6 +138,7 @@ class Searcher:
             made, downhill = anneal(
                 self._flows[1.0], bench, layouts, values, self._spots, tried, batch, temperature, _FINE, rng
             )
+            leader = self._grafted(bench, leader, layouts[0], rng)
             if not cooled:
                 warm = min(warm * math.exp(_FEEDBACK * (_DOWNHILL * made - downhill)), 1.0)
             done += made
@@ -141,6 +146,10 @@ class Searcher:
         present, best = (
             Found(float(v), points, chain.best.kind) for v, points in zip(values, layouts, strict=True)
         )
-        return replace(
-            chain, present=present, best=best, temperature=warm, part=part, moves=chain.moves + done
-        )
+        moves = chain.moves + done
+        return replace(chain, present=present, best=best, temperature=warm, part=part, moves=moves), leader
+
+    def _grafted(self, bench: Bench, leader: Found, donor: Array, rng: np.random.Generator) -> Found:
+        points = spliced(leader.points, donor, rng)
+        value = polish(self._flows[1.0], bench, points, _FINE, leader.value)
+        return Found(value, points, leader.kind) if value > leader.value else leader
