@@ -12,7 +12,9 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import harness
@@ -90,12 +92,18 @@ def main() -> None:
             rows.append(
                 [f"{run['turbines']:,}", str(threads), *times, gain, f"{run['peak_mb']:,.0f}", *rates]
             )
+    # Cores that share a divider or a cache slow each other, whatever runs on them.
+    with ThreadPoolExecutor(2) as pool:
+        alone = partial(harness.run, sys.executable, sweep, turbines=turbines, threads=1, repeats=repeats)
+        pair = [future.result()["wall"] for future in [pool.submit(alone), pool.submit(alone)]]
     print(f"AEP with its gradient, 360 × 23 conditions. {harness.machine()}.")
     print(
         f"A division takes {1e9 * each['division']:.2f} ns, and a square root {1e9 * each['root']:.2f} ns.\n"
     )
     header = ["Turbines", "Threads", "Median (ms)", "CPU (ms)", "Times faster", "Peak memory (MB)"]
     harness.print_table([*header, "Million pairs a second", "Limit"], rows)
+    apart = sum(found[0]["wall"] / wall for wall in pair)
+    print(f"\nOn the last farm, two separate processes of one thread do {apart:.2f} times the work of one.")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.report.trade_off import trade_off_figure
 
 TABLE, PICTURE, POINT = "tradeoff.csv", "tradeoff.png", "point-{}"
+FORMAT_VERSION = 1  # of the table
 
 
 def run(options: Namespace) -> console.Status:
@@ -52,13 +53,13 @@ def run(options: Namespace) -> console.Status:
 
 
 def _write(case: Case, results: Sequence[Result], folder: Path) -> None:
-    lines = ["point,aep_weight,aep_gwh,lcoe_per_mwh,feasible\n"]
+    lines = ["point,aep_weight,aep_gwh,lcoe_per_mwh,feasible,format_version\n"]
     for number, result in enumerate(results, 1):
         with writing(place := folder / POINT.format(number)):
             place.mkdir(exist_ok=True)
         write_result(result, place, case)
         cells = number, result.details["aep_weight"], result.aep_gwh, result.lcoe_per_mwh, result.feasible
-        lines.append(",".join(map(str, cells)).lower() + "\n")
+        lines.append(",".join(map(str, (*cells, FORMAT_VERSION))).lower() + "\n")
     first, picture = results[0], BytesIO()
     given = (
         {"Given layout": (first.initial_aep_gwh, first.initial_lcoe_per_mwh or 0.0)} if case.layout else {}
