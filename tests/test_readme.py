@@ -48,4 +48,4 @@ def test_the_commands_name_real_extras_and_options(monkeypatch):
 
 
 def test_the_table_lists_every_page():
-    assert set(re.findall(r"\]\(docs/(.*?)\)", README)) == {page.name for page in ROOT.glob("docs/*.md")}
+    assert set(re.findall(r"\]\(docs/(.*?)[#)]", README)) == {page.name for page in ROOT.glob("docs/*.md")}
