@@ -15,10 +15,10 @@ from scipy.ndimage import label
 from scipy.spatial import KDTree
 
 from wfopt_mdao import InputError
-from wfopt_mdao.geometry.explicit_distance import ExplicitDistance
-from wfopt_mdao.geometry.mesh import Mesh
-from wfopt_mdao.geometry.point_cloud import PointCloud
-from wfopt_mdao.geometry.spline_distance import SplineDistance
+from wfopt_mdao.geometry.shapes.explicit_distance import ExplicitDistance
+from wfopt_mdao.geometry.shapes.mesh import Mesh
+from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
+from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.io.shapes import read_shape
 
 PUBLISHED_RMS = {(32, 31, 26): 8.2e-4, (40, 39, 32): 5.4e-4, (46, 45, 37): 4.6e-4}

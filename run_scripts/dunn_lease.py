@@ -10,7 +10,7 @@ import numpy as np
 
 from wfopt_mdao import Layout, WindResource, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Site

@@ -18,9 +18,9 @@ from scipy.spatial import ConvexHull, KDTree
 
 from wfopt_mdao import InputError
 from wfopt_mdao.components.non_interference import NonInterference
-from wfopt_mdao.geometry.mesh import Mesh
-from wfopt_mdao.geometry.point_cloud import PointCloud
-from wfopt_mdao.geometry.spline_distance import SplineDistance
+from wfopt_mdao.geometry.shapes.mesh import Mesh
+from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
+from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.io.shapes import read_shape
 
 CLEARANCE = 0.04  # of the payload's diagonal

@@ -9,8 +9,8 @@ import shapely
 import yaml
 from benchmarks.harness import machine, median_seconds, print_table
 
-from wfopt_mdao.geometry.constraint_tree import ConstraintTree
-from wfopt_mdao.geometry.convex import Circle, Node, decompose
+from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree
+from wfopt_mdao.geometry.regions.convex import Circle, Node, decompose
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.tree import read_tree

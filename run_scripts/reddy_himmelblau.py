@@ -9,7 +9,7 @@ from benchmarks.harness import print_table
 from matplotlib.figure import Figure
 from scipy.stats import qmc
 
-from wfopt_mdao.geometry.svdd import Svdd
+from wfopt_mdao.geometry.regions.svdd import Svdd
 
 
 def himmelblau(x, y):

@@ -16,8 +16,8 @@ from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
 
 from wfopt_mdao.components.non_interference import NonInterference
-from wfopt_mdao.geometry.point_cloud import PointCloud
-from wfopt_mdao.geometry.spline_distance import SplineDistance
+from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
+from wfopt_mdao.geometry.splines.distance import SplineDistance
 
 TUBE, PROBE, NOISE = 10.0, 3.0, 0.05  # mm: two radii, and the scan's standard error
 KNOTS, SAMPLES = 16, 150  # control points of the path, and the points of it that are checked

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from wfopt_mdao.geometry.mesh import Mesh
-from wfopt_mdao.geometry.point_cloud import PointCloud
+from wfopt_mdao.geometry.shapes.mesh import Mesh
+from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 
 
 def directions(count, dimensions=3, seed=0):

@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 
 from wfopt_mdao import load_case
-from wfopt_mdao.geometry.exact import ExactBoundary
-from wfopt_mdao.geometry.spline_boundary import SplineBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 
 
 def microseconds(function, *arguments):

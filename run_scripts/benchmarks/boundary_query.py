@@ -16,7 +16,7 @@ def synthetic_cloud(count: int, dimensions: int) -> Any:
     """Points on an ellipse of 6 by 4 km, or on an ellipsoid that is also 3 km high."""
     import numpy as np
 
-    from wfopt_mdao.geometry.point_cloud import PointCloud
+    from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 
     directions = np.random.default_rng(0).normal(size=(count, dimensions))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
@@ -28,8 +28,8 @@ def scaling(counts: list[int], dimensions: int, repeats: int) -> list[list[str]]
     """A row for each size of cloud: the fit, and a query of the spline and of the explicit formula."""
     import numpy as np
 
-    from wfopt_mdao.geometry.explicit_distance import ExplicitDistance
-    from wfopt_mdao.geometry.spline_distance import SplineDistance
+    from wfopt_mdao.geometry.shapes.explicit_distance import ExplicitDistance
+    from wfopt_mdao.geometry.splines.distance import SplineDistance
 
     points = np.random.default_rng(1).uniform(-1500, 1500, (repeats + 1, QUERIES, dimensions))
 
@@ -73,8 +73,8 @@ def time_component(component: Any, names: list[str], x: list[float], y: list[flo
 def ours(kind: str, case: str, x: list[float], y: list[float], repeats: int) -> dict[str, Any]:
     from wfopt_mdao import load_case
     from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
-    from wfopt_mdao.geometry.exact import ExactBoundary
-    from wfopt_mdao.geometry.spline_boundary import SplineBoundary
+    from wfopt_mdao.geometry.regions.exact import ExactBoundary
+    from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 
     site = load_case(case).site
     boundary = SplineBoundary.fit(site) if kind == "spline" else ExactBoundary(site)

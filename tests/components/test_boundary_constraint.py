@@ -4,7 +4,7 @@ from shapely import box
 
 from tests.derivatives import assert_partials, component_problem
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.plant.site import Disc, Site
 
 X, Y = np.random.default_rng(0).uniform(-130, 130, (2, 9))

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from tests.derivatives import assert_partials, assert_totals, component_problem
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.components.boundary_fit import BoundaryFit
-from wfopt_mdao.geometry.bspline import SplineGrid
-from wfopt_mdao.geometry.spline_fit import FitWeights
+from wfopt_mdao.geometry.splines.fit import FitWeights
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 
 
 def circle_model(count, cell, x, y, distance=0.0, mode="auto", noise=0.0):

@@ -7,11 +7,11 @@ from tests.derivatives import assert_partials, assert_totals, component_problem
 from tests.shapes import ball, directions
 from wfopt_mdao.components.boundary_fit import BoundaryFit
 from wfopt_mdao.components.non_interference import NonInterference
-from wfopt_mdao.geometry.bspline import SplineGrid
-from wfopt_mdao.geometry.explicit_distance import ExplicitDistance
-from wfopt_mdao.geometry.rough_distance import rough_distances
-from wfopt_mdao.geometry.spline_distance import SplineDistance
-from wfopt_mdao.geometry.spline_fit import FitWeights
+from wfopt_mdao.geometry.shapes.explicit_distance import ExplicitDistance
+from wfopt_mdao.geometry.splines.distance import SplineDistance
+from wfopt_mdao.geometry.splines.fit import FitWeights
+from wfopt_mdao.geometry.splines.grid import SplineGrid
+from wfopt_mdao.geometry.splines.rough_distance import rough_distances
 
 
 @pytest.fixture(scope="module")

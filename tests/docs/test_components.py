@@ -18,9 +18,9 @@ from tests.farms import random_case
 from wfopt_mdao import Layout, ResourceGrid, Terrain, WakeSettings, build_problem, load_case
 from wfopt_mdao.economics.cables import route
 from wfopt_mdao.flow.candidates.model import CandidateFlow
-from wfopt_mdao.geometry.bspline import SplineGrid
-from wfopt_mdao.geometry.spline_fit import FitWeights
-from wfopt_mdao.geometry.svdd import Svdd
+from wfopt_mdao.geometry.regions.svdd import Svdd
+from wfopt_mdao.geometry.splines.fit import FitWeights
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.optimization.drivers.base import VectorDriver
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.economics import Economics

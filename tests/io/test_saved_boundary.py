@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.shapes import ball, directions
-from wfopt_mdao.geometry.bspline import SplineGrid
-from wfopt_mdao.geometry.spline_boundary import SplineBoundary
-from wfopt_mdao.geometry.spline_distance import SplineDistance
-from wfopt_mdao.geometry.svdd import Svdd
+from wfopt_mdao.geometry.regions.svdd import Svdd
+from wfopt_mdao.geometry.splines.boundary import SplineBoundary
+from wfopt_mdao.geometry.splines.distance import SplineDistance
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.io.saved_boundary import load_boundary, save_boundary
 from wfopt_mdao.plant.validation import InputError
 

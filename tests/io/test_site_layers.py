@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import shapely
 
-from wfopt_mdao.geometry.limits import legal_region
+from wfopt_mdao.geometry.regions.limits import legal_region
 from wfopt_mdao.io.layout_geojson import layout_geojson
 from wfopt_mdao.io.layouts import read_layout
 

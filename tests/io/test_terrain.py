@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import pytest
 
-from wfopt_mdao.geometry.limits import legal_region
+from wfopt_mdao.geometry.regions.limits import legal_region
 from wfopt_mdao.geometry.terrain import surface_of
 
 X, Y = np.array([-100.0, 300, 700]), np.array([-200.0, 200])

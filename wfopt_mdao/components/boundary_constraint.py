@@ -7,8 +7,8 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.geometry.boundary import Boundary
-from wfopt_mdao.geometry.bspline import SplineGrid
 from wfopt_mdao.geometry.ks import ks_max
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.validation import Array, InputError
 
 

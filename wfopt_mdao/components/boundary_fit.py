@@ -7,8 +7,8 @@ import numpy as np
 import openmdao.api as om
 from scipy import sparse
 
-from wfopt_mdao.geometry.bspline import SplineGrid
-from wfopt_mdao.geometry.spline_fit import FitSystem, FitWeights
+from wfopt_mdao.geometry.splines.fit import FitSystem, FitWeights
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 
 
 class BoundaryFit(om.ImplicitComponent):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.geometry.bspline import SplineGrid
 from wfopt_mdao.geometry.ks import ks_max
-from wfopt_mdao.geometry.signed_distance import SignedDistance
+from wfopt_mdao.geometry.shapes.signed_distance import SignedDistance
+from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.validation import Array
 
 _NET = "boundary_control_points"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.geometry.svdd import Svdd
+from wfopt_mdao.geometry.regions.svdd import Svdd
 
 
 class SvddConstraint(om.ExplicitComponent):

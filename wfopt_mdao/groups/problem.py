@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.components.spacing_constraint import SpacingConstraint
 from wfopt_mdao.geometry.boundary import Boundary
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.groups.farm import FarmGroup
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES

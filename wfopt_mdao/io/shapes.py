@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.extras import require
-from wfopt_mdao.geometry.mesh import Mesh
-from wfopt_mdao.geometry.point_cloud import PointCloud
+from wfopt_mdao.geometry.shapes.mesh import Mesh
+from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.io.point_clouds import METRES, read_point_table
 from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError, located, read_bytes, read_text

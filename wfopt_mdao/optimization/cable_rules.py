@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Disc, Shape, Site

@@ -2,7 +2,7 @@
 
 from time import perf_counter
 
-from wfopt_mdao.geometry.spline_boundary import SplineBoundary
+from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.schedule import needs_spline, stages_for

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from wfopt_mdao.geometry.exact import ExactBoundary
-from wfopt_mdao.geometry.limits import legal_region
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.limits import legal_region
 from wfopt_mdao.geometry.spacing import Pairs, pair_distances, spacing_violations
 from wfopt_mdao.optimization.cable_rules import CableRules
 from wfopt_mdao.plant.case import Case

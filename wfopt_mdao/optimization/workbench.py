@@ -11,7 +11,7 @@ import numpy as np
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.geometry.boundary import Boundary
-from wfopt_mdao.geometry.spline_boundary import SplineBoundary
+from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.objective import Objective
 from wfopt_mdao.optimization.result import GWH, NO_GAIN, TIME_LIMIT, StageRecord

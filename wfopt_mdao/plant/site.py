@@ -49,8 +49,8 @@ class Site:
     `area` is that region as one Shapely geometry, for plots and sampling. Its discs are fine polygons
     that err toward the legal side.
 
-    A site from `geometry.limits.limited` is `unlimited` less what its `limits` rule out. Those are fields,
-    which its shapes only approach from the legal side: `geometry.limits.legal_region` is its exact judge.
+    A site from `limited`, in `geometry.regions.limits`, is `unlimited` less what its `limits` rule out. Those
+    are fields, which its shapes only approach from the legal side: `legal_region` is its exact judge.
     """
 
     include: Sequence[Shape]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.rules import TOLERANCE, SpacingRules
 from wfopt_mdao.plant.case import Case

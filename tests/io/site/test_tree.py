@@ -9,8 +9,8 @@ import shapely
 import yaml
 
 from wfopt_mdao import load_case, optimize
-from wfopt_mdao.geometry.limits import legal_region
-from wfopt_mdao.geometry.svdd import Svdd
+from wfopt_mdao.geometry.regions.limits import legal_region
+from wfopt_mdao.geometry.regions.svdd import Svdd
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.io.saved_boundary import save_boundary
 

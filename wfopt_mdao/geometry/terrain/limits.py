@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.geometry.limits import limited
+from wfopt_mdao.geometry.regions.limits import limited
 from wfopt_mdao.geometry.terrain.surface import surface_of
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.geometry.outlines import repair
-from wfopt_mdao.geometry.setback import narrowed, surroundings, widened
+from wfopt_mdao.geometry.polygons.repair import repair
+from wfopt_mdao.geometry.polygons.setback import narrowed, surroundings, widened
 from wfopt_mdao.io.gis import SOURCE_KEYS, Source, listed
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.features import Feature, geometries

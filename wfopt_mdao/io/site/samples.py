@@ -13,7 +13,7 @@ from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import note_unused
 
 if TYPE_CHECKING:
-    from wfopt_mdao.geometry.svdd import Svdd
+    from wfopt_mdao.geometry.regions.svdd import Svdd
 
 SAMPLE_KEYS = (*SOURCE_KEYS, "infeasible", "width", "tight")
 FEASIBLE = Column("feasible", "feasible isfeasible legal allowed suitable valid")
@@ -25,7 +25,7 @@ def is_saved(section: Section) -> bool:
 
 def read_saved(section: Section) -> "Svdd":
     """A boundary that was learned before, in the case's working system."""
-    from wfopt_mdao.geometry.svdd import Svdd
+    from wfopt_mdao.geometry.regions.svdd import Svdd
     from wfopt_mdao.io.saved_boundary import load_boundary
 
     section.allow(("file",))
@@ -50,7 +50,7 @@ class Samples:
         return cls(section, given, infeasible)
 
     def learn(self, frame: Frame, notes: list[str]) -> "Svdd":
-        from wfopt_mdao.geometry.svdd import Svdd  # brings SciPy's solvers
+        from wfopt_mdao.geometry.regions.svdd import Svdd  # brings SciPy's solvers
 
         points, feasible = self.given.within(frame, notes), self.given.truths(FEASIBLE)
         good, bad = (points, points[:0]) if feasible is None else (points[feasible], points[~feasible])

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt_mdao.geometry.outlines import slivers
-from wfopt_mdao.geometry.setback import narrowed, widened
+from wfopt_mdao.geometry.polygons.repair import slivers
+from wfopt_mdao.geometry.polygons.setback import narrowed, widened
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.gis import Source, read_crs
 from wfopt_mdao.io.maps.coordinates import (
@@ -83,7 +83,7 @@ class SiteInput:
                 site = replace(site, exclude=[*exclude, *hairlines])
         if not models:
             return site
-        from wfopt_mdao.geometry.limits import limited  # brings the boundaries' kernels
+        from wfopt_mdao.geometry.regions.limits import limited  # brings the boundaries' kernels
 
         with section.located("learned"):
             return limited(site, models)
@@ -168,7 +168,7 @@ class SiteInput:
     def _parcels(self, size: Size) -> list[Shape]:
         if (tree := self._tree) is None:
             return []
-        from wfopt_mdao.geometry.constraint_tree import ConstraintTree  # brings the boundaries' kernels
+        from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree  # brings Numba
 
         with tree.section.located("parcels"):
             if tree.crs not in (None, self.frame.crs):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.geometry.convex import Circle, HalfPlane, Node, decompose
+from wfopt_mdao.geometry.regions.convex import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.io.gis import read_crs
 from wfopt_mdao.io.maps.coordinates import crs_name, is_geographic, refuse_degrees
 from wfopt_mdao.io.maps.geojson import vertices

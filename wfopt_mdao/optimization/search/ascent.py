@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 
 from wfopt_mdao.flow.formula.jit import leaf
-from wfopt_mdao.geometry.nearest import signed_distance
+from wfopt_mdao.geometry.regions.nearest import signed_distance
 from wfopt_mdao.plant.validation import Array
 
 _MEMORY = 12

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from wfopt_mdao.flow.frozen.kernel import Frozen, energy
-from wfopt_mdao.geometry.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.optimization.search.ascent import copy, crowding, pull_inside
 from wfopt_mdao.optimization.search.moves import Bench
 from wfopt_mdao.optimization.search.terms import extras

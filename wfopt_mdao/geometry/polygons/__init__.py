@@ -1,0 +1,1 @@
+"""Polygons from maps: their repair, and setbacks from them."""

@@ -1,0 +1,1 @@
+"""Legal ground: exact borders, constraint trees, learned boundaries, fields and their combinations."""

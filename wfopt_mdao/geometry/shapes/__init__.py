@@ -1,0 +1,1 @@
+"""Curves and surfaces in two or three dimensions, as point clouds and meshes."""
