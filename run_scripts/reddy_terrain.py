@@ -15,7 +15,7 @@ import shapely
 from wfopt_mdao import Case, Site, Turbine, WakeSettings, WindResource, optimize
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.geometry.terrain.limits import limit_site
-from wfopt_mdao.io.terrain import read_terrain_file
+from wfopt_mdao.io.terrain.files import read_terrain_file
 from wfopt_mdao.plant.site import Disc
 from wfopt_mdao.plant.terrain import RBF_METHODS, Terrain, TerrainLimits
 

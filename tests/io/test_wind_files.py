@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import weibull_min
 
 from wfopt_mdao import WindResource
-from wfopt_mdao.io.times import time_notes
+from wfopt_mdao.io.wind.times import time_notes
 from wfopt_mdao.plant.series import fit_weibull
 
 TAB = """Mast 1

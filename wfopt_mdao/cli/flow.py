@@ -10,8 +10,8 @@ import numpy as np
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.aep import placed_case
 from wfopt_mdao.flow.field import flow_at
+from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.points import read_points
-from wfopt_mdao.io.results import write_files
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.yaw_table import YawTable
 from wfopt_mdao.plant.case import Case

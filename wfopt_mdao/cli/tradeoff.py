@@ -9,7 +9,8 @@ from pathlib import Path
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.io.case_file import load_case
-from wfopt_mdao.io.results import output_folder, write_files, write_result, writing
+from wfopt_mdao.io.output import write_files, writing
+from wfopt_mdao.io.results import output_folder, write_result
 from wfopt_mdao.io.text import located
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.trade_off import check_trade_off, trade_off

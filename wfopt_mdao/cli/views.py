@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.io import results
+from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.provenance import Provenance
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
@@ -54,7 +55,7 @@ def write_views(
         except Exception as error:
             failures.append(f"{name} could not be made: {error!r}")
         else:
-            results.write_files({folder / each: data for each, data in contents.items()})
+            write_files({folder / each: data for each, data in contents.items()})
     for failure in failures:
         console.tell(f"wfopt: warning: {failure}")
 

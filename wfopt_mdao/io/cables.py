@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.io.cells import csv_text
-from wfopt_mdao.io.gis import Source, read_crs
 from wfopt_mdao.io.maps.coordinates import Frame, transform
 from wfopt_mdao.io.maps.geojson import vertices
-from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.maps.positions import read_positions
+from wfopt_mdao.io.maps.source import Source, read_crs
 from wfopt_mdao.io.sections import Section, entries
 from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import note_unused, read_table

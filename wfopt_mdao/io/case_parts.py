@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.gis import SOURCE_KEYS, Source
 from wfopt_mdao.io.layouts import read_layout_source
 from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.section import SiteInput, shapes
-from wfopt_mdao.io.terrain import read_terrain
-from wfopt_mdao.io.turbines import read_turbine, read_types
-from wfopt_mdao.io.winds import read_wind
+from wfopt_mdao.io.terrain.section import read_terrain
+from wfopt_mdao.io.turbines.section import read_turbine, read_types
+from wfopt_mdao.io.wind.section import read_wind
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain
@@ -48,7 +48,7 @@ class CaseParts:
     def site(self) -> SiteInput | None:
         section = self.top.section("site")
         if str(section.values.get("file")).lower().endswith((".yaml", ".yml")):
-            from wfopt_mdao.io.task37 import read_boundaries  # few cases need it
+            from wfopt_mdao.io.imported.task37 import read_boundaries  # few cases need it
 
             parcels = read_boundaries(section.file("file"), self.notes) + shapes(section, "include")
             self.rewrite("site", section.values | {"file": None, "include": parcels})

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io import results
+from wfopt_mdao.io.output import write_files, writing
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Design, SaveCallback
 from wfopt_mdao.optimization.result import Result, StageRecord
@@ -22,7 +23,7 @@ def saver(folder: str | Path, case: Case) -> SaveCallback:
     place = Path(folder)
 
     def save(checkpoint: Checkpoint, result: Result | None) -> None:
-        with results.writing(place):
+        with writing(place):
             place.mkdir(parents=True, exist_ok=True)
         # First, so that a kill never leaves a layout that the checkpoint lags behind.
         write_checkpoint(checkpoint, place)
@@ -36,7 +37,7 @@ def write_checkpoint(checkpoint: Checkpoint, folder: str | Path) -> None:
     run = vars(checkpoint) | {"best": vars(checkpoint.best), "stages": list(map(asdict, checkpoint.stages))}
     text = _text(run)
     whole = f'{{"format_version":{FORMAT_VERSION},"sha256":"{_digest(text)}","run":{text}}}\n'
-    results.write_files({Path(folder) / results.CHECKPOINT: whole.encode()})
+    write_files({Path(folder) / results.CHECKPOINT: whole.encode()})
 
 
 def read_checkpoint(folder: str | Path) -> Checkpoint | None:

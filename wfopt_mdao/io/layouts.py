@@ -11,9 +11,9 @@ import shapely
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.cells import unescape_cell
-from wfopt_mdao.io.gis import Source
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, transform
-from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.maps.positions import read_positions
+from wfopt_mdao.io.maps.source import Source
 from wfopt_mdao.io.tables.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
 from wfopt_mdao.io.tables.reader import Table, note_unused
 from wfopt_mdao.io.text import FileError, located

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io.gis import Source
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.positions import read_positions
+from wfopt_mdao.io.maps.positions import read_positions
+from wfopt_mdao.io.maps.source import Source
 from wfopt_mdao.io.tables.columns import Z
 from wfopt_mdao.io.tables.reader import note_unused
 from wfopt_mdao.io.text import FileError

@@ -1,8 +1,7 @@
-"""Results to files: at full precision, and whole or not at all."""
+"""A run's folder, and the files of its result, at full precision."""
 
 import json
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 from wfopt_mdao.io.cables import format_network
 from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.layout_geojson import layout_geojson
+from wfopt_mdao.io.output import write_files, writing
 from wfopt_mdao.io.yaw_table import format_yaw_table
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
@@ -144,29 +144,3 @@ def _optional_of(summary: dict[str, Any]) -> list[str]:
         SWEEP: "sweep" in details,
     }
     return [name for name in wrote if wrote[name]]
-
-
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write drafts of all the files, then rename them: a full disk or a kill leaves none half written."""
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in contents}
-    try:
-        for path, draft in drafts.items():
-            with writing(path), draft.open("wb") as file:
-                file.write(contents[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            with writing(path):
-                draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot write there: {error.strerror or error}") from None

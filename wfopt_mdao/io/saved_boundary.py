@@ -13,7 +13,7 @@ from wfopt_mdao.geometry.regions.svdd import Svdd
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.io.results import write_files
+from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.text import FileError, located, read_bytes
 from wfopt_mdao.plant.validation import InputError, one_of
 

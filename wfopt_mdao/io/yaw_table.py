@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.io.cells import csv_text, unescape_cell
+from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import is_table, read_table
 from wfopt_mdao.io.text import FileError, read_text
@@ -70,9 +71,6 @@ class YawTable(YawLookup):
 
 def write_yaw_table(path: str | Path, case: Case, angles: ArrayLike) -> None:
     """Write `angles` (turbines, conditions; degrees), a row for each condition: whole or not at all."""
-    # Imported here, as `results` needs the optimizers and a controller's look-up does not.
-    from wfopt_mdao.io.results import write_files
-
     write_files({Path(path): format_yaw_table(case, angles).encode()})
 
 

@@ -13,14 +13,14 @@ from tests.farms import TURBINE
 from tests.workbooks import workbook
 from wfopt_mdao import InputError
 from wfopt_mdao.io.cables import read_catalogue
-from wfopt_mdao.io.gis import Source
 from wfopt_mdao.io.layouts import read_layout_source
 from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.source import Source
 from wfopt_mdao.io.points import read_points
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.terrain import read_terrain_file
-from wfopt_mdao.io.turbines import read_turbine
-from wfopt_mdao.io.winds import read_wind
+from wfopt_mdao.io.terrain.files import read_terrain_file
+from wfopt_mdao.io.turbines.section import read_turbine
+from wfopt_mdao.io.wind.section import read_wind
 from wfopt_mdao.io.yaw_table import YawTable
 
 

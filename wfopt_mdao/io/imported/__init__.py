@@ -1,1 +1,1 @@
-"""Cases that start from another tool's plant, which `io.windio` or `io.task37` reads."""
+"""Cases that start from another tool's plant, which `io.windio` or `io.imported.task37` reads."""

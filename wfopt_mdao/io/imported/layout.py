@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.io.imported.task37 import read_layout_points
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.task37 import read_layout_points
 from wfopt_mdao.io.windio.farm import Farm
 from wfopt_mdao.io.windio.loader import load
 from wfopt_mdao.io.windio.nodes import Node

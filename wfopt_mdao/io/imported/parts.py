@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.case_parts import CaseParts, Rewritten
-from wfopt_mdao.io.gis import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.imported.plant import Plant
+from wfopt_mdao.io.imported.task37 import Study
 from wfopt_mdao.io.imported.wind import imported_wind
 from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.section import SiteInput, shapes
-from wfopt_mdao.io.task37 import Study
-from wfopt_mdao.io.terrain import TERRAIN_KEYS, apply_terrain, no_data_mark
+from wfopt_mdao.io.terrain.section import TERRAIN_KEYS, apply_terrain, no_data_mark
 from wfopt_mdao.io.text import located
-from wfopt_mdao.io.turbines import read_turbine, read_types
+from wfopt_mdao.io.turbines.section import read_turbine, read_types
 from wfopt_mdao.io.windio.extension import TURBINE_SETTINGS
 from wfopt_mdao.io.windio.system import System
 from wfopt_mdao.plant.lattice import require_area, require_turbines

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.resource_grids import read_grid
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.wind_files import note_height, note_mean_speed, refuse_fit, wind_from_series
-from wfopt_mdao.io.winds import (
+from wfopt_mdao.io.wind.files import note_height, note_mean_speed, refuse_fit, wind_from_series
+from wfopt_mdao.io.wind.resource_grids import read_grid
+from wfopt_mdao.io.wind.section import (
     WIND_KEYS,
     as_speedups,
     note_missing_speeds,

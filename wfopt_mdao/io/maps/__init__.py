@@ -1,1 +1,1 @@
-"""Coordinate systems, and the formats of map layers that `io.gis` tells apart."""
+"""Coordinate systems, and the formats of map layers that `io.maps.source` tells apart."""

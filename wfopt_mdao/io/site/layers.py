@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from wfopt_mdao.geometry.polygons.repair import repair
 from wfopt_mdao.geometry.polygons.setback import narrowed, surroundings, widened
-from wfopt_mdao.io.gis import SOURCE_KEYS, Source, listed
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.features import Feature, geometries
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source, listed
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.setbacks import Size, setback_m
 from wfopt_mdao.io.text import FileError, located

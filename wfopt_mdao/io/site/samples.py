@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wfopt_mdao.io.gis import SOURCE_KEYS, Source
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.positions import Positions, read_positions
+from wfopt_mdao.io.maps.positions import Positions, read_positions
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source
 from wfopt_mdao.io.sections import Section, switch
 from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import note_unused

@@ -10,7 +10,6 @@ import shapely
 from wfopt_mdao.geometry.polygons.repair import slivers
 from wfopt_mdao.geometry.polygons.setback import narrowed, widened
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.gis import Source, read_crs
 from wfopt_mdao.io.maps.coordinates import (
     WGS84,
     Frame,
@@ -22,6 +21,7 @@ from wfopt_mdao.io.maps.coordinates import (
 )
 from wfopt_mdao.io.maps.features import geometries
 from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.maps.source import Source, read_crs
 from wfopt_mdao.io.sections import Section, entries
 from wfopt_mdao.io.site.layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
 from wfopt_mdao.io.site.samples import SAMPLE_KEYS, Samples, is_saved, read_saved

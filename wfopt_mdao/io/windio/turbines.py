@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.turbine_table import check_power
+from wfopt_mdao.io.turbines.table import check_power
 from wfopt_mdao.io.windio.extension import KEY, TURBINE_SETTINGS
 from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.plant.turbine import RAMP, Turbine, wind_power

@@ -8,11 +8,11 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tab import read_tab
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import Table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located
-from wfopt_mdao.io.times import time_notes
+from wfopt_mdao.io.wind.tab import read_tab
+from wfopt_mdao.io.wind.times import time_notes
 from wfopt_mdao.plant.validation import Array, number, one_of, whole_number
 from wfopt_mdao.plant.wind import FINE, SECTORS, WindResource
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from wfopt_mdao.io.bundled import turbine_paths
-from wfopt_mdao.io.floris_turbine import is_floris, read_floris
 from wfopt_mdao.io.sections import Section, as_sections, read_yaml
 from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError
-from wfopt_mdao.io.turbine_table import TABLE_KEYS, check_power, read_turbine_table
+from wfopt_mdao.io.turbines.floris import is_floris, read_floris
+from wfopt_mdao.io.turbines.table import TABLE_KEYS, check_power, read_turbine_table
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
@@ -74,7 +74,7 @@ def _path(section: Section, key: str) -> Path:
 def _from_file(path: Path, section: Section, notes: list[str]) -> Turbine:
     """The file's turbine, with what `section` picks and overrides."""
     if path.suffix.lower() == ".wtg":
-        from wfopt_mdao.io.wtg import read_wtg  # brings the XML parser
+        from wfopt_mdao.io.turbines.wtg import read_wtg  # brings the XML parser
 
         _allow_choice(section, "mode")
         check_power(turbine := read_wtg(path, section, notes), path, "PowerOutput (W)", notes)

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.io.gis import SUFFIXES, Source
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, is_geographic, looks_like_degrees, refuse_degrees
+from wfopt_mdao.io.maps.source import SUFFIXES, Source
 from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y, plain
 from wfopt_mdao.io.tables.reader import Form, Table, read_table
 from wfopt_mdao.io.text import FileError, located

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io import wrg
-from wfopt_mdao.io.resource_grids import read_grid
 from wfopt_mdao.io.sections import Section, fraction
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import is_table, note_unused, read_table
 from wfopt_mdao.io.text import located
-from wfopt_mdao.io.wind_files import FIT_KEYS, read_wind_file, refuse_fit
+from wfopt_mdao.io.wind import wrg
+from wfopt_mdao.io.wind.files import FIT_KEYS, read_wind_file, refuse_fit
+from wfopt_mdao.io.wind.resource_grids import read_grid
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.rose import speed_edges
 from wfopt_mdao.plant.turbine import Turbine

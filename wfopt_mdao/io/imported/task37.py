@@ -12,7 +12,7 @@ from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.geojson import vertices
-from wfopt_mdao.io.turbine_table import check_power
+from wfopt_mdao.io.turbines.table import check_power
 from wfopt_mdao.io.windio.loader import load
 from wfopt_mdao.io.windio.nodes import Keys, Node
 from wfopt_mdao.plant.layout import Layout

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt_mdao.io import wrg
 from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import note_unused, read_table
 from wfopt_mdao.io.text import located
+from wfopt_mdao.io.wind import wrg
 from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 

@@ -1,0 +1,1 @@
+"""The case file's `terrain`, and the formats that it may name."""

@@ -1,0 +1,1 @@
+"""The case file's `turbine` and `turbines`, and the formats that they may name."""
