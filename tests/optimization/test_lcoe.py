@@ -14,13 +14,13 @@ from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, Site, WakeSettings, optimize
 from wfopt_mdao.economics.appraisal import appraise
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
-from wfopt_mdao.optimization import keeper
+from wfopt_mdao.optimization import autosave
 from wfopt_mdao.optimization.checkpoint import Interrupted
-from wfopt_mdao.optimization.costing import Costing
+from wfopt_mdao.optimization.lcoe.costing import Costing
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.pricing import terms_of
-from wfopt_mdao.optimization.search.terms import extras
-from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.search.terms import terms_value
+from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.evolution import EvolutionSettings
 from wfopt_mdao.plant.regular import RegularSettings
@@ -143,9 +143,12 @@ def test_a_free_substation_moves_among_the_turbines_and_keeps_clear():
 def test_a_stages_colored_jacobian_is_the_whole_one():
     cables = {"substations": [[600, -450], [1200, 1300]], "free_substations": True}
     case = costed_case(cables, variables=("position", "hub_height"), max_hub_height=120)
-    bench, points = Workbench(case, Rules(case), "slsqp"), np.column_stack([case.layout.x, case.layout.y])
-    bench.run_stage(points, Stage(), bench.rules.boundary, 1e-3, deadline=0)
-    problem = bench._solvers[False].problem
+    tracker, points = (
+        DesignTracker(case, Rules(case), "slsqp"),
+        np.column_stack([case.layout.x, case.layout.y]),
+    )
+    tracker.run_stage(points, Stage(), tracker.rules.boundary, 1e-3, deadline=0)
+    problem = tracker._solvers[False].problem
     colored = problem.driver._compute_totals(return_format="array").copy()
     assert problem.driver._coloring_info.coloring.total_solves() < len(colored)
     whole = problem.compute_totals(return_format="array", driver_scaling=True, coloring_info=False)
@@ -195,7 +198,7 @@ def test_a_given_layout_is_kept_if_its_final_network_proves_cheaper(monkeypatch)
 
 
 def test_progress_and_checkpoints_hold_the_lcoe_and_the_substation(monkeypatch, tmp_path):
-    monkeypatch.setattr(keeper._Pace, "due", True)
+    monkeypatch.setattr(autosave._Throttle, "due", True)
     case, seen = costed_case({"substations": [[-1900, -1900]], "free_substations": True}, search=False), []
 
     def stop(progress):
@@ -220,7 +223,7 @@ def test_the_searchs_terms_follow_the_true_cost():
         points = rng.uniform(-1000, 1000, (15, 2)) + rng.uniform(-900, 900, 2)
         cost = appraise(replace(case, layout=Layout(*points.T)), 15 * 1.2e10).cost
         true.append(cost.lcoe)
-        found.append(extras(terms, points, 15, np.zeros((15, 2))))
+        found.append(terms_value(terms, points, 15, np.zeros((15, 2))))
     true = np.array(true) / (cost.d_aep * 1.2e10)
     assert np.corrcoef(true, found)[0, 1] > 0.98
     assert np.polyfit(true, found, 1)[0] == pytest.approx(1, abs=0.25)

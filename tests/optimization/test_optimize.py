@@ -10,12 +10,13 @@ from scipy.spatial.distance import pdist
 
 from wfopt_mdao import Case, InputError, Layout, Site, Turbine, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.optimization import polish, stage
 from wfopt_mdao.optimization.drivers.choice import is_installed
 from wfopt_mdao.optimization.repair import repair
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.schedule import needs_spline, stages_for
 from wfopt_mdao.optimization.spots import legal_spots, seeded_start
+from wfopt_mdao.optimization.stages import polish
+from wfopt_mdao.optimization.stages import solver as stage
+from wfopt_mdao.optimization.stages.defaults import needs_spline, stages_for
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Disc
 

@@ -7,7 +7,7 @@ from tests.farms import farm_case
 from wfopt_mdao import InputError, Site, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
-from wfopt_mdao.optimization import keeper
+from wfopt_mdao.optimization import autosave
 from wfopt_mdao.optimization.checkpoint import Interrupted
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.regular import RegularSettings
@@ -23,7 +23,7 @@ def row(**settings):
 @pytest.fixture
 def eager(monkeypatch):
     """Save at every report."""
-    monkeypatch.setattr(keeper._Pace, "due", True)
+    monkeypatch.setattr(autosave._Throttle, "due", True)
 
 
 def test_a_counted_search_resumed_from_any_state_ends_as_an_unbroken_one(eager, tmp_path):
@@ -100,8 +100,8 @@ def test_a_regular_layout_resumed_with_no_time_left_is_the_one_on_disk(eager):
 
 
 def test_saving_takes_its_share_of_the_time(monkeypatch):
-    clock, pace, spent = [0.0], keeper._Pace(0.02), 0
-    monkeypatch.setattr(keeper, "perf_counter", lambda: clock[0])
+    clock, pace, spent = [0.0], autosave._Throttle(0.02), 0
+    monkeypatch.setattr(autosave, "perf_counter", lambda: clock[0])
     while clock[0] < 10_000:
         clock[0] += 1
         if pace.due:

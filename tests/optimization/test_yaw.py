@@ -10,8 +10,8 @@ from tests.farms import farm_case
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.wake_model import WakeModel
-from wfopt_mdao.optimization import yaw
 from wfopt_mdao.optimization.yaw import optimize_yaw
+from wfopt_mdao.optimization.yaw import run as yaw
 from wfopt_mdao.plant.validation import InputError
 
 WAKE = WakeSettings(model="bastankhah2016")

@@ -10,7 +10,7 @@ import numpy as np
 from wfopt_mdao import load_case
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.sweep import kernel
-from wfopt_mdao.optimization.crew import Crew
+from wfopt_mdao.optimization.task_runner import TaskRunner
 from wfopt_mdao.parallel import run_on_ranks
 from wfopt_mdao.parallel.launch import launched
 
@@ -41,19 +41,19 @@ def gradient(flow):
 
 
 def main():
-    crew, seen = Crew(1, os.getpid), {}
+    runner, seen = TaskRunner(1, os.getpid), {}
     flow = FarmFlow(load_case("horns-rev-1"))
     spread = gradient(flow)
-    seen["chunks"] = [each["chunks"] for each in crew.map(look, range(crew.size))[:2]]
-    (alone,) = crew.map(lambda *_: gradient(FarmFlow(replace(flow.case))), [0])  # a task keeps to its rank
+    seen["chunks"] = [each["chunks"] for each in runner.map(look, range(runner.size))[:2]]
+    (alone,) = runner.map(lambda *_: gradient(FarmFlow(replace(flow.case))), [0])  # a task keeps to its rank
     seen["same"] = bool(np.array_equal(spread, alone))
 
-    before = crew.map(look, range(2))[1]
+    before = runner.map(look, range(2))[1]
     time.sleep(1.0)
-    seen["idle_cpu"] = crew.map(look, range(2))[1]["cpu"] - before["cpu"]
-    seen["stopped"] = crew.map(until_stopped, range(2), time.perf_counter() + 0.1)
-    seen["lost"] = [k for k, item in enumerate(crew.map(fail_away, range(40))) if item != k]
-    seen["failures"], seen["size"] = crew.failures, crew.size
+    seen["idle_cpu"] = runner.map(look, range(2))[1]["cpu"] - before["cpu"]
+    seen["stopped"] = runner.map(until_stopped, range(2), time.perf_counter() + 0.1)
+    seen["lost"] = [k for k, item in enumerate(runner.map(fail_away, range(40))) if item != k]
+    seen["failures"], seen["size"] = runner.failures, runner.size
     print(json.dumps(seen), flush=True)
     raise RuntimeError("rank 0 crashes")
 

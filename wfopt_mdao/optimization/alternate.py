@@ -6,8 +6,8 @@ from time import monotonic, perf_counter
 
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.heights import flip
-from wfopt_mdao.optimization.stage import closest_pairs
-from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.stages.solver import closest_pairs
+from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.optimization.yaw import optimize_yaw
 
 _LEAST_GAIN = 2e-5  # of the score, for a round to be worth another
@@ -17,15 +17,15 @@ _NEIGHBOURS = 3  # pairs for each turbine
 Report = Callable[[float, str], object]
 
 
-def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
+def alternate(tracker: DesignTracker, deadline: float, report: Report) -> list[str]:
     """Improve the best design in rounds until one stops paying, and return notes.
 
     A round is a gradient stage with the schedule held, then flips, then the schedule. So the last word is
     the flips' and the schedule's, and the first round starts with them. `deadline` is by `perf_counter`.
     """
-    bench.move_substations(deadline)
-    variables = bench.case.optimize.variables
-    heights, yaw = bool(bench.height_bounds.free.size), "yaw" in variables
+    tracker.move_substations(deadline)
+    variables = tracker.case.optimize.variables
+    heights, yaw = bool(tracker.height_bounds.free.size), "yaw" in variables
     if not heights and not yaw:
         return []
     staged = heights or "position" in variables
@@ -36,16 +36,16 @@ def alternate(bench: Workbench, deadline: float, report: Report) -> list[str]:
     for done in range(_MOST_ROUNDS):
         if perf_counter() >= deadline:
             return []
-        before = bench.score(bench.resume())
+        before = tracker.score(tracker.restore_best())
         if done:
             tell(0.0, f"round {done + 1}")
-            bench.refine(_halfway(deadline))
+            tracker.refine(_halfway(deadline))
         if heights:
             tell(0.0, "flipping hub heights")
-            _flip_heights(bench, _halfway(deadline) if yaw else deadline)
+            _flip_heights(tracker, _halfway(deadline) if yaw else deadline)
         if yaw:
-            _schedule_yaw(bench, deadline, tell)
-        if not staged or bench.score(bench.resume()) - before <= _LEAST_GAIN * before:
+            _schedule_yaw(tracker, deadline, tell)
+        if not staged or tracker.score(tracker.restore_best()) - before <= _LEAST_GAIN * before:
             return []
     return [f"the variables took {_MOST_ROUNDS} turns each, the most allowed, and the last still gained"]
 
@@ -54,36 +54,40 @@ def _halfway(deadline: float) -> float:
     return (perf_counter() + deadline) / 2
 
 
-def _flip_heights(bench: Workbench, deadline: float) -> None:
-    began, points = perf_counter(), bench.resume()
+def _flip_heights(tracker: DesignTracker, deadline: float) -> None:
+    began, points = perf_counter(), tracker.restore_best()
     count = len(points)
     neighbours = closest_pairs(points, min(_NEIGHBOURS * count, count * (count - 1) // 2))
-    bench.heights, scored = flip(
-        lambda heights: bench.score(points, heights),
-        bench.heights,
-        bench.height_bounds,
+    tracker.heights, scored = flip(
+        lambda heights: tracker.score(points, heights),
+        tracker.heights,
+        tracker.height_bounds,
         neighbours,
         deadline,
     )
-    bench.conclude("flips", "hub_height", scored, began, deadline)
+    tracker.offer_step("flips", "hub_height", scored, began, deadline)
 
 
-def _schedule_yaw(bench: Workbench, deadline: float, progress: Callable[[float], None]) -> None:
+def _schedule_yaw(tracker: DesignTracker, deadline: float, progress: Callable[[float], None]) -> None:
     began, evaluations = perf_counter(), 0
-    x, y = bench.resume().T.copy()
+    x, y = tracker.restore_best().T.copy()
     # A top hat's overlap gives the gradients. Its own edges, which decide the score, then get a search too.
-    flows = [bench.flow] if bench.smooth_case is bench.case else [FarmFlow(bench.smooth_case), bench.flow]
+    flows = (
+        [tracker.flow]
+        if tracker.smooth_case is tracker.case
+        else [FarmFlow(tracker.smooth_case), tracker.flow]
+    )
     for flow in flows:
-        left = (deadline if flow is bench.flow else _halfway(deadline)) - perf_counter()
+        left = (deadline if flow is tracker.flow else _halfway(deadline)) - perf_counter()
         found = optimize_yaw(
             flow,
             x,
             y,
-            bench.heights,
-            bench.case.optimize.yaw_bounds,
-            start=bench.schedule,
+            tracker.heights,
+            tracker.case.optimize.yaw_bounds,
+            start=tracker.schedule,
             deadline=monotonic() + left if math.isfinite(left) else None,
             progress=progress,
         )
-        bench.schedule, evaluations = found.angles, evaluations + found.evaluations
-    bench.conclude("serial refine", "yaw", evaluations, began, deadline)
+        tracker.schedule, evaluations = found.angles, evaluations + found.evaluations
+    tracker.offer_step("serial refine", "yaw", evaluations, began, deadline)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -39,7 +39,7 @@ def kinds_of(case: Case) -> Indices:
 
 
 def swapped(
-    bench: Workbench,
+    tracker: DesignTracker,
     points: Array,
     initial: Array,
     deadline: float = math.inf,
@@ -49,18 +49,18 @@ def swapped(
 
     Like turbines are then matched to `initial`. `deadline` is by `perf_counter`.
     """
-    kinds, order = kinds_of(bench.case), np.arange(len(points))
+    kinds, order = kinds_of(tracker.case), np.arange(len(points))
     if not kinds.any() or perf_counter() >= deadline:
         return order
-    best, before, trials = bench.estimate(points), -math.inf, _TRIALS * len(points)
+    best, before, trials = tracker.estimate(points), -math.inf, _TRIALS * len(points)
     while best > before and trials and perf_counter() < deadline:
         before = best
-        for pair in _promising(bench, points[order], kinds)[:trials]:
+        for pair in _promising(tracker, points[order], kinds)[:trials]:
             if perf_counter() >= deadline:
                 break
             trial, trials = order.copy(), trials - 1
             trial[pair] = order[pair[::-1]]
-            if (value := bench.estimate(points[trial])) > best + _LEAST_GAIN * abs(best):
+            if (value := tracker.estimate(points[trial])) > best + _LEAST_GAIN * abs(best):
                 order, best = trial, value
             tick()
     for kind in np.unique(kinds):
@@ -69,12 +69,12 @@ def swapped(
     return order
 
 
-def _promising(bench: Workbench, points: Array, kinds: Indices) -> Indices:
+def _promising(tracker: DesignTracker, points: Array, kinds: Indices) -> Indices:
     """Every unlike pair (P, 2), first those whose stronger turbine has the poorer place."""
     x, y = points.T.copy()
-    alone = bench.flow.free_energy(x, y, bench.heights).turbine_aep
+    alone = tracker.flow.free_energy(x, y, tracker.heights).turbine_aep
     strength = (np.bincount(kinds, alone) / np.bincount(kinds))[kinds]
-    waked = bench.flow.energy(x, y, bench.heights).turbine_aep
+    waked = tracker.flow.energy(x, y, tracker.heights).turbine_aep
     # An idle turbine tells nothing of its place, which is taken for a good one.
     place = np.divide(waked, strength, out=np.ones(len(kinds)), where=strength > 0)
     pairs = np.argwhere(kinds[:, None] < kinds)

@@ -6,7 +6,7 @@ from importlib import import_module
 from wfopt_mdao.optimization.job import Job
 
 _HOMES = {
-    "stages": "layout",
+    "stages": "stages.run",
     "search": "search.run",
     "regular": "regular.run",
     "topology": "topology.run",

@@ -70,8 +70,8 @@ class SpacingRules:
             if distance > TOLERANCE
         ]
         if cables := self.cables:
-            seats = cables.given if substations is None else substations
-            outside += cables.violations(points, seats, names, TOLERANCE)
+            stations = cables.given if substations is None else substations
+            outside += cables.violations(points, stations, names, TOLERANCE)
         names = (*names, *self._fixed_names)
         pairs, shortfalls = self.crowded(points)
         x, y = self.with_fixed(points).T

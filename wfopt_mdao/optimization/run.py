@@ -11,15 +11,15 @@ from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import __version__
 from wfopt_mdao.optimization.alternate import Report, alternate
+from wfopt_mdao.optimization.autosave import Autosave
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.keeper import Keeper
-from wfopt_mdao.optimization.layout import optimize_heights
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.progress import Progress, ProgressCallback
 from wfopt_mdao.optimization.result import TIME_LIMIT, Result
+from wfopt_mdao.optimization.stages.run import optimize_heights
 from wfopt_mdao.optimization.variables import check_variables
 from wfopt_mdao.parallel.ranks import limited
 from wfopt_mdao.plant.case import Case
@@ -64,31 +64,31 @@ def optimize(
             job.notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
         if limit is not None and limit < _COMPILE_SECONDS:
             began += _compile_first(case)
-        keeper = Keeper(job, save, began, limit, resume)
-        keeper.placed = skipped = resume is not None and _take_over(job, resume, limit)
+        autosave = Autosave(job, save, began, limit, resume)
+        autosave.placed = skipped = resume is not None and _take_over(job, resume, limit)
         deadline, done = math.inf if limit is None else began + limit, 0.0
 
         def report(share: float, label: str) -> None:
             nonlocal done
             done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
-            keeper.tick()
+            autosave.tick()
             if progress is not None:
-                best = (job.bench.best_aep_gwh, job.bench.best_lcoe_per_mwh) if job.bench else ()
+                best = (job.tracker.best_aep_gwh, job.tracker.best_lcoe_per_mwh) if job.tracker else ()
                 progress(Progress(done, label, *best))
 
         try:
-            _work(job, keeper, began, _before_closing(case, deadline), report)
+            _work(job, autosave, began, _before_final_routing(case, deadline), report)
             if resume and skipped:
                 job.optimizer = resume.optimizer
-            result = keeper.conclude(finished=True)
+            result = autosave.conclude(finished=True)
         except BaseException as error:
             if not _is_interrupt(error):
                 raise
             job.report = lambda share, label: None
             job.catch_up()
-            if job.bench is None or not len(job.bench.best):
+            if job.tracker is None or not len(job.tracker.best):
                 raise KeyboardInterrupt from None
-            raise Interrupted(keeper.conclude(finished=False)) from None
+            raise Interrupted(autosave.conclude(finished=False)) from None
     if progress is not None:
         lcoe = result.lcoe_per_mwh if result.objective == "lcoe" else None
         progress(Progress(1.0, "done", *(result.aep_gwh, lcoe) * result.feasible))
@@ -114,16 +114,16 @@ def _is_timed(case: Case) -> bool:
     return endless and "position" in settings.variables
 
 
-def _before_closing(case: Case, deadline: float) -> float:
+def _before_final_routing(case: Case, deadline: float) -> float:
     """When the work must end for the final networks to be found in time. It keeps at least half."""
     if case.collection is None or math.isinf(deadline):
         return deadline
-    from wfopt_mdao.optimization.costing import closing_seconds
+    from wfopt_mdao.optimization.lcoe.costing import final_routing_seconds
 
-    return deadline - max(min(closing_seconds(case), (deadline - perf_counter()) / 2), 0.0)
+    return deadline - max(min(final_routing_seconds(case), (deadline - perf_counter()) / 2), 0.0)
 
 
-def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Report) -> None:
+def _work(job: Job, autosave: Autosave, began: float, deadline: float, report: Report) -> None:
     """The method, and then the turns of the variables."""
     case, settings = job.case, job.case.optimize
     moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
@@ -132,30 +132,30 @@ def _work(job: Job, keeper: Keeper, began: float, deadline: float, report: Repor
     first = (1 - rest) * (moves or heights)
     job.deadline = began + first * (deadline - began) if first else began
     job.report = lambda share, label: report(first * share, label)
-    if moves and keeper.placed:
+    if moves and autosave.placed:
         job.start()
     elif moves:
         method(settings.method)(job)
-    elif heights and not keeper.placed:
+    elif heights and not autosave.placed:
         optimize_heights(job)
     else:
         job.start_in_place()
     job.catch_up()
-    keeper.placed = True
-    assert job.bench is not None
-    job.notes += alternate(job.bench, deadline, lambda s, label: report(first + (1 - first) * s, label))
-    late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.bench.records)
+    autosave.placed = True
+    assert job.tracker is not None
+    job.notes += alternate(job.tracker, deadline, lambda s, label: report(first + (1 - first) * s, label))
+    late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.tracker.records)
     if late and not _is_timed(case):
         job.notes.append(_CUT_SHORT)
     if case.collection:
         report(1.0, "routing the cables")
-    job.bench.confirm()
+    job.tracker.rank_on_final_networks()
 
 
 def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
     """Give the job what a checkpoint holds, and say whether the method can be left out."""
     over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
-    # The other methods set up workbenches of their own, and find in their state that little is left to do.
+    # The other methods set up trackers of their own, and find in their state that little is left to do.
     if skipped := over and job.case.optimize.method in ("search", "stages"):
         job.notes += [note for note in past.notes if note != _CUT_SHORT]
     job.kept, job.details = past.best, deepcopy(past.best.details)

@@ -12,7 +12,7 @@ from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
 from wfopt_mdao.optimization.rules import SpacingRules
-from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
@@ -23,17 +23,17 @@ if TYPE_CHECKING:
 
 
 class Scorer:
-    """Scores a workbench's best design again and again, and leaves the workbench as it is."""
+    """Scores a tracker's best design again and again, and leaves the tracker as it is."""
 
-    def __init__(self, bench: Workbench, initial: Array) -> None:
-        self.bench, self._initial = bench, initial
-        same = len(initial) == bench.case.count  # or else the method has chosen another count
-        self._first = bench.flow if same else FarmFlow(case_with(bench.case, initial))
+    def __init__(self, tracker: DesignTracker, initial: Array) -> None:
+        self.tracker, self._initial = tracker, initial
+        same = len(initial) == tracker.case.count  # or else the method has chosen another count
+        self._first = tracker.flow if same else FarmFlow(case_with(tracker.case, initial))
         self._initial_aep = self._first.energy(*initial.T.copy()).aep
-        fine = bench.case.wind.fine()
-        self._fine = None if fine is bench.case.wind else FarmFlow(replace(bench.case, wind=fine))
+        fine = tracker.case.wind.fine()
+        self._fine = None if fine is tracker.case.wind else FarmFlow(replace(tracker.case, wind=fine))
         self._alone: tuple[Array, Array | None, float] | None = None  # heights, schedule and their AEP
-        self._costing = bench.costing
+        self._costing = tracker.costing
 
     def result(
         self,
@@ -48,9 +48,9 @@ class Scorer:
 
         Unless `final`, networks that are not at hand are found in haste.
         """
-        bench = self.bench
-        case, rules, flow, points = bench.case, bench.rules, bench.flow, bench.best
-        (x, y), heights, schedule = points.T.copy(), bench.best_heights, bench.best_schedule
+        tracker = self.tracker
+        case, rules, flow, points = tracker.case, tracker.rules, tracker.flow, tracker.best
+        (x, y), heights, schedule = points.T.copy(), tracker.best_heights, tracker.best_schedule
         layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=heights)
         if "yaw" in case.optimize.variables:  # the schedule takes the place of any angles that were given
             layout = replace(layout, yaw=None)
@@ -79,7 +79,7 @@ class Scorer:
             initial_lcoe_per_mwh=initial_lcoe,
             **verdict(rules, layout, appraisal),
             seconds=perf_counter() - began,
-            stages=tuple(bench.records),
+            stages=tuple(tracker.records),
             seed=seed,
             optimizer=optimizer,
             notes=tuple(notes),
@@ -88,26 +88,30 @@ class Scorer:
     def _appraised(self, aep: float, final: bool) -> "tuple[Appraisal, float]":
         """The best design's appraisal, and the LCOE at the start, with the substations that the case gave."""
         from wfopt_mdao.economics.appraisal import Appraiser
-        from wfopt_mdao.optimization.costing import Costing
+        from wfopt_mdao.optimization.lcoe.costing import Costing
 
-        bench, case, effort = self.bench, self.bench.case, "final" if final else "quick"
-        costing = self._costing = self._costing or Costing(case, bench.rules)
-        strict, known = Appraiser(case), bench.best_appraisal
+        tracker, case, effort = self.tracker, self.tracker.case, "final" if final else "quick"
+        costing = self._costing = self._costing or Costing(case, tracker.rules)
+        strict, known = Appraiser(case), tracker.best_appraisal
         given = case.collection.substations if case.collection else costing.substations
         network = known.network if known else None
         if final or not known:
-            network = costing.wire(bench.best, effort, known.substations if known else given)
-        if self._first is not bench.flow:
-            costing = Costing(self._first.case, bench.rules)
-        first = costing.wire(self._initial, effort, given)
+            network = costing.route(tracker.best, effort, known.substations if known else given)
+        if self._first is not tracker.flow:
+            costing = Costing(self._first.case, tracker.rules)
+        first = costing.route(self._initial, effort, given)
         initial = costing.appraiser.appraise(self._initial, self._first.heights, self._initial_aep, first)
-        return strict.appraise(bench.best, bench.best_heights, aep, network), initial.lcoe_per_mwh
+        return strict.appraise(tracker.best, tracker.best_heights, aep, network), initial.lcoe_per_mwh
 
     def _no_wake(self, x: Array, y: Array, heights: Array, schedule: Array | None) -> float:
         """In Wh. It is dearer than the AEP, and where the wind is the same everywhere no move changes it."""
-        case, known = self.bench.case, self._alone
+        case, known = self.tracker.case, self._alone
         if not known or known[0] is not heights or known[1] is not schedule or case.terrain or case.wind.grid:
-            self._alone = known = heights, schedule, self.bench.flow.free_energy(x, y, heights, schedule).aep
+            self._alone = known = (
+                heights,
+                schedule,
+                self.tracker.flow.free_energy(x, y, heights, schedule).aep,
+            )
         return known[2]
 
 

@@ -91,18 +91,18 @@ def test_a_cost_for_each_candidate_is_taken_from_the_energy():
     values = {c: aep - cost[list(c)].sum() for count in range(1, 7) for c, aep in brute_force(count).items()}
     job = Job(case, 0, "slsqp", True, 1)
     place_turbines(job, 1e9 * cost[order])
-    assert tuple(sorted(cdist(job.bench.best, GRID).argmin(axis=1))) == max(values, key=values.get)
+    assert tuple(sorted(cdist(job.tracker.best, GRID).argmin(axis=1))) == max(values, key=values.get)
 
 
 def test_moves_add_up_to_the_energy_of_their_end():
     chooser, rng = Chooser(BASE, GRID), np.random.default_rng(0)
-    board, choice, value = chooser.set_up(Goal(1, 5), [0])
+    problem, choice, value = chooser.set_up(Goal(1, 5), [0])
     kinds = set()
     for _ in range(400):
         old, new = int(rng.choice([NONE, *members_of(choice)])), int(rng.integers(-1, 12))
-        if allowed(board, choice, old, new):
-            foreseen = gain_of(board, choice, old, new, False)
-            assert gain_of(board, choice, old, new, True) == foreseen
+        if allowed(problem, choice, old, new):
+            foreseen = gain_of(problem, choice, old, new, False)
+            assert gain_of(problem, choice, old, new, True) == foreseen
             value, members = value + chooser.flow.unit * foreseen, members_of(choice)
             kinds.add((old == NONE, new == NONE))
             assert tuple(sorted(members)) in brute_force(len(members))

@@ -119,7 +119,7 @@ class _Run:
         return start(moves.rules, moves.spots, count, self.rng)
 
     def _judge(self, points: Array, broken: float) -> float:
-        """The score that is maximized. A legal layout that leads goes to the workbench."""
+        """The score that is maximized. A legal layout that leads goes to the tracker."""
         score = self.polisher.estimate(points)
         self.evaluations += 1
         if not broken and score > self.record:

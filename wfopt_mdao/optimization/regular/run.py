@@ -10,9 +10,9 @@ from wfopt_mdao.optimization.assignment import matched, swapped
 from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.methods import method
-from wfopt_mdao.optimization.regular.bench import GridBench
-from wfopt_mdao.optimization.regular.screen import Screen, Seating
+from wfopt_mdao.optimization.regular.screen import OccupiedGrid, Screen
 from wfopt_mdao.optimization.regular.space import GridSpace
+from wfopt_mdao.optimization.regular.tracker import GridTracker
 from wfopt_mdao.optimization.result import TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.plant.layout import Layout
@@ -32,7 +32,7 @@ def place_turbines(job: Job) -> None:
     given = run.given_grid()
     run.improve(given + run.screen_grids())
     details = job.details
-    if run.bench.best_aep_gwh is None:
+    if run.tracker.best_aep_gwh is None:
         notes = [f"no allowed grid was found with {job.case.count} legal nodes on the site"]
     else:
         notes = [
@@ -50,33 +50,33 @@ def place_turbines(job: Job) -> None:
 
 
 class _Run:
-    """`job.start` is not called: it would put an irregular layout on the workbench."""
+    """`job.start` is not called: it would put an irregular layout on the tracker."""
 
     def __init__(self, job: Job, settings: RegularSettings) -> None:
         self.job, self.settings, case = job, settings, job.case
         self.began, self.ends = perf_counter(), _ENDS[settings.compare]
         self.space = GridSpace(case, Rules(case), settings)
-        self.bench = GridBench(case, self.space, job.optimizer, self._keep)
+        self.tracker = GridTracker(case, self.space, job.optimizer, self._keep)
         self.screen = Screen(case, self.space, settings.spare_nodes)
         if case.layout:
             job.initial = np.column_stack([case.layout.x, case.layout.y])
         if job.kept and "best" in job.state:
-            job.initial, self.bench.heights = job.kept.initial, job.kept.heights
-            if self.bench.costing and job.kept.substations is not None:
-                self.bench.costing.substations = job.kept.substations
-            self.bench.offer_grid(*Seating.from_data(job.state["best"])[1:])
+            job.initial, self.tracker.heights = job.kept.initial, job.kept.heights
+            if self.tracker.costing and job.kept.substations is not None:
+                self.tracker.costing.substations = job.kept.substations
+            self.tracker.offer_grid(*OccupiedGrid.from_data(job.state["best"])[1:])
 
-    def given_grid(self) -> list[Seating]:
+    def given_grid(self) -> list[OccupiedGrid]:
         """The given layout as a start, if it stands on an allowed grid."""
         found = self.space.through_layout(self.job.initial) if self.job.case.layout else None
-        return [self._offered(Seating(0.0, *found))] if found else []
+        return [self._offered(OccupiedGrid(0.0, *found))] if found else []
 
-    def screen_grids(self) -> list[Seating]:
+    def screen_grids(self) -> list[OccupiedGrid]:
         """The best of the rounds' winners. Each round is seeded by its number."""
         job, until = self.job, self._time(0)
         budget = self.settings.grids or (_GRIDS if math.isinf(until) else math.inf)
         screened, rounds = job.state.get("screened", (0, 0))
-        best = [Seating.from_data(data) for data in job.state.get("finalists", [])]
+        best = [OccupiedGrid.from_data(data) for data in job.state.get("finalists", [])]
 
         def going() -> bool:
             nonlocal screened
@@ -89,18 +89,18 @@ class _Run:
             found = self.screen.round(int(min(_ROUND, max(budget - screened, 1))), rng, going)
             if not best or found.value > best[0].value:
                 found = self._offered(found)
-            best = sorted([*best, found], key=lambda seating: -seating.value)[: self.settings.polished or 1]
+            best = sorted([*best, found], key=lambda occupied: -occupied.value)[: self.settings.polished or 1]
             rounds += 1
-            job.state.update(screened=[screened, rounds], finalists=[seating.as_data() for seating in best])
+            job.state.update(screened=[screened, rounds], finalists=[occupied.as_data() for occupied in best])
         job.details["grids"] = screened
         return best
 
-    def improve(self, finalists: list[Seating]) -> None:
+    def improve(self, finalists: list[OccupiedGrid]) -> None:
         """In turn, the discrete choice of nodes and the gradients."""
-        bench, until = self.bench, self._time(1)
-        bench.heights = bench.height_bounds.nudged(bench.heights, self.job.rng)
-        heights, done = bench.heights, self.job.state.setdefault("improved", [])
-        finalists = [seating for seating in finalists if list(seating.grid) not in done]
+        tracker, until = self.tracker, self._time(1)
+        tracker.heights = tracker.height_bounds.nudged(tracker.heights, self.job.rng)
+        heights, done = tracker.heights, self.job.state.setdefault("improved", [])
+        finalists = [occupied for occupied in finalists if list(occupied.grid) not in done]
         for index, (_, grid, cells) in enumerate(finalists if self.settings.polished else ()):
             share = self.ends[0] + (self.ends[1] - self.ends[0]) * index / len(finalists)
 
@@ -108,26 +108,26 @@ class _Run:
                 self.job.report(share, label)
                 return perf_counter() < until
 
-            bench.heights, start = heights, list(grid)
+            tracker.heights, start = heights, list(grid)
             for turn in range(3):
-                seats = self.screen.reseated(grid, cells, going)
+                places = self.screen.reoccupied(grid, cells, going)
                 if not going():
                     return
-                if turn and np.array_equal(seats, cells):
+                if turn and np.array_equal(places, cells):
                     break
-                cells = self._offered(Seating(0.0, grid, seats)).cells
-                cells = cells[swapped(bench, grid.nodes(cells), self.job.initial, until, going)]
-                grid = bench.improve(grid, cells, until, going)
+                cells = self._offered(OccupiedGrid(0.0, grid, places)).cells
+                cells = cells[swapped(tracker, grid.nodes(cells), self.job.initial, until, going)]
+                grid = tracker.improve(grid, cells, until, going)
             done.append(start)
 
     def cost_of_regularity(self) -> str:
         """Put it in the job's details, and return a note."""
-        job, points = self.job, self.bench.resume()
+        job, points = self.job, self.tracker.restore_best()
         if job.state.get("compared") != points.tolist():
             if perf_counter() >= self._time(2) or not self._compare(points):
                 return "there was no time left to see what regularity costs"
             job.state["compared"] = points.tolist()
-        if self.bench.costing:
+        if self.tracker.costing:
             return (
                 "regularity costs {regularity_cost_per_mwh:,.2f} EUR/MWh, "
                 "or {regularity_cost_percent:.2f} %, "
@@ -141,10 +141,10 @@ class _Run:
     def _compare(self, points: Array) -> bool:
         """Free the turbines, by any stages that the case lists or else the search. False if time ran out."""
         job, case, until = self.job, self.job.case, self._time(2)
-        if self.bench.costing and self.bench.costing.free:
-            case = with_substations(case, self.bench.costing.substations)
+        if self.tracker.costing and self.tracker.costing.free:
+            case = with_substations(case, self.tracker.costing.substations)
         x, y = points.T.copy()
-        layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=self.bench.heights)
+        layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=self.tracker.heights)
         search = None if case.optimize.stages is not None else math.isfinite(until) or _FREE_BUDGET
         settings = replace(case.optimize, variables=("position",), regular=None, search=search)
 
@@ -154,10 +154,10 @@ class _Run:
         case = replace(case, layout=layout, optimize=settings)
         free = Job(case, job.seed, job.optimizer, job.automatic, job.workers, deadline=until, report=report)
         method(settings.method)(free)
-        assert free.bench is not None
-        if not free.details.get("starts") and all(run.message == TIME_LIMIT for run in free.bench.records):
+        assert free.tracker is not None
+        if not free.details.get("starts") and all(run.message == TIME_LIMIT for run in free.tracker.records):
             return False
-        regular, best = free.bench.aep_gwh(points), free.bench.aep_gwh(free.bench.best)
+        regular, best = free.tracker.aep_gwh(points), free.tracker.aep_gwh(free.tracker.best)
         job.details.update(
             regular_aep_gwh=regular,
             free_aep_gwh=best,
@@ -165,8 +165,8 @@ class _Run:
             regularity_cost_gwh=best - regular,
             regularity_cost_percent=100 * (best - regular) / (best or 1.0),
         )
-        if free.bench.costing:
-            regular, best = (1 / free.bench.score(each) for each in (points, free.bench.best))
+        if free.tracker.costing:
+            regular, best = (1 / free.tracker.score(each) for each in (points, free.tracker.best))
             job.details.update(
                 regular_lcoe_per_mwh=regular,
                 free_lcoe_per_mwh=best,
@@ -176,19 +176,19 @@ class _Run:
         return True
 
     def _keep(self) -> None:
-        job, bench = self.job, self.bench
-        job.bench = bench
-        job.initial = job.initial if len(job.initial) else bench.best
-        job.details.update(bench.described())
-        job.state["best"] = Seating(0.0, bench.grid, bench.cells).as_data()
+        job, tracker = self.job, self.tracker
+        job.tracker = tracker
+        job.initial = job.initial if len(job.initial) else tracker.best
+        job.details.update(tracker.described())
+        job.state["best"] = OccupiedGrid(0.0, tracker.grid, tracker.cells).as_data()
 
     def _time(self, part: int) -> float:
         return self.began + self.ends[part] * (self.job.deadline - self.began)
 
-    def _offered(self, seating: Seating) -> Seating:
+    def _offered(self, occupied: OccupiedGrid) -> OccupiedGrid:
         """Offer it, with each turbine on the node nearest to where it was given, and return it so."""
-        job, grid, cells = self.job, seating.grid, seating.cells
+        job, grid, cells = self.job, occupied.grid, occupied.cells
         if job.case.layout:
             cells = np.rint(grid.cells(matched(grid.nodes(cells), job.initial)))
-        self.bench.offer_grid(grid, cells)
-        return seating._replace(cells=cells)
+        self.tracker.offer_grid(grid, cells)
+        return occupied._replace(cells=cells)

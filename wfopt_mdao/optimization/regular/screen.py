@@ -13,17 +13,17 @@ from wfopt_mdao.flow.frozen.model import FrozenFlow
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.search.pricing import terms_of
-from wfopt_mdao.optimization.search.terms import extras, newcomers
+from wfopt_mdao.optimization.search.terms import add_values, terms_value
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 _RESIZES = 5
 _DRAWN_SHARE = 0.4  # of a round's grids; the rest are changes to its best
 _FARTHEST, _NEAREST = 0.7, 0.01  # of a cell's side: how far such a change moves the outermost nodes
-_SWEEPS, _MOST_SEATS = 3, 500
+_SWEEPS, _MOST_PLACES = 3, 500
 
 
-class Seating(NamedTuple):
+class OccupiedGrid(NamedTuple):
     """A grid and the cells (N, 2) that are occupied."""
 
     value: float  # its energy in unwaked turbines, or where it breaks the rules, minus the metres
@@ -34,7 +34,7 @@ class Seating(NamedTuple):
         return [self.value, list(self.grid), self.cells.tolist()]
 
     @classmethod
-    def from_data(cls, data: list[Any]) -> "Seating":
+    def from_data(cls, data: list[Any]) -> "OccupiedGrid":
         return cls(data[0], Grid(*data[1]), np.array(data[2]))
 
 
@@ -48,53 +48,53 @@ class Screen:
         uneven = case.optimize.objective == "lcoe" or case.wind.grid is not None
         self._terms = terms_of(case, space.rules, space.centre, self._flow.unit) if uneven else None
 
-    def round(self, tries: int, rng: np.random.Generator, going: Callable[[], bool]) -> Seating:
+    def round(self, tries: int, rng: np.random.Generator, going: Callable[[], bool]) -> OccupiedGrid:
         """The best of `tries` grids: some drawn at random, the rest near the best so far.
 
         `going` is asked after each, and heeded once a grid is legal.
         """
         space, done = self._space, 0
-        best = self._seated(space.drawn(rng))
+        best = self._fitted(space.random_grid(rng))
         while (going() or best.value < 0) and (done := done + 1) < tries:
             if done < _DRAWN_SHARE * tries:
-                grid = space.drawn(rng)
+                grid = space.random_grid(rng)
             else:
                 side = math.sqrt(best.grid.along * best.grid.across)
                 reach = side * _FARTHEST * (_NEAREST / _FARTHEST) ** rng.random()
                 # Some fields stay, since the angles that keep rows out of the wind are narrow.
                 change = reach * space.units(best.grid) * rng.normal(size=6) * (rng.random(6) < 0.6)
                 grid = space.allowed(Grid(*(best.grid + change).tolist()))
-            if (found := self._seated(grid)).value > best.value:
+            if (found := self._fitted(grid)).value > best.value:
                 best = found
         return best
 
-    def reseated(self, grid: Grid, cells: Array, going: Callable[[], bool]) -> Array:
+    def reoccupied(self, grid: Grid, cells: Array, going: Callable[[], bool]) -> Array:
         """`cells`, after each turbine in turn has moved to the empty legal node where it yields most."""
         empty = self._space.empty_cells(grid, cells)
         if not len(empty) or self._space.shortfall(grid) > SLACK:
             return cells
-        cells, stride = cells.copy(), -(-len(empty) // _MOST_SEATS)
+        cells, stride = cells.copy(), -(-len(empty) // _MOST_PLACES)
         value = self._energy(grid, cells)
         for _ in range(_SWEEPS):
             before = value
             for turbine in range(self._count):
                 if not going():
                     return cells
-                seats = empty[turbine % stride :: stride]  # a view
-                gain, trial = np.empty(len(seats)), cells.copy()
+                places = empty[turbine % stride :: stride]  # a view
+                gain, trial = np.empty(len(places)), cells.copy()
                 others = self._points(grid, np.delete(cells, turbine, axis=0))
-                spots = grid.nodes(seats) - self._space.centre
+                spots = grid.nodes(places) - self._space.centre
                 gains(self._kernels, self._memory, others, self._count - 1, spots, gain)
                 if self._terms:
-                    newcomers(self._terms, others, self._count - 1, spots, gain)
-                trial[turbine] = seats[seat := np.argmax(gain)]
+                    add_values(self._terms, others, self._count - 1, spots, gain)
+                trial[turbine] = places[place := np.argmax(gain)]
                 if (found := self._energy(grid, trial)) > value + 1e-9:  # the gains are only first-order
-                    seats[seat], cells, value = cells[turbine], trial, found
+                    places[place], cells, value = cells[turbine], trial, found
             if value == before:
                 break
         return cells
 
-    def _seated(self, grid: Grid) -> Seating:
+    def _fitted(self, grid: Grid) -> OccupiedGrid:
         """The grid, resized until the site holds just enough of its nodes."""
         space, count = self._space, self._count
         tried = []
@@ -115,10 +115,10 @@ class Screen:
         short = space.shortfall(grid)
         if missing or short > SLACK:
             least = np.argsort(broken, kind="stable")[:count]
-            return Seating(-float(broken[least].sum() + count * short), grid, cells[least])
+            return OccupiedGrid(-float(broken[least].sum() + count * short), grid, cells[least])
         cells = cells[broken <= SLACK]
         cells = cells[_roomiest(grid.nodes(cells), count)]
-        return Seating(self._energy(grid, cells), grid, cells)
+        return OccupiedGrid(self._energy(grid, cells), grid, cells)
 
     def _points(self, grid: Grid, cells: Array) -> Array:
         return self._space.rules.with_fixed(grid.nodes(cells)) - self._space.centre
@@ -129,7 +129,7 @@ class Screen:
         value = energy(self._kernels, self._memory, points, np.empty((0, 2)))
         if self._terms is None:
             return value
-        value += extras(self._terms, points, len(cells), np.zeros_like(points))
+        value += terms_value(self._terms, points, len(cells), np.zeros_like(points))
         return value if value > 1 else 1 / (2 - value)  # a legal grid's stays above zero
 
 

@@ -53,7 +53,7 @@ class GridSpace:
         self._bearings = np.degrees(np.arctan2(*edges[np.argsort(-np.hypot(*edges.T))[:_EDGES]].T))
         self._corners = _covering_boxes(area)
 
-    def drawn(self, rng: np.random.Generator) -> Grid:
+    def random_grid(self, rng: np.random.Generator) -> Grid:
         """A random grid with about as many nodes on the site as there are turbines."""
         asked, aligned = self._settings, rng.random() < _ALIGNED
         edge, other = rng.choice(self._bearings, 2).tolist()

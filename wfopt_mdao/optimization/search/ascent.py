@@ -24,7 +24,7 @@ _HOPE = 5.0  # a run is given up when the goal is more than this many windows' g
 _VALUE, _STEP, _SCALE, _STEPS, _STORED, _FAILURES, _EVALUATIONS = range(7)
 
 
-class Ground(NamedTuple):
+class Constraints(NamedTuple):
     """The site and the spacing, in m from the border's origin."""
 
     pieces: Array
@@ -51,11 +51,11 @@ class Ascent(NamedTuple):
     numbers: Array
 
 
-def new_ascent(ground: Ground, count: int) -> Ascent:
+def new_ascent(limits: Constraints, count: int) -> Ascent:
     def each(*shape: int) -> Array:
         return np.zeros((*shape, count, 2))
 
-    trial = np.vstack([each(), ground.fixed])
+    trial = np.vstack([each(), limits.fixed])
     free, depth = np.zeros((count, 3)), np.zeros((2, count))
     return Ascent(
         each(),
@@ -73,7 +73,7 @@ def new_ascent(ground: Ground, count: int) -> Ascent:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def pull_inside(ground: Ground, points: Array, depth: Array) -> None:
+def pull_inside(limits: Constraints, points: Array, depth: Array) -> None:
     """Pull onto the site those points whose `depth` is not above zero, and measure theirs anew.
 
     One whose depth is minus infinity goes onto the border, also from inside.
@@ -82,7 +82,7 @@ def pull_inside(ground: Ground, points: Array, depth: Array) -> None:
     for i in range(len(depth)):
         x[count], y[count] = points[i, 0], points[i, 1]
         count += depth[i] <= 0
-    signed_distance(ground.pieces, ground.boxes, x[:count], y[:count], found)
+    signed_distance(limits.pieces, limits.boxes, x[:count], y[:count], found)
     count = 0
     for i in range(len(depth)):
         if depth[i] <= 0:
@@ -94,24 +94,24 @@ def pull_inside(ground: Ground, points: Array, depth: Array) -> None:
 
 
 @leaf()
-def squeezed(ground: Ground, dx: float, dy: float) -> tuple[float, float]:
-    xx, xy, yy = ground.metric
+def in_metric(limits: Constraints, dx: float, dy: float) -> tuple[float, float]:
+    xx, xy, yy = limits.metric
     return xx * dx + xy * dy, xy * dx + yy * dy
 
 
 @leaf()
-def crowding(ground: Ground, points: Array, gradient: Array) -> float:
+def spacing_penalty(limits: Constraints, points: Array, gradient: Array) -> float:
     """The penalty on close pairs. Its gradient is taken from `gradient` (N, 2)."""
-    total, least = 0.0, ground.spacing
+    total, least = 0.0, limits.spacing
     for i in range(len(gradient)):
         for j in range(i + 1, len(points)):
             dx, dy = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
-            if dx * dx + dy * dy < ground.reach**2:
-                dx, dy = squeezed(ground, dx + 1e-9 * (dx == 0), dy)  # two on one spot part too
+            if dx * dx + dy * dy < limits.reach**2:
+                dx, dy = in_metric(limits, dx + 1e-9 * (dx == 0), dy)  # two on one spot part too
                 apart = min(math.sqrt(dx * dx + dy * dy), least)
-                total += ground.stiffness / 2 * (least - apart) ** 2
-                push = ground.stiffness * (least - apart) / apart
-                dx, dy = squeezed(ground, dx, dy)
+                total += limits.stiffness / 2 * (least - apart) ** 2
+                push = limits.stiffness * (least - apart) / apart
+                dx, dy = in_metric(limits, dx, dy)
                 gradient[i, 0] += push * dx
                 gradient[i, 1] += push * dy
                 if j < len(gradient):
@@ -127,48 +127,50 @@ def copy(source: Array, target: Array, count: int) -> None:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def begin(ground: Ground, run: Ascent, points: Array) -> None:
+def begin(limits: Constraints, run: Ascent, points: Array) -> None:
     copy(points, run.trial, len(run.points))
     run.depth.fill(0.0)
     run.numbers.fill(0.0)
-    pull_inside(ground, run.trial, run.depth[1])
+    pull_inside(limits, run.trial, run.depth[1])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(ground: Ground, run: Ascent, energy: float, tolerance: float, most: float, goal: float) -> bool:
+def advance(
+    limits: Constraints, run: Ascent, energy: float, tolerance: float, most: float, goal: float
+) -> bool:
     """Take the energy at `trial`, and set the next trial.
 
     Ends when the last steps gained less than `tolerance`, or too little to reach `goal`, or after `most`
     evaluations.
     """
     numbers = run.numbers
-    value = energy - crowding(ground, run.trial, run.gradient)
+    value = energy - spacing_penalty(limits, run.trial, run.gradient)
     numbers[_EVALUATIONS] += 1
     steps = int(numbers[_STEPS])
     if steps == 0 or value > numbers[_VALUE]:
         gain = value - run.recent[steps % _WINDOW] if steps >= _WINDOW else math.inf
         run.recent[steps % _WINDOW] = numbers[_VALUE] = value
         numbers[_STEPS], numbers[_FAILURES] = steps + 1, 0
-        _accept(ground, run, steps > 0)
-        if gain < tolerance or value + _HOPE * gain < goal or not _aim(ground, run):
+        _accept(limits, run, steps > 0)
+        if gain < tolerance or value + _HOPE * gain < goal or not _aim(limits, run):
             return False
     else:
         numbers[_FAILURES] += 1
         numbers[_STEP] *= 0.3
         if numbers[_FAILURES] == 3:  # the memory misleads, as after a turbine has turned a corner
             numbers[_STORED] = 0
-            _aim(ground, run)
+            _aim(limits, run)
         elif numbers[_FAILURES] > 8:
             return False
     for _ in range(6):  # shorten a step that the border has bent downhill, without spending an evaluation
-        if _try(ground, run) > 0:
+        if _try(limits, run) > 0:
             break
         numbers[_STEP] *= 0.5
     return numbers[_EVALUATIONS] < most
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _try(ground: Ground, run: Ascent) -> float:
+def _try(limits: Constraints, run: Ascent) -> float:
     """Set the trial. Returns the gain that the slope promises there, less half the straight step's."""
     step, promise = run.numbers[_STEP], 0.0
     for i in range(len(run.points)):
@@ -176,7 +178,7 @@ def _try(ground: Ground, run: Ascent) -> float:
         run.trial[i, 0], run.trial[i, 1] = run.points[i, 0] + dx, run.points[i, 1] + dy
         blocked = run.free[i, 0] + run.free[i, 2] < 2
         run.depth[1, i] = -math.inf if blocked else run.depth[0, i] - abs(dx) - abs(dy)
-    pull_inside(ground, run.trial, run.depth[1])
+    pull_inside(limits, run.trial, run.depth[1])
     for i in range(len(run.points)):
         for k in range(2):
             promise += run.slope[i, k] * (run.trial[i, k] - run.points[i, k] - step / 2 * run.direction[i, k])
@@ -190,9 +192,9 @@ def value_of(run: Ascent) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _accept(ground: Ground, run: Ascent, learn: bool) -> None:
+def _accept(limits: Constraints, run: Ascent, learn: bool) -> None:
     """Move to the trial, find where each turbine may go from there, and remember the curvature."""
-    n, step = len(run.points), _PROBE * ground.length
+    n, step = len(run.points), _PROBE * limits.length
     probes, depth = np.empty((n, 2)), np.empty(n)
     for i in range(n):
         size = math.hypot(run.gradient[i, 0], run.gradient[i, 1]) + 1e-300
@@ -200,7 +202,7 @@ def _accept(ground: Ground, run: Ascent, learn: bool) -> None:
             probes[i, k] = run.trial[i, k] + step * run.gradient[i, k] / size
         run.depth[0, i] = run.depth[1, i]
         depth[i] = run.depth[1, i] - step
-    pull_inside(ground, probes, depth)
+    pull_inside(limits, probes, depth)
     for i in range(n):
         # Uphill and pulled back, a blocked turbine has moved along its edge, or not at all in a corner.
         dx, dy = probes[i, 0] - run.trial[i, 0], probes[i, 1] - run.trial[i, 1]
@@ -234,15 +236,15 @@ def _accept(ground: Ground, run: Ascent, learn: bool) -> None:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _aim(ground: Ground, run: Ascent) -> bool:
+def _aim(limits: Constraints, run: Ascent) -> bool:
     """The quasi-Newton direction, by the two-loop recursion (Nocedal 1980). False if there is no slope."""
     direction, numbers, weights = run.direction, run.numbers, np.empty(_MEMORY)
     copy(run.slope, direction, len(direction))
     _project(run.free, direction)
-    if _longest(direction) * ground.length < 1e-12:
+    if _longest(direction) * limits.length < 1e-12:
         return False
     if numbers[_SCALE] == 0:
-        numbers[_SCALE] = _FIRST_MOVE * ground.length / _longest(direction)
+        numbers[_SCALE] = _FIRST_MOVE * limits.length / _longest(direction)
     newest = int(numbers[_STORED])
     oldest = max(newest - _MEMORY, 0)
     for k in range(newest - 1, oldest - 1, -1):
@@ -257,7 +259,7 @@ def _aim(ground: Ground, run: Ascent) -> bool:
             weights[k % _MEMORY] - _dot(run.turns[k % _MEMORY], direction),
         )
     _project(run.free, direction)
-    numbers[_STEP] = min(1.0, _LONGEST_MOVE * ground.length / _longest(direction))
+    numbers[_STEP] = min(1.0, _LONGEST_MOVE * limits.length / _longest(direction))
     return True
 
 

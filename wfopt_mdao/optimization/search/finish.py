@@ -10,11 +10,11 @@ from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.assignment import kinds_of, swapped
 from wfopt_mdao.optimization.cable_rules import with_substations
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.ascent import advance, begin, new_ascent
-from wfopt_mdao.optimization.search.searcher import ground_of
+from wfopt_mdao.optimization.search.searcher import constraints_of
+from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.plant.validation import Array
 
 # Beyond this the general optimizers' steps cost far more than the flow, and `auto` leaves them out.
@@ -60,16 +60,16 @@ def climb(job: Job, polisher: Polisher, points: Array, deadline: float = math.in
     """Projected L-BFGS on the case's model. Pairs left too close are then parted by a stiffer penalty."""
     began, case, rules = perf_counter(), polisher.smooth_case, polisher.rules
     if polisher.costing and polisher.costing.free:  # here the turbines give way to the substations
-        rules = Rules(with_substations(case, polisher.costing.seats(points)))
+        rules = Rules(with_substations(case, polisher.costing.substations_among(points)))
     origin, objective = rules.boundary.border.origin, _objective(polisher, points)
-    soft = ground_of(rules, case.turbine.diameter)._replace(spacing=rules.spacing)
+    soft = constraints_of(rules, case.turbine.diameter)._replace(spacing=rules.spacing)
     run, evaluations = new_ascent(soft, case.count), 0
-    for ground in (soft, soft._replace(stiffness=_STIFFENED * soft.stiffness)):
-        begin(ground, run, points - origin)
+    for limits in (soft, soft._replace(stiffness=_STIFFENED * soft.stiffness)):
+        begin(limits, run, points - origin)
         going, first = True, evaluations
         while going:
             value, run.gradient[:] = objective(run.trial[: case.count] + origin)
-            going = advance(ground, run, value, _TOLERANCE, _MOST_EVALUATIONS, -math.inf)
+            going = advance(limits, run, value, _TOLERANCE, _MOST_EVALUATIONS, -math.inf)
             going, evaluations = going and perf_counter() < deadline, evaluations + 1
             job.report(1.0, "polishing")
         points = run.points + origin

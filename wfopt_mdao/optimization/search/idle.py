@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt_mdao.optimization.assignment import matched
-from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.rules import TOLERANCE
 from wfopt_mdao.optimization.spots import clearance, spread
+from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 
 
-class Parking:
+class IdleTurbines:
     """`searched` marks the turbines that the search places. On a crowded site, that is all of them."""
 
     def __init__(self, polisher: Polisher, initial: Array) -> None:

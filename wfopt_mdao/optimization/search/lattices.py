@@ -12,16 +12,16 @@ from numba import njit
 
 from wfopt_mdao.flow.frozen.kernel import Frozen, energy
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
-from wfopt_mdao.optimization.search.ascent import copy, crowding, pull_inside
-from wfopt_mdao.optimization.search.moves import Bench
-from wfopt_mdao.optimization.search.terms import extras
+from wfopt_mdao.optimization.search.ascent import copy, pull_inside, spacing_penalty
+from wfopt_mdao.optimization.search.moves import Workspace
+from wfopt_mdao.optimization.search.terms import terms_value
 from wfopt_mdao.plant.validation import Array
 
 _RASTER = 300
 _GENES = 6  # each in [0, 1]: rotation, aspect, skew, two offsets, size
 
 
-class Chart(NamedTuple):
+class DistanceMap(NamedTuple):
     """The site's signed distance on a grid, in m from the border's origin."""
 
     distance: Array  # (columns, rows)
@@ -29,10 +29,10 @@ class Chart(NamedTuple):
     south: float
     cell: float
     area: float  # m²
-    swell: float  # the greatest ratio of a lattice's area to the site's
+    overspill: float  # the greatest ratio of a lattice's area to the site's
 
 
-def chart(boundary: ExactBoundary, bounds: Array, area: float, count: int) -> Chart:
+def distance_map(boundary: ExactBoundary, bounds: Array, area: float, count: int) -> DistanceMap:
     """`bounds` is (2, 2): the south-west and north-east corners."""
     # On a site of small pads far apart, a lattice as fine as their area asks would have billions of nodes.
     area = max(area, count * float(np.ptp(bounds, axis=0).max() / _RASTER) ** 2)
@@ -43,18 +43,18 @@ def chart(boundary: ExactBoundary, bounds: Array, area: float, count: int) -> Ch
         *(np.arange(a + cell / 2, b + cell, cell) for a, b in zip(low, high, strict=True)), indexing="ij"
     )
     distance = np.ascontiguousarray(boundary.evaluate(x, y)[0])
-    swell = max(float((distance < 0.8 * margin).sum() * cell**2 / area), 1.0)
+    overspill = max(float((distance < 0.8 * margin).sum() * cell**2 / area), 1.0)
     west, south = (low - boundary.border.origin).tolist()
-    return Chart(distance, west, south, cell, area, swell)
+    return DistanceMap(distance, west, south, cell, area, overspill)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def screen(flow: Frozen, bench: Bench, site: Chart, best: Array, tries: int, rng: Any) -> float:
+def screen(flow: Frozen, work: Workspace, site: DistanceMap, best: Array, tries: int, rng: Any) -> float:
     """Fill `best` with the best of `tries` lattices: half at random, half near the best so far."""
-    trial, unused = bench.run.trial, bench.run.gradient
+    trial, unused = work.run.trial, work.run.gradient
     genes, leader, record = np.empty(_GENES), np.empty(_GENES), -math.inf
     for k in range(tries):
-        if bench.stop[0]:
+        if work.stop[0]:
             break
         reach = 0.1 * 0.03 ** rng.random()
         for gene in range(_GENES):
@@ -62,9 +62,11 @@ def screen(flow: Frozen, bench: Bench, site: Chart, best: Array, tries: int, rng
             genes[gene] = leader[gene] + reach * (2 * rng.random() - 1) if near else rng.random()
         if not _lay(site, genes, trial, len(best)):
             continue
-        pull_inside(bench.ground, trial, np.zeros(len(best)))
-        value = energy(flow, bench.memory, trial, unused[:0]) - 0.1 * crowding(bench.ground, trial, unused)
-        value += extras(bench.terms, trial, len(best), unused)
+        pull_inside(work.limits, trial, np.zeros(len(best)))
+        value = energy(flow, work.memory, trial, unused[:0]) - 0.1 * spacing_penalty(
+            work.limits, trial, unused
+        )
+        value += terms_value(work.terms, trial, len(best), unused)
         if value > record:
             record = value
             for gene in range(_GENES):
@@ -74,10 +76,10 @@ def screen(flow: Frozen, bench: Bench, site: Chart, best: Array, tries: int, rng
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _lay(site: Chart, genes: Array, points: Array, count: int) -> bool:
+def _lay(site: DistanceMap, genes: Array, points: Array, count: int) -> bool:
     """Put in `points` the `count` points of a lattice that lie deepest in the site, if it has as many."""
     angle, aspect = math.pi * genes[0], 6.0 ** genes[1]
-    side = math.sqrt(site.area / count * site.swell ** (0.2 + 0.8 * genes[5]))
+    side = math.sqrt(site.area / count * site.overspill ** (0.2 + 0.8 * genes[5]))
     step, gap = side / math.sqrt(aspect), side * math.sqrt(aspect)  # within a row, and between rows
     columns, rows = site.distance.shape
     radius = site.cell * math.hypot(columns, rows) / 2

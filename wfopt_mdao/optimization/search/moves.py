@@ -11,16 +11,16 @@ from wfopt_mdao.flow.formula.jit import leaf
 from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
 from wfopt_mdao.optimization.search.ascent import (
     Ascent,
-    Ground,
+    Constraints,
     advance,
     begin,
     copy,
+    in_metric,
     pull_inside,
-    squeezed,
     value_of,
 )
 from wfopt_mdao.optimization.search.pool import SAME
-from wfopt_mdao.optimization.search.terms import Terms, extras, newcomer
+from wfopt_mdao.optimization.search.terms import Terms, added_value, terms_value
 from wfopt_mdao.plant.validation import Array
 
 _RESCORED = 12  # one spot in this many is scored again after each insertion
@@ -28,10 +28,10 @@ _MOST_EVALUATIONS = 400.0  # a whole number would have Numba compile `advance` a
 _SHIFTS = 0.08  # of the moves
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """What one thread works with."""
 
-    ground: Ground
+    limits: Constraints
     terms: Terms
     memory: Scratch
     run: Ascent
@@ -39,33 +39,33 @@ class Bench(NamedTuple):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def polish(flow: Frozen, bench: Bench, points: Array, tolerance: float, goal: float) -> float:
+def polish(flow: Frozen, work: Workspace, points: Array, tolerance: float, goal: float) -> float:
     """Move `points` to the nearest optimum, unless it proves to be below `goal`. Returns their value."""
-    run = bench.run
-    begin(bench.ground, run, points)
+    run = work.run
+    begin(work.limits, run, points)
     going = True
     while going:
-        value = energy(flow, bench.memory, run.trial, run.gradient)
-        value += extras(bench.terms, run.trial, len(points), run.gradient)
-        going = advance(bench.ground, run, value, tolerance, _MOST_EVALUATIONS, goal) and not bench.stop[0]
+        value = energy(flow, work.memory, run.trial, run.gradient)
+        value += terms_value(work.terms, run.trial, len(points), run.gradient)
+        going = advance(work.limits, run, value, tolerance, _MOST_EVALUATIONS, goal) and not work.stop[0]
     copy(run.points, points, len(points))
     return value_of(run)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def fill(
-    flow: Frozen, bench: Bench, points: Array, placed: int, spots: Array, noise: float, rng: Any
+    flow: Frozen, work: Workspace, points: Array, placed: int, spots: Array, noise: float, rng: Any
 ) -> None:
     """Put the turbines from `placed` on, each in turn, on the best free spot by a noisy score."""
-    ground = bench.ground
-    farm, live = np.empty((len(points) + len(ground.fixed), 2)), np.empty((len(spots), 2))
+    limits = work.limits
+    farm, live = np.empty((len(points) + len(limits.fixed), 2)), np.empty((len(spots), 2))
     score, fresh = np.empty(len(spots)), np.empty(len(spots))
     for own in range(placed, len(points)):
-        if bench.stop[0]:
+        if work.stop[0]:
             return
         copy(points, farm, own)
-        copy(ground.fixed, farm[own:], len(ground.fixed))
-        present = farm[: own + len(ground.fixed)]
+        copy(limits.fixed, farm[own:], len(limits.fixed))
+        present = farm[: own + len(limits.fixed)]
         # A new turbine lowers the other spots' scores, so only those that led can lead again. Now and
         # then all are scored, before the stale ones pile up.
         if (own - placed) % _RESCORED == 0:
@@ -74,12 +74,12 @@ def fill(
         else:
             count = min(max(len(spots) // _RESCORED, 16), len(spots))
             _lead(live, score, count)
-        gains(flow, bench.memory, present, own, live[:count], fresh)
+        gains(flow, work.memory, present, own, live[:count], fresh)
         best = 0
         for k in range(count):
             x, y = live[k, 0], live[k, 1]
-            score[k] = fresh[k] + noise * rng.random() - _squeeze(ground, present, x, y)
-            score[k] += newcomer(bench.terms, present, own, x, y)
+            score[k] = fresh[k] + noise * rng.random() - _added_penalty(limits, present, x, y)
+            score[k] += added_value(work.terms, present, own, x, y)
             best = k if score[k] > score[best] else best
         points[own, 0], points[own, 1] = live[best, 0], live[best, 1]
 
@@ -87,7 +87,7 @@ def fill(
 @njit(cache=True, nogil=True, error_model="numpy")
 def anneal(
     flow: Frozen,
-    bench: Bench,
+    work: Workspace,
     layouts: Array,
     values: Array,
     spots: Array,
@@ -108,7 +108,7 @@ def anneal(
         copy(layouts[0], trial, n)
         removed = min(1 + int(6 * rng.random() ** 1.5), n)
         if rng.random() < _SHIFTS:
-            removed = _shift(bench.ground, trial, rng)
+            removed = _shift(work.limits, trial, rng)
         else:
             _send_last(trial, removed, rng.random() < 0.5, rng)
         first = int(rng.random() * len(spots))  # the spots are shuffled, so any run of them is a fair sample
@@ -117,11 +117,11 @@ def anneal(
                 spots[(first + k) % len(spots), 0],
                 spots[(first + k) % len(spots), 1],
             )
-        fill(flow, bench, trial, n - removed, chosen, 10 * temperature * rng.random(), rng)
-        if bench.stop[0]:
+        fill(flow, work, trial, n - removed, chosen, 10 * temperature * rng.random(), rng)
+        if work.stop[0]:
             return move, downhill
         goal = values[0] + temperature * math.log(1 - rng.random())
-        value = polish(flow, bench, trial, tolerance, goal)
+        value = polish(flow, work, trial, tolerance, goal)
         downhill += goal < value < values[0] - SAME
         for kept in range(2):
             if value > (values[1] if kept else goal):
@@ -131,18 +131,18 @@ def anneal(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _shift(ground: Ground, points: Array, rng: Any) -> int:
+def _shift(limits: Constraints, points: Array, rng: Any) -> int:
     """Slide the whole layout, and put at the end those that leave the site farthest. Returns their count.
 
     It takes a lattice to another offset, which moving a few turbines at a time never does.
     """
     n, angle = len(points), 2 * math.pi * rng.random()
-    length = 4 * ground.length * rng.random()
+    length = 4 * limits.length * rng.random()
     for i in range(n):
         points[i, 0] += length * math.cos(angle)
         points[i, 1] += length * math.sin(angle)
     pulled, lost = points.copy(), np.empty(n)
-    pull_inside(ground, pulled, np.zeros(n))
+    pull_inside(limits, pulled, np.zeros(n))
     for i in range(n):
         lost[i] = math.hypot(points[i, 0] - pulled[i, 0], points[i, 1] - pulled[i, 1])
     count = min(int(8 * rng.random()), n)
@@ -185,12 +185,12 @@ def _swap(points: Array, i: int, j: int) -> None:
 
 
 @leaf()
-def _squeeze(ground: Ground, points: Array, x: float, y: float) -> float:
+def _added_penalty(limits: Constraints, points: Array, x: float, y: float) -> float:
     """The spacing penalty that a turbine on this spot would add."""
     total = 0.0
     for i in range(len(points)):
         dx, dy = points[i, 0] - x, points[i, 1] - y
-        if dx * dx + dy * dy < ground.reach**2:
-            dx, dy = squeezed(ground, dx, dy)
-            total += ground.stiffness / 2 * max(ground.spacing - math.sqrt(dx * dx + dy * dy), 0.0) ** 2
+        if dx * dx + dy * dy < limits.reach**2:
+            dx, dy = in_metric(limits, dx, dy)
+            total += limits.stiffness / 2 * max(limits.spacing - math.sqrt(dx * dx + dy * dy), 0.0) ** 2
     return total

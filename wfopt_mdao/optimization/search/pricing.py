@@ -30,12 +30,12 @@ def terms_of(case: Case, rules: Rules, origin: Array, unit: float) -> Terms:
     if case.wind.grid is not None:
         parts.append(_unwaked(case, points) / unit - 1)
     if priced:
-        from wfopt_mdao.optimization.tariff import Tariff
+        from wfopt_mdao.optimization.lcoe.prices import Prices
 
-        tariff = Tariff.of(case, rules)
+        prices = Prices.of(case, rules)
         if seabed:
-            parts.append(-tariff.foundations(points) / unit)
-        substations, link, feeder = tariff.substations - origin, tariff.link / unit, tariff.feeder / unit
+            parts.append(-prices.foundations(points) / unit)
+        substations, link, feeder = prices.substations - origin, prices.link / unit, prices.feeder / unit
     worth = np.sum(parts, axis=0).reshape(nodes.shape[:2]) if parts else np.empty((0, 0))
     west, south = (nodes[0, 0] - origin).tolist()
     return Terms(worth, west, south, cell, substations, link, feeder)

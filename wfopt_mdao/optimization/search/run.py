@@ -14,13 +14,13 @@ import numpy as np
 
 from wfopt_mdao.optimization.assignment import kinds_of
 from wfopt_mdao.optimization.cable_rules import with_substations
-from wfopt_mdao.optimization.crew import Crew
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.search.finish import finish
-from wfopt_mdao.optimization.search.idle import Parking
+from wfopt_mdao.optimization.search.idle import IdleTurbines
 from wfopt_mdao.optimization.search.pool import SAME, Found, Pool
 from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
+from wfopt_mdao.optimization.stages.polish import Polisher
+from wfopt_mdao.optimization.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import Array
@@ -49,7 +49,7 @@ def search_with(job: Job, polisher: Polisher) -> None:
     search.start()
     if search.pool.best:
         search.anneal()
-    pool, failures = search.pool, search.crew.failures
+    pool, failures = search.pool, search.runner.failures
     if failures and not pool.best:
         raise RuntimeError(f"every start of the search failed: {failures[0]}")
     if failures:
@@ -70,10 +70,10 @@ class _Search:
         budget = job.case.optimize.search
         self.budget = budget if isinstance(budget, SearchBudget) else None
         self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
-        self.parking = Parking(polisher, job.initial)
-        searched = self.parking.reduced(self._searched_case())
-        self.crew = Crew(job.workers, partial(Searcher, searched, job.seed))
-        self.origin = self.crew.context.origin
+        self.idle = IdleTurbines(polisher, job.initial)
+        searched = self.idle.reduced(self._searched_case())
+        self.runner = TaskRunner(job.workers, partial(Searcher, searched, job.seed))
+        self.origin = self.runner.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
         self.began = perf_counter()
         self.polisher.aep_gwh(job.initial)
@@ -91,7 +91,7 @@ class _Search:
         self.deadline = self.end if math.isinf(left) else self.end - reserve
 
     def layout_of(self, found: Found) -> Array:
-        return self.parking.completed(found.points + self.origin)
+        return self.idle.completed(found.points + self.origin)
 
     def _searched_case(self) -> Case:
         """Free substations are moved first, and then stay until the finish."""
@@ -116,7 +116,7 @@ class _Search:
             leading = np.array([bool(pool.best) and pool.best[0].kind == kind for kind in KINDS])
             odds = (1 + 5 * leading) / (1 + 5 * leading).sum()
             first = self.job.case.layout and not pool.rounds
-            given = self.job.initial[self.parking.searched] if first else None
+            given = self.job.initial[self.idle.searched] if first else None
             quotas = self._quotas(min(left, _COUNTED_TASKS * _COUNTED_STARTS), until)
             orders = [(quota, odds, None if k else given) for k, quota in enumerate(quotas)]
             for batch in filter(None, self._round(Searcher.starts, orders)):
@@ -125,7 +125,7 @@ class _Search:
             self._keep()
             if not budget and pool.rounds <= 2:  # these may have compiled, so the share counts from here
                 until = (1 - _STARTS_SHARE) * perf_counter() + _STARTS_SHARE * self.deadline
-            if len(self.crew.failures) >= 3 * len(orders) and not pool.best:
+            if len(self.runner.failures) >= 3 * len(orders) and not pool.best:
                 break
 
     def anneal(self) -> None:
@@ -134,7 +134,7 @@ class _Search:
         while (now := perf_counter()) < self.deadline:
             if pool.moves >= (budget.moves if budget else self._gained_at + patience):
                 break
-            pool.renew(_COUNTED_TASKS if budget else self.crew.size, np.random.default_rng(self._seed(0)))
+            pool.renew(_COUNTED_TASKS if budget else self.runner.size, np.random.default_rng(self._seed(0)))
             left = budget.moves - pool.moves if budget else 0
             count = min(left, _COUNTED_TASKS * _COUNTED_MOVES)
             quotas = self._quotas(count, self.deadline)
@@ -165,10 +165,10 @@ class _Search:
         seconds = _ROUND * max(self.job.case.count / 100, 1) ** 2
         seconds /= 2 ** max(4 - self.pool.rounds, 0)  # the first are short, to have a good layout at once
         seconds = min(seconds, max(until - perf_counter(), 1e-3))
-        return [Quota(self._seed(k), seconds=seconds) for k in range(self.crew.size)]
+        return [Quota(self._seed(k), seconds=seconds) for k in range(self.runner.size)]
 
     def _round(self, task: Callable, orders: list) -> list[Any]:
-        results = self.crew.map(task, orders, self.deadline, self._report)
+        results = self.runner.map(task, orders, self.deadline, self._report)
         self.pool.rounds += 1
         return results
 

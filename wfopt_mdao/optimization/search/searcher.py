@@ -8,16 +8,16 @@ import numpy as np
 
 from wfopt_mdao.flow.frozen.kernel import scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
-from wfopt_mdao.optimization.crew import Flag
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.ascent import Ground, new_ascent
-from wfopt_mdao.optimization.search.lattices import chart, screen
-from wfopt_mdao.optimization.search.moves import Bench, anneal, fill, polish
+from wfopt_mdao.optimization.search.ascent import Constraints, new_ascent
+from wfopt_mdao.optimization.search.lattices import distance_map, screen
+from wfopt_mdao.optimization.search.moves import Workspace, anneal, fill, polish
 from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
 from wfopt_mdao.optimization.search.pricing import terms_of
 from wfopt_mdao.optimization.search.splice import spliced
 from wfopt_mdao.optimization.spots import spots_for
 from wfopt_mdao.optimization.starts import mixed_start
+from wfopt_mdao.optimization.task_runner import Flag
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -44,13 +44,13 @@ class Quota:
     seconds: float = math.inf
 
 
-def ground_of(rules: Rules, diameter: float) -> Ground:
+def constraints_of(rules: Rules, diameter: float) -> Constraints:
     """Rotors are kept a diameter apart whatever the spacing: abreast, they would gain by standing as one."""
     fixed = rules.fixed - rules.boundary.border.origin
     (xx, xy), (_, yy) = rules.metric.tolist()
     spacing = max(rules.spacing, diameter)
     reach = spacing / float(np.linalg.eigvalsh(rules.metric)[0])
-    return Ground(
+    return Constraints(
         *rules.boundary.tree, fixed, diameter, spacing, (xx, xy, yy), reach, _STIFFNESS / diameter**2
     )
 
@@ -65,28 +65,28 @@ class Searcher:
         stages = case.optimize.stages
         self._wec = _WEC if stages is None else tuple(stage.wec for stage in stages if stage.wec > 1)
         self._flows = {wec: self.frozen.kernels(wec) for wec in (*self._wec, 1.0)}
-        self._ground = ground_of(rules, case.turbine.diameter)
+        self._limits = constraints_of(rules, case.turbine.diameter)
         rng = np.random.default_rng(seed)
         self._spots = rng.permutation(spots_for(rules, case.count, rng)) - self.origin
         site = rules.site
         self._terms = terms_of(case, rules, self.origin, self.frozen.unit)
-        self._chart = chart(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
+        self._map = distance_map(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
 
-    def _bench(self, stop: Flag) -> Bench:
-        everyone = self._count + len(self._ground.fixed)
-        return Bench(
-            self._ground, self._terms, scratch(everyone), new_ascent(self._ground, self._count), stop
+    def _workspace(self, stop: Flag) -> Workspace:
+        everyone = self._count + len(self._limits.fixed)
+        return Workspace(
+            self._limits, self._terms, scratch(everyone), new_ascent(self._limits, self._count), stop
         )
 
     def starts(self, order: tuple[Quota, Array, Array | None], stop: Flag) -> tuple[list[Found], int]:
         """The best starts of a batch, and their count. `order` has each kind's odds, and any given layout."""
         quota, odds, given = order
-        bench, rng = self._bench(stop), np.random.default_rng(quota.seed)
+        work, rng = self._workspace(stop), np.random.default_rng(quota.seed)
         until = perf_counter() + quota.seconds
         found: list[Found] = []
         widened: tuple[float, ...]
         for widened in (self._wec, ()) if given is not None else ():
-            found.append(self._polished("given", bench, given - self.origin, widened))
+            found.append(self._polished("given", work, given - self.origin, widened))
         count = 0
         while count < quota.count and not stop[0] and (count == 0 or perf_counter() < until):
             # Each kind gets an early turn, since a large farm has time for few starts.
@@ -95,10 +95,10 @@ class Searcher:
             widened = self._wec[1 + rng.integers(max(len(self._wec), 1)) :]
             if kind == "greedy":
                 spots = rng.permutation(self._spots)[: max(2 * _SPOTS_TRIED, 4 * self._count)]
-                fill(self._flows[1.0], bench, points, 0, spots, _GREEDY_NOISE, rng)
+                fill(self._flows[1.0], work, points, 0, spots, _GREEDY_NOISE, rng)
             elif (
                 kind == "lattice"
-                and screen(self._flows[1.0], bench, self._chart, points, _LATTICES, rng) > -math.inf
+                and screen(self._flows[1.0], work, self._map, points, _LATTICES, rng) > -math.inf
             ):
                 widened = ()  # wide wakes would undo what the screening found
             else:
@@ -107,14 +107,14 @@ class Searcher:
                 )
                 widened = self._wec
             if not stop[0]:
-                found = best_distinct([*found, self._polished(kind, bench, points, widened)])
+                found = best_distinct([*found, self._polished(kind, work, points, widened)])
                 count += 1
         return found, count
 
-    def _polished(self, kind: str, bench: Bench, points: Array, widened: tuple[float, ...]) -> Found:
+    def _polished(self, kind: str, work: Workspace, points: Array, widened: tuple[float, ...]) -> Found:
         for wec in widened:
-            polish(self._flows[wec], bench, points, _ROUGH, -math.inf)
-        return Found(polish(self._flows[1.0], bench, points, _FINE, -math.inf), points, kind)
+            polish(self._flows[wec], work, points, _ROUGH, -math.inf)
+        return Found(polish(self._flows[1.0], work, points, _FINE, -math.inf), points, kind)
 
     def moves(self, order: tuple[Quota, Chain, float, Found], stop: Flag) -> tuple[Chain, Found]:
         """The chain after some more moves, and the search's leader with what it gained from the chain.
@@ -122,7 +122,7 @@ class Searcher:
         `order` also has the least part that the chain should reach by then.
         """
         quota, chain, due, leader = order
-        bench, rng, began = self._bench(stop), np.random.default_rng(quota.seed), perf_counter()
+        work, rng, began = self._workspace(stop), np.random.default_rng(quota.seed), perf_counter()
         layouts = np.array([chain.present.points, chain.best.points])
         values = np.array([chain.present.value, chain.best.value])
         done, part, warm = 0, chain.part, chain.temperature
@@ -136,9 +136,9 @@ class Searcher:
             tried = min(max(_SPOTS_TRIED, 2 * self._count), len(self._spots))
             temperature = warm / _COOLING**cooled
             made, downhill = anneal(
-                self._flows[1.0], bench, layouts, values, self._spots, tried, batch, temperature, _FINE, rng
+                self._flows[1.0], work, layouts, values, self._spots, tried, batch, temperature, _FINE, rng
             )
-            leader = self._grafted(bench, leader, layouts[0], rng)
+            leader = self._grafted(work, leader, layouts[0], rng)
             if not cooled:
                 warm = min(warm * math.exp(_FEEDBACK * (_DOWNHILL * made - downhill)), 1.0)
             done += made
@@ -149,7 +149,7 @@ class Searcher:
         moves = chain.moves + done
         return replace(chain, present=present, best=best, temperature=warm, part=part, moves=moves), leader
 
-    def _grafted(self, bench: Bench, leader: Found, donor: Array, rng: np.random.Generator) -> Found:
+    def _grafted(self, work: Workspace, leader: Found, donor: Array, rng: np.random.Generator) -> Found:
         points = spliced(leader.points, donor, rng)
-        value = polish(self._flows[1.0], bench, points, _FINE, leader.value)
+        value = polish(self._flows[1.0], work, points, _FINE, leader.value)
         return Found(value, points, leader.kind) if value > leader.value else leader

@@ -26,7 +26,7 @@ class Terms(NamedTuple):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def extras(terms: Terms, points: Array, count: int, gradient: Array) -> float:
+def terms_value(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     """The terms of the first `count` points. Their gradient is added to `gradient`."""
     total = 0.0
     for i in range(count if len(terms.worth) or len(terms.substations) else 0):
@@ -60,7 +60,7 @@ def extras(terms: Terms, points: Array, count: int, gradient: Array) -> float:
 
 
 @leaf()
-def newcomer(terms: Terms, points: Array, count: int, x: float, y: float) -> float:
+def added_value(terms: Terms, points: Array, count: int, x: float, y: float) -> float:
     """The terms that a turbine on this spot would add to the first `count` points."""
     value = _alone(terms, x, y)[0]
     if len(terms.substations):
@@ -70,10 +70,10 @@ def newcomer(terms: Terms, points: Array, count: int, x: float, y: float) -> flo
 
 
 @leaf()
-def newcomers(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
-    """Add each spot's `newcomer` to its gain."""
+def add_values(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
+    """Add each spot's `added_value` to its gain."""
     for k in range(len(spots)):
-        gains[k] += newcomer(terms, points, count, spots[k, 0], spots[k, 1])
+        gains[k] += added_value(terms, points, count, spots[k, 0], spots[k, 1])
 
 
 @leaf()

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from time import perf_counter
 
-from wfopt_mdao.optimization.crew import Crew
 from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.task_runner import TaskRunner
 from wfopt_mdao.optimization.topology.chooser import Chain, Chooser, Cooling, Goal
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -22,8 +22,8 @@ _PACKING_MOVES = 2000  # for each candidate
 class Annealer:
     def __init__(self, job: Job, case: Case, points: Array, counted: bool) -> None:
         self.job, self.counted = job, counted
-        self.crew = Crew(job.workers, partial(Chooser, case, points))
-        self.chooser: Chooser = self.crew.context
+        self.runner = TaskRunner(job.workers, partial(Chooser, case, points))
+        self.chooser: Chooser = self.runner.context
 
     def cooling(self, goal: Goal, members: list[int], moves: float) -> Cooling:
         """At temperatures that suit the farm."""
@@ -44,7 +44,7 @@ class Annealer:
             if not going:
                 break
             # Each chain's share of the time left, with a little to spare between rounds.
-            left = 0.97 * (deadline - perf_counter()) / math.ceil(len(going) / self.crew.size)
+            left = 0.97 * (deadline - perf_counter()) / math.ceil(len(going) / self.runner.size)
             state["rounds"] = state.get("rounds", 0) + 1
             orders = []
             for k in going:
@@ -57,7 +57,7 @@ class Annealer:
                 else:
                     timed = replace(cooling, seconds=max(left, 1e-3) / (1 - chain.part))
                     orders.append((goal, chain, timed, seed, 1.0, _ROUND))
-            ends = self.crew.map(Chooser.cool, orders, deadline, lambda: tell(chains))
+            ends = self.runner.map(Chooser.cool, orders, deadline, lambda: tell(chains))
             for k, end in zip(going, ends, strict=True):
                 if end is None:
                     failed.add(k)
@@ -65,7 +65,7 @@ class Annealer:
                     chains[k] = end
             tell(chains)
         if failed and len(failed) == len(chains):
-            raise RuntimeError(f"every annealing chain failed: {self.crew.failures[-1]}")
+            raise RuntimeError(f"every annealing chain failed: {self.runner.failures[-1]}")
         return chains
 
     def pack(self, least: int, members: list[int], deadline: float) -> list[int]:

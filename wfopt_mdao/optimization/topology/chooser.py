@@ -10,12 +10,12 @@ from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
 from wfopt_mdao.flow.candidates.model import CandidateFlow
-from wfopt_mdao.optimization.crew import Flag
+from wfopt_mdao.optimization.task_runner import Flag
 from wfopt_mdao.optimization.topology.candidates import least_distance
 from wfopt_mdao.optimization.topology.moves import (
     NONE,
-    Board,
     Choice,
+    ChoiceProblem,
     Indices,
     anneal,
     empty_choice,
@@ -27,7 +27,7 @@ from wfopt_mdao.plant.validation import Array
 
 _NEIGHBOURS = 12  # to which a turbine may shift
 _STRENGTHS = (0.2, 5.0)  # the limits of calibration
-_FORGOTTEN, _QUENCHED = 0.3, 0.98  # the parts of a chain by which its start is lost, and its heat
+_FORGOTTEN, _QUENCHED = 0.3, 0.98  # the parts of a chain by which its start is lost, and its temperature
 _PAIRS_IN_A_BATCH = 2e6  # some milliseconds' work
 _SAMPLE = 400  # moves from which a temperature is found
 
@@ -72,13 +72,15 @@ class Chooser:
         self.neighbours = np.ascontiguousarray(nearest[:, min(1, self.size - 1) :], np.int64)
         self._spaced, self._spacing = spaced.T.copy(), least_distance(case)
 
-    def set_up(self, goal: Goal, wanted: ArrayLike) -> tuple[Board, Choice, float]:
+    def set_up(self, goal: Goal, wanted: ArrayLike) -> tuple[ChoiceProblem, Choice, float]:
         """Place as many of `wanted` as are allowed, in turn. The last result is their value."""
         wakes = self.flow.wakes._replace(strength=float(goal.strength))
         cost = np.full(self.size, goal.cost / self.flow.unit)
-        board = Board(wakes, self._spaced, self._spacing, self.neighbours, cost, goal.least, goal.most)
-        choice = empty_choice(board)
-        return board, choice, self.flow.unit * fill(board, choice, np.array(wanted, np.int64), goal.most)
+        problem = ChoiceProblem(
+            wakes, self._spaced, self._spacing, self.neighbours, cost, goal.least, goal.most
+        )
+        choice = empty_choice(problem)
+        return problem, choice, self.flow.unit * fill(problem, choice, np.array(wanted, np.int64), goal.most)
 
     def value(self, goal: Goal, members: ArrayLike) -> float:
         return self.set_up(goal, members)[2]
@@ -88,8 +90,8 @@ class Chooser:
 
         Where they still are, a packing row by row is taken if it holds more.
         """
-        board, choice, _ = self.set_up(goal, wanted)
-        fill(board, choice, np.array(spare, np.int64), goal.least)
+        problem, choice, _ = self.set_up(goal, wanted)
+        fill(problem, choice, np.array(spare, np.int64), goal.least)
         members = members_of(choice)
         if len(members) < goal.least:
             rows = self.set_up(replace(goal, most=goal.least), np.lexsort(self.flow.points.T))[1]
@@ -112,16 +114,16 @@ class Chooser:
             [np.repeat(members, self.neighbours.shape[1]), self.neighbours[members].ravel()]
         )
 
-    def gains(self, board: Board, choice: Choice, moves: Indices) -> Array:
+    def gains(self, problem: ChoiceProblem, choice: Choice, moves: Indices) -> Array:
         gains = np.empty(len(moves))
-        score_moves(board, choice, np.ascontiguousarray(moves, np.int64), gains)
+        score_moves(problem, choice, np.ascontiguousarray(moves, np.int64), gains)
         return gains
 
     def typical_step(self, goal: Goal, members: list[int]) -> float:
         """How much a move changes the value: shifts where there is room for them, else drops."""
-        board, choice, _ = self.set_up(replace(goal, least=0), members)
+        problem, choice, _ = self.set_up(replace(goal, least=0), members)
         for moves in (self.shifts(members), np.column_stack([members, np.full(len(members), NONE)])):
-            steps = np.abs(self.gains(board, choice, moves[:: 1 + len(moves) // _SAMPLE]))
+            steps = np.abs(self.gains(problem, choice, moves[:: 1 + len(moves) // _SAMPLE]))
             if (steps := steps[np.isfinite(steps) & (steps > 1e-9)]).size:
                 return float(np.median(steps))
         return 0.0
@@ -130,15 +132,15 @@ class Chooser:
         """Take a chain further, until the part `until` or for `pause` seconds. `seed` starts its draws."""
         goal, chain, cooling, seed, until, pause = order
         began, rng, part = perf_counter(), np.random.default_rng(seed), chain.part
-        board, choice, value = self.set_up(goal, chain.members)
+        problem, choice, value = self.set_up(goal, chain.members)
         record = self.value(goal, chain.best) if len(chain.best) >= goal.least else -math.inf
         values, best = np.array([value, record]) / self.flow.unit, np.full(goal.most, NONE, np.int64)
         best[: len(chain.best)] = chain.best
         work = (len(chain.members) + 10) * (1 + len(choice.arriving) / 10)
         batch = math.ceil(min(max(_PAIRS_IN_A_BATCH / work, 64), cooling.moves / 100, 8192))
         while part < until and not stop[0] and (now := perf_counter()) < began + pause:
-            heat = cooling.hot * (cooling.cold / (cooling.hot or 1)) ** part * (part < _QUENCHED)
-            anneal(board, choice, rng.random((batch, 4)), heat, values, best, stop)
+            temperature = cooling.hot * (cooling.cold / (cooling.hot or 1)) ** part * (part < _QUENCHED)
+            anneal(problem, choice, rng.random((batch, 4)), temperature, values, best, stop)
             if part < _FORGOTTEN or choice.size[0] < goal.least:
                 values[1] = values[0] if choice.size[0] >= goal.least else -math.inf
                 best[:] = np.where(np.arange(goal.most) < choice.size[0], choice.members, NONE)

@@ -6,41 +6,43 @@ from time import perf_counter
 import numpy as np
 
 from wfopt_mdao.optimization.topology.chooser import Chooser, Goal, members_of
-from wfopt_mdao.optimization.topology.ledger import Ledger
 from wfopt_mdao.optimization.topology.moves import NONE, Indices, allowed, gain_of
+from wfopt_mdao.optimization.topology.tracker import ChoiceTracker
 
 TRIALS = 200  # in a pass
 _JUMPS = 8  # the weakest turbines, each of which may go to as many of the best free candidates
 _AT_ONCE = 1000  # moves scored between looks at the clock
 
 
-def descend(chooser: Chooser, ledger: Ledger, goal: Goal, deadline: float, tick: Callable[[], object]) -> int:
+def descend(
+    chooser: Chooser, choices: ChoiceTracker, goal: Goal, deadline: float, tick: Callable[[], object]
+) -> int:
     """Try the most promising moves until a pass gains nothing. Returns the count of evaluations."""
     evaluations, gained = 0, True
     while gained and perf_counter() < deadline:
         gained = False
-        board, choice, _ = chooser.set_up(goal, ledger.best)
-        for old, new in _promising(chooser, goal, ledger.best, deadline).tolist():
+        problem, choice, _ = chooser.set_up(goal, choices.best)
+        for old, new in _promising(chooser, goal, choices.best, deadline).tolist():
             members = members_of(choice)
-            if perf_counter() < deadline and old in (NONE, *members) and allowed(board, choice, old, new):
+            if perf_counter() < deadline and old in (NONE, *members) and allowed(problem, choice, old, new):
                 evaluations += 1
-                if ledger.offer([member for member in (*members, new) if member not in (old, NONE)]):
-                    gain_of(board, choice, old, new, True)
+                if choices.offer([member for member in (*members, new) if member not in (old, NONE)]):
+                    gain_of(problem, choice, old, new, True)
                     gained = True
                 tick()
-        ledger.publish()
+        choices.publish()
     return evaluations
 
 
 def _promising(chooser: Chooser, goal: Goal, members: list[int], deadline: float) -> Indices:
     """Up to `TRIALS` moves that keep the spacing, the best first."""
-    board, choice, _ = chooser.set_up(Goal(0, len(members) + 1, goal.cost, goal.strength), members)
+    problem, choice, _ = chooser.set_up(Goal(0, len(members) + 1, goal.cost, goal.strength), members)
 
     def best(moves: Indices, count: int) -> Indices:
         gains = np.full(len(moves), -np.inf)
         for at in range(0, len(moves), _AT_ONCE):
             if perf_counter() < deadline:
-                gains[at : at + _AT_ONCE] = chooser.gains(board, choice, moves[at : at + _AT_ONCE])
+                gains[at : at + _AT_ONCE] = chooser.gains(problem, choice, moves[at : at + _AT_ONCE])
         return moves[np.argsort(-gains)[: min(count, np.isfinite(gains).sum())]]
 
     drops = best(np.array([(old, NONE) for old in members]), _JUMPS)

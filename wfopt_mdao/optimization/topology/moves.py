@@ -21,7 +21,7 @@ NONE = -1
 _SHIFT, _JUMP, _ADD = 0.55, 0.7, 0.95  # cumulative odds; the rest drop. Most adds find their spot blocked.
 
 
-class Board(NamedTuple):
+class ChoiceProblem(NamedTuple):
     """What stays the same throughout a search."""
 
     wakes: Wakes
@@ -47,22 +47,22 @@ class Choice(NamedTuple):
     arriving: Array  # (directions), the new turbine's totals
 
 
-def empty_choice(board: Board) -> Choice:
-    candidates, directions = board.wakes.base.shape
-    members, blocks, blockers = (np.zeros(size, np.int64) for size in (board.most, candidates, candidates))
-    totals, shares = np.zeros((2, board.most, directions))
+def empty_choice(problem: ChoiceProblem) -> Choice:
+    candidates, directions = problem.wakes.base.shape
+    members, blocks, blockers = (np.zeros(size, np.int64) for size in (problem.most, candidates, candidates))
+    totals, shares = np.zeros((2, problem.most, directions))
     change, arriving = np.zeros((2, directions))
     touched = np.zeros(2 * directions, np.int64)
     return Choice(np.zeros(1, np.int64), members, totals, shares, blocks, blockers, change, touched, arriving)
 
 
 @leaf()
-def allowed(board: Board, choice: Choice, old: Any, new: int) -> bool:
+def allowed(problem: ChoiceProblem, choice: Choice, old: Any, new: int) -> bool:
     """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
     if new == NONE:
-        return old != NONE and choice.size[0] > board.least
+        return old != NONE and choice.size[0] > problem.least
     if old == NONE:
-        return choice.blocks[new] == 0 and choice.size[0] < board.most
+        return choice.blocks[new] == 0 and choice.size[0] < problem.most
     return new != old and (
         choice.blocks[new] == 0 or (choice.blocks[new] == 1 and choice.blockers[new] == old)
     )
@@ -78,18 +78,18 @@ def _gather(wakes: Wakes, choice: Choice, kind: int, sign: float, touched: int) 
 
 
 @leaf()
-def _block(board: Board, choice: Choice, member: int, sign: Any) -> None:
-    x, y = board.spaced[0, member], board.spaced[1, member]
+def _block(problem: ChoiceProblem, choice: Choice, member: int, sign: Any) -> None:
+    x, y = problem.spaced[0, member], problem.spaced[1, member]
     for j in range(len(choice.blocks)):
-        close = (board.spaced[0, j] - x) ** 2 + (board.spaced[1, j] - y) ** 2 < board.spacing**2
+        close = (problem.spaced[0, j] - x) ** 2 + (problem.spaced[1, j] - y) ** 2 < problem.spacing**2
         choice.blocks[j] += sign * close
         choice.blockers[j] += sign * member * close
 
 
 @leaf()
-def gain_of(board: Board, choice: Choice, old: Any, new: int, make: Any) -> float:
+def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
-    wakes, totals, shares, arriving = board.wakes, choice.totals, choice.shares, choice.arriving
+    wakes, totals, shares, arriving = problem.wakes, choice.totals, choice.shares, choice.arriving
     count, gain = choice.size[0], 0.0
     vacant = count  # the row that the new turbine takes
     for k in range(len(arriving) if new != NONE else 0):
@@ -125,49 +125,55 @@ def gain_of(board: Board, choice: Choice, old: Any, new: int, make: Any) -> floa
     if make:
         choice.size[0] += np.int64(new != NONE) - np.int64(old != NONE)
         if old != NONE:
-            _block(board, choice, old, np.int64(-1))
+            _block(problem, choice, old, np.int64(-1))
         if new != NONE:
-            _block(board, choice, new, np.int64(1))
+            _block(problem, choice, new, np.int64(1))
             choice.members[vacant] = new
         else:  # the last row fills the gap
             choice.members[vacant] = choice.members[count - 1]
             for k in range(len(arriving)):
                 totals[vacant, k], shares[vacant, k] = totals[count - 1, k], shares[count - 1, k]
-    return gain + (board.cost[old] if old != NONE else 0.0) - (board.cost[new] if new != NONE else 0.0)
+    return gain + (problem.cost[old] if old != NONE else 0.0) - (problem.cost[new] if new != NONE else 0.0)
 
 
 @leaf()
-def fill(board: Board, choice: Choice, wanted: Indices, until: int) -> float:
+def fill(problem: ChoiceProblem, choice: Choice, wanted: Indices, until: int) -> float:
     """Add each of `wanted` that is allowed, in turn, until there are so many. Returns the gain."""
     gain, old = 0.0, np.int64(NONE)
     for new in wanted:
-        if choice.size[0] < until and allowed(board, choice, old, new):
-            gain += gain_of(board, choice, old, new, np.bool_(True))
+        if choice.size[0] < until and allowed(problem, choice, old, new):
+            gain += gain_of(problem, choice, old, new, np.bool_(True))
     return gain
 
 
 @leaf()
-def score_moves(board: Board, choice: Choice, moves: Indices, gains: Array) -> None:
+def score_moves(problem: ChoiceProblem, choice: Choice, moves: Indices, gains: Array) -> None:
     """Fill `gains` for the rows of `moves`; one that is not allowed gets minus infinity."""
     for row in range(len(moves)):
         old, new = moves[row, 0], moves[row, 1]
         gains[row] = (
-            gain_of(board, choice, old, new, np.bool_(False))
-            if allowed(board, choice, old, new)
+            gain_of(problem, choice, old, new, np.bool_(False))
+            if allowed(problem, choice, old, new)
             else -math.inf
         )
 
 
 @leaf()
 def anneal(
-    board: Board, choice: Choice, draws: Array, heat: float, values: Array, best: Indices, stop: NDArray
+    problem: ChoiceProblem,
+    choice: Choice,
+    draws: Array,
+    temperature: float,
+    values: Array,
+    best: Indices,
+    stop: NDArray,
 ) -> None:
-    """Try one move for each row of `draws` (four uniform numbers), at the temperature `heat`.
+    """Try one move for each row of `draws` (four uniform numbers), at the temperature `temperature`.
 
     `values` holds the present value and the best one with enough turbines. `best` holds the members of
     that, then NONE. While turbines are too few, any that fits is added.
     """
-    candidates, near = board.neighbours.shape
+    candidates, near = problem.neighbours.shape
     for step in range(len(draws)):
         if stop[0]:
             return
@@ -175,17 +181,19 @@ def anneal(
         old = choice.members[int(draws[step, 1] * count)] if count else NONE
         new = int(draws[step, 2] * candidates)
         if way < _SHIFT and count:
-            new = board.neighbours[old, int(draws[step, 2] * near)]
+            new = problem.neighbours[old, int(draws[step, 2] * near)]
         elif way >= _ADD:
             new = NONE
-        elif way >= _JUMP and count < board.most:
+        elif way >= _JUMP and count < problem.most:
             old = NONE
-        if not allowed(board, choice, old, new):
+        if not allowed(problem, choice, old, new):
             continue
-        needed = old == NONE and count < board.least
-        if needed or gain_of(board, choice, old, new, np.bool_(False)) > heat * math.log(1 - draws[step, 3]):
-            values[0] += gain_of(board, choice, old, new, np.bool_(True))
-            if values[0] > values[1] and choice.size[0] >= board.least:
+        needed = old == NONE and count < problem.least
+        if needed or gain_of(problem, choice, old, new, np.bool_(False)) > temperature * math.log(
+            1 - draws[step, 3]
+        ):
+            values[0] += gain_of(problem, choice, old, new, np.bool_(True))
+            if values[0] > values[1] and choice.size[0] >= problem.least:
                 values[1] = values[0]
                 for row in range(len(best)):
                     best[row] = choice.members[row] if row < choice.size[0] else NONE

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.layout import run_stages
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.finish import finish
 from wfopt_mdao.optimization.spots import spread
+from wfopt_mdao.optimization.stages.run import run_stages
 from wfopt_mdao.optimization.topology.candidates import candidate_points
 from wfopt_mdao.optimization.topology.chooser import Goal
 from wfopt_mdao.optimization.topology.densities import choose_solver
@@ -46,16 +46,16 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
     selection = Selection(job, _pinned(case), settings, points, Goal(least, most, cost))
     share = _BEFORE_SEARCH if by_cost else _BEFORE_RELEASE
     deadline = after(share, job.deadline) if settings.release else job.deadline
-    first, ledger = selection.begin(deadline), selection.ledger
-    if ledger.best:
+    first, choices = selection.begin(deadline), selection.choices
+    if choices.best:
         _select(selection, solver, deadline)
-        best = points[ledger.best]
-        job.details |= {"count": len(best), "candidates_aep_gwh": ledger.aep(ledger.best) / GWH}
+        best = points[choices.best]
+        job.details |= {"count": len(best), "candidates_aep_gwh": choices.aep(choices.best) / GWH}
     else:
         job.notes.append(f"only {len(first)} turbines were fitted on the candidates, and {least} are needed")
         room = KDTree(points[first]).query(points)[0]
         best = np.vstack([points[first], spread(points, room, least - len(first))])
-        ledger.show(best)
+        choices.show(best)
     if selection.failures:
         job.notes.append(f"{len(selection.failures)} annealing chains failed: {selection.failures[0]}")
     if settings.release:
@@ -63,12 +63,12 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
         return
     if {*case.optimize.variables} <= {"position", "substation"}:  # else the case's optimizer is yet to run
         job.optimizer = job.details.get("ramp", {}).get("solver", "annealing")
-    if case.layout and not ledger.given_members():
+    if case.layout and not choices.given_members():
         job.notes.append("the given layout does not lie on the candidates, so the result may yield less")
 
 
 def _select(selection: Selection, solver: str, deadline: float) -> None:
-    job, settings, ledger = selection.job, selection.settings, selection.ledger
+    job, settings, choices = selection.job, selection.settings, selection.choices
     if solver != "none" and "ramp" not in job.details and perf_counter() < deadline:
         timed = settings.improve is True or settings.sweep
         selection.relax(solver, after(_DENSITIES, deadline) if timed else deadline)
@@ -79,7 +79,7 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
         selection.sweep(after(_SWEEP, deadline) if settings.improve is True else deadline)
     if settings.improve:
         began = perf_counter()
-        ledger.aep(ledger.best)
+        choices.aep(choices.best)
         two_passes, left = 2 * TRIALS * (perf_counter() - began), deadline - began
         selection.anneal(after(1 - np.clip(two_passes / max(left, 1e-9), *_DESCENT), deadline))
         selection.descend(deadline)
@@ -89,8 +89,8 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
 
 def _release(selection: Selection, best: Array) -> None:
     """Polish the positions, with the count held. A given layout that is legal and better is kept."""
-    job, ledger = selection.job, selection.ledger
-    polisher = ledger.show(best, job.case)
+    job, choices = selection.job, selection.choices
+    polisher = choices.show(best, job.case)
     if job.case.optimize.stages is None:
         chosen = copy(job)  # as if it had always had this count
         chosen.case, chosen.initial = polisher.case, polisher.best
@@ -105,9 +105,9 @@ def _release(selection: Selection, best: Array) -> None:
         job.optimizer = chosen.optimizer
     else:
         run_stages(job, polisher, polisher.best)
-    given = ledger.given
+    given = choices.given
     if selection.least <= len(given) <= selection.most and Rules(job.case).feasible(given):
-        ledger.keep_given(polisher)
+        choices.keep_given(polisher)
 
 
 def _pinned(case: Case) -> Case:

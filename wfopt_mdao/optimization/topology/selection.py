@@ -1,4 +1,4 @@
-"""The steps from candidates to the best choice among them. Each leaves its work in the ledger."""
+"""The steps from candidates to the best choice among them. Each leaves its work in the choices."""
 
 import math
 from dataclasses import asdict, replace
@@ -13,7 +13,7 @@ from wfopt_mdao.optimization.topology.candidates import close_pairs
 from wfopt_mdao.optimization.topology.chooser import Chain, Goal
 from wfopt_mdao.optimization.topology.densities import solve_densities
 from wfopt_mdao.optimization.topology.descent import descend
-from wfopt_mdao.optimization.topology.ledger import Ledger
+from wfopt_mdao.optimization.topology.tracker import ChoiceTracker
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array
@@ -37,28 +37,28 @@ class Selection:
 
     def __init__(self, job: Job, case: Case, settings: TopologySettings, points: Array, goal: Goal) -> None:
         self.job, self.case, self.settings, self.points, self.goal = job, case, settings, points, goal
-        self.least, self.most, kind = goal.least, goal.most, Ledger
+        self.least, self.most, kind = goal.least, goal.most, ChoiceTracker
         if case.optimize.objective == "lcoe":
-            from wfopt_mdao.optimization.topology.cost_ledger import CostLedger
+            from wfopt_mdao.optimization.topology.lcoe_tracker import LcoeChoiceTracker
 
-            kind = CostLedger
-        self.ledger = kind(job, case, points, goal)
+            kind = LcoeChoiceTracker
+        self.choices = kind(job, case, points, goal)
         self._budget = None if isinstance(settings.improve, bool) else settings.improve
         self._annealer = Annealer(job, case, points, counted=self._budget is not None)
-        self.chooser, self.failures = self._annealer.chooser, self._annealer.crew.failures
+        self.chooser, self.failures = self._annealer.chooser, self._annealer.runner.failures
 
     def begin(self, deadline: float) -> list[int]:
         """Offer any given choice and any saved one, or else a first. That is returned, even if too small."""
-        saved, given = self.job.state.get("best", []), self.ledger.given_members()
+        saved, given = self.job.state.get("best", []), self.choices.given_members()
         for members in (given, saved):
             if len(self.chooser.completed(replace(self.goal, least=0), members, [])) == len(members):
-                self.ledger.offer(members)
-        if not (first := self.ledger.best):
+                self.choices.offer(members)
+        if not (first := self.choices.best):
             first = self.chooser.completed(self.goal, given, self.job.rng.permutation(len(self.points)))
         if len(first) < self.goal.least:
             first = self._annealer.pack(self.goal.least, first, deadline)
-        self.ledger.offer(first)
-        self.ledger.publish()
+        self.choices.offer(first)
+        self.choices.publish()
         return first
 
     def relax(self, solver: str, deadline: float) -> None:
@@ -68,9 +68,9 @@ class Selection:
         found = solve_densities(self.chooser.flow, pairs, bounds, solver, self.settings, deadline, self._tell)
         order = np.argsort(-found.densities, kind="stable")
         members = self.chooser.completed(goal, order[found.densities[order] > 0.5], order)
-        self.ledger.offer(members)
-        self.ledger.publish()
-        aep, late = self.ledger.aep(members), perf_counter() >= deadline
+        self.choices.offer(members)
+        self.choices.publish()
+        aep, late = self.choices.aep(members), perf_counter() >= deadline
         message = "The densities are crisp" if found.crisp else TIME_LIMIT if late else ITERATION_LIMIT
         self._record("densities", members, found.evaluations, began, message, found.crisp)
         plain = {"solver": solver, "penalty": found.penalty, "count": len(members), "aep_gwh": aep / GWH}
@@ -81,7 +81,7 @@ class Selection:
 
         Energy less cost cannot choose it, as the farm's overheads are not in proportion to the count.
         """
-        began, ledger, tried = perf_counter(), self.ledger, set[int]()
+        began, choices, tried = perf_counter(), self.choices, set[int]()
         middle = min(max(self.case.count, self.least), self.most)
         step, moves = max(middle // 3, 1), min(self._budget or math.inf, _TRIAL * self.chooser.size)
         # The same time for each count, or the first would win by their longer chains.
@@ -94,17 +94,17 @@ class Selection:
                 until = perf_counter() + seconds * len(starts)
                 self._each_count(starts, moves, until, f"trying about {middle} turbines")
                 if not tried:
-                    ledger.move_substations(deadline)
+                    choices.move_substations(deadline)
                 tried |= counts
-            middle, step = len(ledger.best), step // 2 if len(ledger.best) == middle else step
-        ledger.move_substations(deadline)
-        self._record("counts", ledger.best, len(tried), began, TIME_LIMIT if step else NO_GAIN)
+            middle, step = len(choices.best), step // 2 if len(choices.best) == middle else step
+        choices.move_substations(deadline)
+        self._record("counts", choices.best, len(tried), began, TIME_LIMIT if step else NO_GAIN)
 
     def _resized(self, count: int) -> list[int]:
         """The best choice with turbines dropped or added at random. It falls short where there is no room."""
         shuffle = self.job.rng.permutation
         return self.chooser.completed(
-            Goal(count, count), shuffle(self.ledger.best), shuffle(self.chooser.size)
+            Goal(count, count), shuffle(self.choices.best), shuffle(self.chooser.size)
         )
 
     def _each_count(self, starts: list[list[int]], moves: float, deadline: float, label: str) -> list[Chain]:
@@ -114,14 +114,14 @@ class Selection:
         plans, chains = list(zip(goals, coolings, strict=True)), [Chain(start, start) for start in starts]
         chains = self._annealer.run(plans, chains, deadline, lambda _: self._tell(0.0, label))
         for chain in chains:
-            self.ledger.offer(chain.best)
+            self.choices.offer(chain.best)
         return chains
 
     def sweep(self, deadline: float) -> None:
         """Anneal each count by itself. The curve goes into the details."""
         counts, chooser = self.settings.sweep, self.chooser
         top = self.most if isinstance(counts, bool) else min(counts[-1], chooser.size)
-        fullest = chooser.completed(Goal(top, top), self.ledger.best, range(chooser.size))
+        fullest = chooser.completed(Goal(top, top), self.choices.best, range(chooser.size))
         if len(fullest) < top:
             fullest = self._annealer.pack(top, fullest, after(_PACKING, deadline))
         if isinstance(counts, bool):
@@ -135,7 +135,7 @@ class Selection:
         moves = self._budget or _SWEEP * chooser.size
         chains = self._each_count(starts, moves, deadline, f"sweeping over {len(starts)} counts")
         curve = [self._point(chain.best) for chain in chains]
-        self.ledger.publish()
+        self.choices.publish()
         self.job.details["sweep"] = curve
         if missing := sorted({*counts} - {point["count"] for point in curve}):
             self.job.notes.append(f"the sweep found no room for {', '.join(map(str, missing))} turbines")
@@ -146,19 +146,19 @@ class Selection:
         cycle = state.setdefault("cycle", {"moves": _FIRST_CYCLE * chooser.size, "stale": 0, "record": None})
         evaluations, seconds = 0, 0.0
         while perf_counter() < deadline and cycle["stale"] < _PATIENCE:
-            now, best = perf_counter(), self.ledger.best
+            now, best = perf_counter(), self.choices.best
             self._calibrate()
             moves = self._budget / _COUNTED_CHAINS if self._budget else cycle["moves"]
             if seconds * _GROWTH * (1 + _GROWTH) > deadline - now:
                 cycle["last"] = True  # another would not fit after this one, so it gets all the time
             cooling = self._annealer.cooling(self.goal, best, math.inf if cycle.get("last") else moves)
-            size = _COUNTED_CHAINS if self._budget else self._annealer.crew.size
+            size = _COUNTED_CHAINS if self._budget else self._annealer.runner.size
             chains = [Chain(**chain) for chain in cycle.get("chains", ())] or [Chain(best, best)] * size
             chains = self._annealer.run([(self.goal, cooling)] * len(chains), chains, deadline, self._keep)
             for chain in chains:
-                self.ledger.offer(chain.best)
-            self.ledger.publish()
-            top = max(self.ledger.value_of(chain.best) for chain in chains)
+                self.choices.offer(chain.best)
+            self.choices.publish()
+            top = max(self.choices.value_of(chain.best) for chain in chains)
             gained = cycle["record"] is None or top > cycle["record"] + 1e-9 * abs(top)
             stale = _PATIENCE if self._budget else 0 if gained else cycle["stale"] + 1
             last, record = cycle.get("last"), top if gained else cycle["record"]
@@ -168,36 +168,36 @@ class Selection:
                 break
         message = ITERATION_LIMIT if self._budget else NO_GAIN
         message = message if cycle["stale"] >= _PATIENCE and perf_counter() < deadline else TIME_LIMIT
-        self._record("annealing", self.ledger.best, evaluations, began, message)
+        self._record("annealing", self.choices.best, evaluations, began, message)
 
     def descend(self, deadline: float) -> None:
         began, label = perf_counter(), "last moves, on the case's own model"
         self._calibrate()
-        evaluations = descend(self.chooser, self.ledger, self.goal, deadline, lambda: self._tell(0.0, label))
+        evaluations = descend(self.chooser, self.choices, self.goal, deadline, lambda: self._tell(0.0, label))
         message = TIME_LIMIT if perf_counter() >= deadline else NO_GAIN
-        self._record("swaps", self.ledger.best, evaluations, began, message)
+        self._record("swaps", self.choices.best, evaluations, began, message)
 
     def complete_curve(self) -> None:
         """The best choice takes its place on the sweep's curve."""
-        best = self._point(self.ledger.best)
+        best = self._point(self.choices.best)
         curve = [point for point in self.job.details["sweep"] if point["count"] != best["count"]]
         self.job.details["sweep"] = sorted([*curve, best], key=lambda point: point["count"])
 
     def _point(self, members: list[int]) -> dict[str, float]:
         point, lcoe = (
-            {"count": len(members), "aep_gwh": self.ledger.aep(members) / GWH},
-            self.ledger.lcoe(members),
+            {"count": len(members), "aep_gwh": self.choices.aep(members) / GWH},
+            self.choices.lcoe(members),
         )
         return point if lcoe is None else point | {"lcoe_per_mwh": lcoe}
 
     def _calibrate(self) -> None:
-        best = self.ledger.best
-        self.goal = self.chooser.calibrated(self.ledger.priced(self.goal), best, self.ledger.aep(best))
+        best = self.choices.best
+        self.goal = self.chooser.calibrated(self.choices.priced(self.goal), best, self.choices.aep(best))
 
     def _keep(self, chains: list[Chain]) -> None:
         self.job.state["cycle"]["chains"] = [asdict(chain) for chain in chains]
         share = min(chain.part for chain in chains) if self._budget else 0.0
-        self.job.report(0.9 * share, f"adding, dropping and swapping, {len(self.ledger.best)} turbines")
+        self.job.report(0.9 * share, f"adding, dropping and swapping, {len(self.choices.best)} turbines")
 
     def _tell(self, _: float, label: str) -> None:
         self.job.report(0.0, label)  # the clock moves the bar
@@ -216,11 +216,11 @@ class Selection:
             wec=1.0,
             relax=0.0,
             boundary="exact",
-            aep_gwh=self.ledger.aep(members) / GWH,
-            lcoe_per_mwh=self.ledger.lcoe(members),
+            aep_gwh=self.choices.aep(members) / GWH,
+            lcoe_per_mwh=self.choices.lcoe(members),
             evaluations=evaluations,
             seconds=perf_counter() - began,
             converged=converged,
             message=message,
         )
-        self.ledger.records.append(record)
+        self.choices.records.append(record)

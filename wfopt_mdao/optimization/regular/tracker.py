@@ -1,4 +1,4 @@
-"""A workbench that knows only layouts on a grid."""
+"""A tracker that knows only layouts on a grid."""
 
 import math
 from collections.abc import Callable
@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.geometry.grid import Grid
+from wfopt_mdao.optimization.regular.solver import GridSolver
 from wfopt_mdao.optimization.regular.space import GridSpace
-from wfopt_mdao.optimization.regular.stage import GridSolver
-from wfopt_mdao.optimization.workbench import Workbench
+from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 
-class GridBench(Workbench):
+class GridTracker(DesignTracker):
     """`best` is always `grid.nodes(cells)`, also after the turns of hub heights and yaw.
 
     `changed` is called whenever that grid is another.
@@ -69,7 +69,7 @@ class GridBench(Workbench):
         return run.grid
 
     def refine(self, deadline: float = math.inf) -> None:
-        self.resume()
+        self.restore_best()
         self.improve(self.grid, self.cells, deadline)
 
     def described(self) -> dict[str, Any]:

@@ -14,10 +14,10 @@ from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.objective import Objective
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT
-from wfopt_mdao.optimization.stage import set_up
+from wfopt_mdao.optimization.stages.objective import Objective
+from wfopt_mdao.optimization.stages.solver import set_up
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -97,7 +97,7 @@ class GridSolver:
     ) -> GridRun:
         """Never worse than the start. `deadline` is by `perf_counter`; `tick` is called at each iterate."""
         problem, run = self.problem, GridRun(grid, heights)
-        self._objective.wire(problem, network)
+        self._objective.set_network(problem, network)
         problem.model.grid.options["cells"] = cells
         problem.model.spacing.options["pairs"] = self._pairs(grid, cells)
         problem.set_val("hub_heights", heights)

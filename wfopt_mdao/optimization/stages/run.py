@@ -4,9 +4,9 @@ from time import perf_counter
 
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.polish import Polisher
-from wfopt_mdao.optimization.schedule import needs_spline, stages_for
-from wfopt_mdao.optimization.workbench import EXACT_TOLERANCE, STEERING_TOLERANCE
+from wfopt_mdao.optimization.stages.defaults import needs_spline, stages_for
+from wfopt_mdao.optimization.stages.polish import Polisher
+from wfopt_mdao.optimization.tracker import EXACT_TOLERANCE, STEERING_TOLERANCE
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
 
@@ -36,13 +36,13 @@ def run_stages(job: Job, polisher: Polisher, start: Array, deadline: float | Non
 
 def optimize_heights(job: Job) -> None:
     """Gradient stages for the heights alone: any that the case lists, then the exact one."""
-    bench, deadline = job.start_in_place(), job.deadline
-    points = bench.resume()
-    bench.heights = bench.height_bounds.nudged(bench.heights, job.rng)
-    stages = [(Stage(stage.wec), STEERING_TOLERANCE) for stage in bench.case.optimize.stages or ()]
+    tracker, deadline = job.start_in_place(), job.deadline
+    points = tracker.restore_best()
+    tracker.heights = tracker.height_bounds.nudged(tracker.heights, job.rng)
+    stages = [(Stage(stage.wec), STEERING_TOLERANCE) for stage in tracker.case.optimize.stages or ()]
     stages.append((Stage(), EXACT_TOLERANCE))
     for index, (stage, tolerance) in enumerate(stages):
         if (now := perf_counter()) < deadline:
             job.report(index / len(stages), f"stage {index + 1} of {len(stages)}")
             share = (deadline - now) / (len(stages) - index)
-            bench.offer(bench.run_stage(points, stage, None, tolerance, now + share))
+            tracker.offer(tracker.run_stage(points, stage, None, tolerance, now + share))

@@ -10,7 +10,7 @@ from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.optimization.repair import repair
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.spots import spots_for
-from wfopt_mdao.optimization.workbench import EXACT_TOLERANCE, STEERING_TOLERANCE, Workbench
+from wfopt_mdao.optimization.tracker import EXACT_TOLERANCE, STEERING_TOLERANCE, DesignTracker
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
@@ -18,8 +18,8 @@ from wfopt_mdao.plant.validation import Array
 _EXACT_ROUNDS = 3
 
 
-class Polisher(Workbench):
-    """A workbench whose turbines move: it polishes starts, and keeps the best layout in `best`."""
+class Polisher(DesignTracker):
+    """A tracker whose turbines move: it polishes starts, and keeps the best layout in `best`."""
 
     rules: Rules
 
@@ -77,4 +77,4 @@ class Polisher(Workbench):
         return points
 
     def refine(self, deadline: float = math.inf) -> None:
-        self.polish(self.resume(), (), deadline)
+        self.polish(self.restore_best(), (), deadline)

@@ -13,10 +13,10 @@ from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.objective import Objective
 from wfopt_mdao.optimization.result import GWH, NO_GAIN, TIME_LIMIT, StageRecord
 from wfopt_mdao.optimization.rules import TOLERANCE, SpacingRules
-from wfopt_mdao.optimization.stage import StageSolver
+from wfopt_mdao.optimization.stages.objective import Objective
+from wfopt_mdao.optimization.stages.solver import StageSolver
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
@@ -24,7 +24,7 @@ from wfopt_mdao.plant.validation import Array
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
     from wfopt_mdao.economics.cables import Network
-    from wfopt_mdao.optimization.costing import Costing
+    from wfopt_mdao.optimization.lcoe.costing import Costing
 
 STEERING_TOLERANCE = 5e-5  # of AEP; an early stage has only to find the basin
 EXACT_TOLERANCE = 2e-6
@@ -37,7 +37,7 @@ class _Kept(NamedTuple):
     appraisal: "Appraisal | None"
 
 
-class Workbench:
+class DesignTracker:
     """Scores points with its present `heights` and yaw `schedule`, and keeps the best of all three.
 
     A feasible layout beats any other; of two infeasible ones, that with the smaller violations wins.
@@ -63,7 +63,7 @@ class Workbench:
         self.best_appraisal: Appraisal | None = None  # where the objective is the LCOE
         self.costing: Costing | None = None
         if case.optimize.objective == "lcoe":
-            from wfopt_mdao.optimization import costing
+            from wfopt_mdao.optimization.lcoe import costing
 
             self.costing = costing.Costing(case, rules)
         self._first: _Kept | None = None  # the first feasible design
@@ -110,7 +110,9 @@ class Workbench:
             return
         broken = [self.rules.outside(points), self.rules.crowded(points)[1]]
         if self.costing and self.costing.free and self.rules.cables:
-            broken.append(self.rules.cables.shortfalls(points, self.costing.seats(points)).ravel())
+            broken.append(
+                self.rules.cables.shortfalls(points, self.costing.substations_among(points)).ravel()
+            )
         metres = np.concatenate(broken)
         # Squared, since a plain sum is least where turbines are heaped on a few spots.
         legality = -float(metres @ metres) if metres.max() > TOLERANCE else 0.0
@@ -129,37 +131,37 @@ class Workbench:
         self._best_rank, self._first = (-math.inf, -math.inf), None
         self.offer(points)
 
-    def resume(self) -> Array:
+    def restore_best(self) -> Array:
         """Take up the best design's heights, schedule and cables, and return its points."""
-        return self._take_up(self._best())
+        return self._restore(self._best())
 
     def _best(self) -> _Kept:
         return _Kept(self.best, self.best_heights, self.best_schedule, self.best_appraisal)
 
-    def _take_up(self, design: _Kept) -> Array:
+    def _restore(self, design: _Kept) -> Array:
         self.heights, self.schedule = design.heights, design.schedule
         if self.costing and design.appraisal:
             self.costing.substations = design.appraisal.substations
             self.costing.network = design.appraisal.network
         return design.points
 
-    def confirm(self) -> None:
+    def rank_on_final_networks(self) -> None:
         """Judge the best design and any given one on their final networks, which may rank them otherwise."""
         if self.costing and self._first and self.case.collection:
             designs = [self._best(), *[self._first] * bool(self.case.layout)]
             self._effort, self._best_rank = "final", (0.0, -math.inf)
             for design in designs:
-                self.offer(self._take_up(design))
+                self.offer(self._restore(design))
 
     def move_substations(self, deadline: float = math.inf) -> None:
         """Where they are free, find them better places among the best design's turbines."""
         if not self.costing or not self.costing.free or (began := perf_counter()) >= deadline:
             return
-        points = self.resume()
+        points = self.restore_best()
         self.costing.relocate(points, self.heights, GWH * self.aep_gwh(points), deadline)
-        self.conclude("jumps", "substation", 1, began, deadline)
+        self.offer_step("jumps", "substation", 1, began, deadline)
 
-    def conclude(self, method: str, variable: str, evaluations: int, began: float, deadline: float) -> None:
+    def offer_step(self, method: str, variable: str, evaluations: int, began: float, deadline: float) -> None:
         """Offer the best points with the new heights, schedule or substations, and record the step."""
         self.record(
             self.best,
@@ -185,7 +187,7 @@ class Workbench:
 
     def network(self, points: Array) -> "Network | None":
         """For a stage from `points` to hold."""
-        return self.costing.wire(points, "normal") if self.costing else None
+        return self.costing.route(points, "normal") if self.costing else None
 
     def run_stage(
         self,
@@ -219,7 +221,7 @@ class Workbench:
 
     def refine(self, deadline: float = math.inf) -> None:
         """One exact gradient stage from the best design."""
-        self.offer(self.run_stage(self.resume(), Stage(), None, EXACT_TOLERANCE, deadline))
+        self.offer(self.run_stage(self.restore_best(), Stage(), None, EXACT_TOLERANCE, deadline))
 
     def _solver(self, points: Array) -> StageSolver:
         scheduled, count = self.schedule is not None, self.case.count

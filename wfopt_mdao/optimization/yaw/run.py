@@ -13,9 +13,15 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.optimization.yaw_ascent import ascend
-from wfopt_mdao.optimization.yaw_problem import NEGLIGIBLE, Indices, YawProblem
-from wfopt_mdao.optimization.yaw_refine import across_range, mirrored_or_across_range, nearby, refine, tidy
+from wfopt_mdao.optimization.yaw.ascent import ascend
+from wfopt_mdao.optimization.yaw.problem import NEGLIGIBLE, Indices, YawProblem
+from wfopt_mdao.optimization.yaw.serial_refine import (
+    across_range,
+    mirrored_or_across_range,
+    nearby,
+    refine,
+    tidy,
+)
 from wfopt_mdao.plant.validation import Array
 
 Search = Callable[[YawProblem, Indices, Array], Array]

@@ -12,9 +12,9 @@ from scipy.spatial.distance import cdist
 
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.lcoe.substations import nearest_legal
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.spots import clearance, seeded_start, spots_for, spread
-from wfopt_mdao.optimization.substations import seated
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -24,8 +24,8 @@ _CAREFUL = 100  # turbines, up to which the probes get a normal network
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
-    """In Wh a year. `link` and `feeder` are the prices of the two `stand_in_lengths` of a network."""
+class Prices:
+    """In Wh a year. `link` and `feeder` are the prices of the two `proxy_lengths` of a network."""
 
     appraiser: Appraiser
     appraisal: Appraisal
@@ -33,20 +33,20 @@ class Tariff:
     feeder: float = 0.0
 
     @classmethod
-    def of(cls, case: Case, rules: Rules) -> "Tariff":
+    def of(cls, case: Case, rules: Rules) -> "Prices":
         """About a layout that is spread over the site. The same case always gives the same."""
         rng, appraiser, flow = np.random.default_rng(0), Appraiser(case, strict=False), FarmFlow(case)
         spots = spots_for(rules, case.count, rng)
         points = seeded_start(rules, spots, case.count, rng)
         stations = case.collection.substations if case.collection else None
         if stations is not None and case.moves_substations:
-            stations = seated(rules, points, stations)
+            stations = nearest_legal(rules, points, stations)
         network = appraiser.route(points, stations, "quick")
         appraisal = appraiser.appraise(points, flow.heights, flow.energy(*points.T.copy()).aep, network)
         return cls.about(appraiser, appraisal, spots)
 
     @classmethod
-    def about(cls, appraiser: Appraiser, appraisal: Appraisal, spots: Array) -> "Tariff":
+    def about(cls, appraiser: Appraiser, appraisal: Appraisal, spots: Array) -> "Prices":
         """The cables' prices are fitted to real networks, of layouts on `spots` near and far from home."""
         if appraisal.network is None:
             return cls(appraiser, appraisal)
@@ -61,7 +61,7 @@ class Tariff:
         for points in probes:
             network = appraiser.route(points, stations, "normal" if count <= _CAREFUL else "quick")
             assert network is not None
-            lengths.append(stand_in_lengths(points, stations))
+            lengths.append(proxy_lengths(points, stations))
             costs.append(appraiser.cable_rates(appraisal.cost, network) @ network.lengths)
         if min(costs) <= 0:  # cables that are free and lose nothing
             return cls(appraiser, appraisal)
@@ -85,7 +85,7 @@ class Tariff:
         return np.interp(depths, levels, whole[:-1] - whole[-1]) * cost.d_turbine_cost / -cost.d_aep
 
 
-def stand_in_lengths(points: Array, substations: Array) -> tuple[float, float]:
+def proxy_lengths(points: Array, substations: Array) -> tuple[float, float]:
     """In m: the shortest tree that joins turbines to any substation, and the sum of their ways home."""
     home = clearance(points, substations)
     distances = np.block([[cdist(points, points), home[:, None]], [home, np.zeros(1)]])

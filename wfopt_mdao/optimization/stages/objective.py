@@ -42,7 +42,7 @@ class Objective:
         return self._worth * float(problem.get_val(self.output)[0])
 
     @staticmethod
-    def wire(problem: om.Problem, network: "Network | None") -> None:
+    def set_network(problem: om.Problem, network: "Network | None") -> None:
         """Give the problem another network, with its substations."""
         if network is not None:
             problem.model.cables.options["network"] = network

@@ -21,7 +21,7 @@ _CHECKPOINT_SHARE, _RESULT_SHARE = 0.01, 0.02  # of the run's time
 _UNFINISHED = "the run is unfinished, and this is the best layout that it had found"
 
 
-class _Pace:
+class _Throttle:
     """When a chore is next due, for it to take no more than a share of the time."""
 
     def __init__(self, share: float) -> None:
@@ -41,7 +41,7 @@ class _Pace:
         self._next = now + max(min(self._cost, before) / self._share, _LEAST_PAUSE)
 
 
-class Keeper:
+class Autosave:
     """`began` is by `perf_counter`, and as far back as the sittings before this one took."""
 
     def __init__(
@@ -51,17 +51,22 @@ class Keeper:
         self._job, self._save, self._began, self._limit = job, save, began, limit
         self._stages = past.stages if past else ()
         self._case = fingerprint(job.case) if save else {}
-        self._checkpoints, self._results = _Pace(_CHECKPOINT_SHARE), _Pace(_RESULT_SHARE)
+        self._checkpoints, self._results = _Throttle(_CHECKPOINT_SHARE), _Throttle(_RESULT_SHARE)
         self._scorer: Scorer | None = None
-        self._shown: tuple[object, ...] = ()  # the workbench and its figures
+        self._shown: tuple[object, ...] = ()  # the tracker and its figures
         self._thread = threading.get_ident()
 
     def tick(self) -> None:
-        bench = self._job.bench
-        if not self._save or bench is None or not len(bench.best) or threading.get_ident() != self._thread:
+        tracker = self._job.tracker
+        if (
+            not self._save
+            or tracker is None
+            or not len(tracker.best)
+            or threading.get_ident() != self._thread
+        ):
             return
-        present = bench, bench.best_aep_gwh, bench.best_lcoe_per_mwh
-        news = bench.best_aep_gwh is not None and present != self._shown
+        present = tracker, tracker.best_aep_gwh, tracker.best_lcoe_per_mwh
+        news = tracker.best_aep_gwh is not None and present != self._shown
         if news and self._results.due and not self._job.is_behind:
             with self._results.timed(), self._checkpoints.timed():
                 if self._try(self._save, self._result(finished=False, chain=False)):
@@ -88,32 +93,32 @@ class Keeper:
 
     def _result(self, finished: bool, chain: bool) -> Result:
         job, settings = self._job, self._job.case.optimize
-        assert job.bench is not None
-        if self._scorer is None or self._scorer.bench is not job.bench:
-            self._scorer = Scorer(job.bench, job.initial)
+        assert job.tracker is not None
+        if self._scorer is None or self._scorer.tracker is not job.tracker:
+            self._scorer = Scorer(job.tracker, job.initial)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
         result = self._scorer.result(notes, job.seed, job.optimizer, self._began, chain, finished)
         return replace(
             result,
             stages=self._stages + result.stages,
-            variables=settings.variables,  # a method may hold some of them on its workbench
+            variables=settings.variables,  # a method may hold some of them on its tracker
             method=settings.method if "position" in settings.variables else "stages",
             details=deepcopy(job.details),
             finished=finished,
         )
 
     def _checkpoint(self, finished: bool) -> Checkpoint:
-        job, bench = self._job, self._job.bench
-        assert bench is not None
-        appraisal = bench.best_appraisal
+        job, tracker = self._job, self._job.tracker
+        assert tracker is not None
+        appraisal = tracker.best_appraisal
         best = Design(
-            points=bench.best,
-            heights=bench.best_heights,
-            schedule=bench.best_schedule,
-            aep_gwh=bench.best_aep_gwh,
+            points=tracker.best,
+            heights=tracker.best_heights,
+            schedule=tracker.best_schedule,
+            aep_gwh=tracker.best_aep_gwh,
             initial=job.initial,
             details=deepcopy(job.details),
-            lcoe_per_mwh=bench.best_lcoe_per_mwh,
+            lcoe_per_mwh=tracker.best_lcoe_per_mwh,
             substations=appraisal.substations if appraisal and job.case.moves_substations else None,
         )
         return Checkpoint(
@@ -126,7 +131,7 @@ class Keeper:
             placed=self.placed,
             finished=finished,
             best=job.kept if job.kept and job.is_behind else best,
-            stages=self._stages + tuple(bench.records),
+            stages=self._stages + tuple(tracker.records),
             notes=tuple(dict.fromkeys(job.notes)),
             state=deepcopy(job.state),
         )

@@ -6,7 +6,7 @@ gradient, and a condition leaves as soon as it has converged.
 
 import numpy as np
 
-from wfopt_mdao.optimization.yaw_problem import Indices, YawProblem
+from wfopt_mdao.optimization.yaw.problem import Indices, YawProblem
 from wfopt_mdao.plant.validation import Array
 
 _MEMORY = 6

@@ -1,4 +1,4 @@
-"""Choices of candidates as the case's own model scores them, and the best of them on the job's workbench."""
+"""Choices of candidates as the case's own model scores them, and the best of them on the job's tracker."""
 
 import math
 from dataclasses import replace
@@ -11,15 +11,15 @@ from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.assignment import matched
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.polish import Polisher
 from wfopt_mdao.optimization.result import GWH, StageRecord
 from wfopt_mdao.optimization.rules import TOLERANCE
+from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.optimization.topology.chooser import Goal
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 
-class Ledger:
+class ChoiceTracker:
     """`best` has the greatest `value`: its AEP less its cost, in Wh. It is empty until one is legal."""
 
     def __init__(self, job: Job, case: Case, points: Array, goal: Goal) -> None:
@@ -28,7 +28,7 @@ class Ledger:
         self.given = np.column_stack([case.layout.x, case.layout.y]) if case.layout else np.empty((0, 2))
         self.best: list[int] = []
         self.value, self._published = -math.inf, self.best
-        self.records: list[StageRecord] = []  # of every workbench in turn
+        self.records: list[StageRecord] = []  # of every tracker in turn
         self._flow = lru_cache(4)(lambda count: FarmFlow(case_with(case, points[:count])))
 
     def given_members(self) -> list[int]:
@@ -72,35 +72,35 @@ class Ledger:
             self.show(self.given, self._job.case)
 
     def publish(self) -> None:
-        """Hand the best choice to the job. A new workbench takes time, so this is not done at each gain."""
+        """Hand the best choice to the job. A new tracker takes time, so this is not done at each gain."""
         if self.best is not self._published and self.best:
             self._job.state["best"] = self._published = self.best
             self.show(self._points[self.best])
 
     def show(self, points: Array, case: Case | None = None) -> Polisher:
-        """Make `points` the job's best layout. A new count, or another `case`, gets a new workbench."""
+        """Make `points` the job's best layout. A new count, or another `case`, gets a new tracker."""
         job, given = self._job, self.given
         case = case or self._case
         if named := len(points) == len(given):
             points = matched(points, given)
-        bench = job.bench
+        tracker = job.tracker
         if (
-            isinstance(bench, Polisher)
-            and bench.case.count == len(points)
-            and bench.case.optimize is case.optimize
+            isinstance(tracker, Polisher)
+            and tracker.case.count == len(points)
+            and tracker.case.optimize is case.optimize
         ):
-            bench.offer(points)
-            if bench.best is points:
-                return bench
+            tracker.offer(points)
+            if tracker.best is points:
+                return tracker
         if named and case.layout:
             case = replace(case, layout=replace(case.layout, x=points[:, 0], y=points[:, 1]))
         else:
             case = case_with(case, points)
         first = given if len(given) else job.initial
-        bench = job.start(case)
-        bench.records = self.records
-        if not (job.kept and bench.best is job.kept.points) and not np.array_equal(bench.best, points):
-            bench.impose(points)  # the start was mended, which takes turbines off their candidates
+        tracker = job.start(case)
+        tracker.records = self.records
+        if not (job.kept and tracker.best is job.kept.points) and not np.array_equal(tracker.best, points):
+            tracker.impose(points)  # the start was mended, which takes turbines off their candidates
         if len(first):
             job.initial = first
-        return bench
+        return tracker

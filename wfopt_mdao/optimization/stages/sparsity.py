@@ -6,7 +6,7 @@ from scipy.sparse import coo_matrix
 
 from wfopt_mdao.geometry.spacing import Pairs
 from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS
-from wfopt_mdao.optimization.objective import SUBSTATION_LIMITS
+from wfopt_mdao.optimization.stages.objective import SUBSTATION_LIMITS
 
 
 def stage_coloring(objective: str, count: int, pairs: Pairs, hubs: int, substations: int) -> Coloring:

@@ -1,4 +1,4 @@
-"""The substations and the network that go with a workbench's turbines, and the cost of their energy."""
+"""The substations and the network that go with a tracker's turbines, and the cost of their energy."""
 
 from time import perf_counter
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser, final_effort
 from wfopt_mdao.economics.cables import Network
+from wfopt_mdao.optimization.lcoe.substations import nearest_legal, relocated
 from wfopt_mdao.optimization.rules import SpacingRules
-from wfopt_mdao.optimization.substations import relocated, seated
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 _REMEMBERED = 12  # networks
 _SHORTLIST = 4  # places for the substations that get a careful network
-_CLOSING = {"normal": 2, "best": 60}  # the time of two such networks, in normal ones
+_FINAL_ROUTING = {"normal": 2, "best": 60}  # the time of two such networks, in normal ones
 
 
 class Costing:
@@ -30,12 +30,12 @@ class Costing:
         self.free = case.moves_substations
         self._networks: dict[tuple[str, bytes], Network | None] = {}
 
-    def seats(self, points: Array) -> Array:
+    def substations_among(self, points: Array) -> Array:
         """Where the present substations stand among `points`."""
-        return seated(self._rules, points, self.substations) if self.free else self.substations
+        return nearest_legal(self._rules, points, self.substations) if self.free else self.substations
 
-    def wire(self, points: Array, effort: str, substations: Array | None = None) -> Network | None:
-        substations = self.seats(points) if substations is None else substations
+    def route(self, points: Array, effort: str, substations: Array | None = None) -> Network | None:
+        substations = self.substations_among(points) if substations is None else substations
         key = effort, points.tobytes() + substations.tobytes()
         if key not in self._networks:
             start = self.network if effort == "normal" else None
@@ -48,22 +48,22 @@ class Costing:
         return self._networks[key]
 
     def appraise(self, points: Array, heights: Array, aep_wh: float, effort: str = "normal") -> Appraisal:
-        return self.appraiser.appraise(points, heights, aep_wh, self.wire(points, effort))
+        return self.appraiser.appraise(points, heights, aep_wh, self.route(points, effort))
 
     def relocate(self, points: Array, heights: Array, aep_wh: float, deadline: float) -> None:
         """Move the substations to the cheapest places found among turbines that stay."""
 
         def price(substations: Array, effort: str = "quick") -> float:
-            network = self.wire(points, effort, substations)
+            network = self.route(points, effort, substations)
             return self.appraiser.appraise(points, heights, aep_wh, network).lcoe_per_mwh
 
-        here = self.seats(points)
+        here = self.substations_among(points)
         places = relocated(self._rules, points, here, price, deadline)[:_SHORTLIST]
         if perf_counter() < deadline:
-            self.substations = min([here, *places], key=lambda seats: price(seats, "normal"))
+            self.substations = min([here, *places], key=lambda stations: price(stations, "normal"))
 
 
-def closing_seconds(case: Case) -> float:
+def final_routing_seconds(case: Case) -> float:
     """About how long the final networks of the result and of the start will take here."""
     if case.collection is None:
         return 0.0
@@ -72,4 +72,4 @@ def closing_seconds(case: Case) -> float:
     appraiser.route(points, None, "quick")  # compiles
     began = perf_counter()
     appraiser.route(points, None, "normal")
-    return _CLOSING[final_effort(case.count)] * (perf_counter() - began)
+    return _FINAL_ROUTING[final_effort(case.count)] * (perf_counter() - began)

@@ -7,27 +7,27 @@ import numpy as np
 
 from wfopt_mdao.economics.appraisal import Appraisal
 from wfopt_mdao.flow.candidates.model import case_with
-from wfopt_mdao.optimization.costing import Costing
 from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.polish import Polisher
+from wfopt_mdao.optimization.lcoe.costing import Costing
+from wfopt_mdao.optimization.lcoe.prices import Prices
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.spots import clearance
-from wfopt_mdao.optimization.tariff import Tariff
+from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.optimization.topology.chooser import Goal
-from wfopt_mdao.optimization.topology.ledger import Ledger
+from wfopt_mdao.optimization.topology.tracker import ChoiceTracker
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 
-class CostLedger(Ledger):
+class LcoeChoiceTracker(ChoiceTracker):
     """A choice's `value` is one over its LCOE, with the substations where the job's best design has them."""
 
     def __init__(self, job: Job, case: Case, points: Array, goal: Goal) -> None:
         super().__init__(job, case, points, goal)
         rules = Rules(case)
         self._costing = lru_cache(4)(lambda count: Costing(case_with(case, points[:count]), rules))
-        self._tariff: Tariff | None = None
+        self._prices: Prices | None = None
 
     def lcoe(self, members: list[int]) -> float:
         return self._appraisal(members).lcoe_per_mwh
@@ -37,26 +37,26 @@ class CostLedger(Ledger):
 
     def offer(self, members: list[int]) -> bool:
         """A network takes time, so a choice of the same count must first gain at the present prices."""
-        alike = self._tariff is not None and len(members) == len(self.best)
+        alike = self._prices is not None and len(members) == len(self.best)
         if alike and super().value_of(members) <= super().value_of(self.best):
             return False
         return super().offer(members)
 
     def priced(self, goal: Goal) -> Goal:
         """At the best count, with each candidate's foundation and its way to a substation as its cost."""
-        count, appraisal, tariff = len(self.best), self._appraisal(self.best), self._tariff
+        count, appraisal, prices = len(self.best), self._appraisal(self.best), self._prices
         # The prices hardly change with the count, and fitting them takes several networks.
-        if tariff is None or not np.array_equal(tariff.substations, appraisal.substations):
-            self._tariff = tariff = Tariff.about(self._costing(count).appraiser, appraisal, self._points)
-            self._cost = tariff.foundations(self._points)
+        if prices is None or not np.array_equal(prices.substations, appraisal.substations):
+            self._prices = prices = Prices.about(self._costing(count).appraiser, appraisal, self._points)
+            self._cost = prices.foundations(self._points)
             if appraisal.network:
-                self._cost += tariff.feeder * clearance(self._points, tariff.substations)
+                self._cost += prices.feeder * clearance(self._points, prices.substations)
         return replace(goal, least=count, most=count, cost=self._cost)
 
     def move_substations(self, deadline: float) -> None:
         self.publish()
-        if self._job.bench and self._case.moves_substations:
-            self._job.bench.move_substations(deadline)
+        if self._job.tracker and self._case.moves_substations:
+            self._job.tracker.move_substations(deadline)
             self.value = self.value_of(self.best)
 
     def keep_given(self, polisher: Polisher) -> None:
@@ -64,18 +64,22 @@ class CostLedger(Ledger):
         case, costing = self._job.case, self._costing(len(self.given))
         costing.substations = case.collection.substations if case.collection else costing.substations
         if polisher.best_aep_gwh is not None:
-            reached = polisher.resume(), polisher.heights, GWH * polisher.best_aep_gwh
+            reached = polisher.restore_best(), polisher.heights, GWH * polisher.best_aep_gwh
             given = self.given, self._flow(len(self.given)).heights, self.aep_at(self.given)
             ours, theirs = polisher.costing.appraise(*reached, "final"), costing.appraise(*given, "final")
             if ours.lcoe_per_mwh <= theirs.lcoe_per_mwh:
                 return
-        bench = self.show(self.given, case)
-        assert bench.costing
-        bench.costing.substations = costing.substations
-        bench.impose(self.given)
+        tracker = self.show(self.given, case)
+        assert tracker.costing
+        tracker.costing.substations = costing.substations
+        tracker.impose(self.given)
 
     def _appraisal(self, members: list[int]) -> Appraisal:
-        costing, bench, points = self._costing(len(members)), self._job.bench, self._points[np.sort(members)]
-        if bench and bench.best_appraisal:
-            costing.substations = bench.best_appraisal.substations
+        costing, tracker, points = (
+            self._costing(len(members)),
+            self._job.tracker,
+            self._points[np.sort(members)],
+        )
+        if tracker and tracker.best_appraisal:
+            costing.substations = tracker.best_appraisal.substations
         return costing.appraise(points, self._flow(len(members)).heights, self.aep_at(points))

@@ -16,14 +16,14 @@ _MEDIAN_STEPS = 30
 _STEPS = (1.0, 1.0, 0.5)  # of the usual distance between turbines
 
 
-def seated(rules: SpacingRules, points: Array, substations: Array) -> Array:
+def nearest_legal(rules: SpacingRules, points: Array, substations: Array) -> Array:
     """Each substation where it is, if that is legal, and else on the nearest legal place that was found.
 
     A legal place is clear of the turbines and the zones, and on the site unless the case gave it.
     """
     cables = rules.cables
     assert cables is not None
-    seats = substations.copy()
+    stations = substations.copy()
     for k, wanted in enumerate(substations):
         given = np.array_equal(wanted, cables.given[k])
         outside = cables.in_zones(wanted[None]) if given else rules.outside(wanted[None])
@@ -36,10 +36,10 @@ def seated(rules: SpacingRules, points: Array, substations: Array) -> Array:
         if isinstance(rules, Rules):
             places = rules.pull_inside(places)
         legal = np.maximum(rules.outside(places), cables.shortfalls(points, places).max(axis=0)) <= _MARGIN
-        legal &= cdist(places, np.delete(seats, k, axis=0)).min(axis=1, initial=np.inf) > 1
+        legal &= cdist(places, np.delete(stations, k, axis=0)).min(axis=1, initial=np.inf) > 1
         if legal.any():
-            seats[k] = places[legal][np.argmin(cdist(places[legal], wanted[None]))]
-    return seats
+            stations[k] = places[legal][np.argmin(cdist(places[legal], wanted[None]))]
+    return stations
 
 
 def relocated(
@@ -53,9 +53,9 @@ def relocated(
 
     def cheapest(*trials: Array) -> Array:
         for trial in trials:
-            seats = seated(rules, points, trial)
-            if seats.tobytes() not in tried and (not tried or perf_counter() < deadline):
-                tried[seats.tobytes()] = price(seats), seats
+            stations = nearest_legal(rules, points, trial)
+            if stations.tobytes() not in tried and (not tried or perf_counter() < deadline):
+                tried[stations.tobytes()] = price(stations), stations
         return min(tried.values(), key=lambda entry: entry[0])[1]
 
     apart = spread(points, cdist(points, points.mean(axis=0)[None])[:, 0], len(substations))
@@ -64,7 +64,7 @@ def relocated(
     for step in _STEPS:
         for one in np.eye(len(substations)):
             best = cheapest(*(best + step * gap * np.outer(one, heading) for heading in _RING[::6]))
-    return [seats for _, seats in sorted(tried.values(), key=lambda entry: entry[0])]
+    return [stations for _, stations in sorted(tried.values(), key=lambda entry: entry[0])]
 
 
 def _medians(points: Array, start: Array) -> Array:

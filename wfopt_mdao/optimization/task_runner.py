@@ -18,7 +18,7 @@ Flag = NDArray[np.bool_]  # one element, so that compiled loops can watch it
 _TICK = 0.1  # s
 
 
-class Crew:
+class TaskRunner:
     """Threads, since the tasks' time is spent in compiled code that holds no lock.
 
     `build` makes what the tasks share, once in each process. It, the tasks and their results can be pickled.
@@ -27,12 +27,12 @@ class Crew:
 
     def __init__(self, workers: int, build: Callable[[], Any]) -> None:
         self._workers, self._ranks = workers, free_ranks()
-        self._seats = [0] * workers  # each worker's rank
+        self._worker_ranks = [0] * workers  # each worker's rank
         if ranks := self._ranks:
             self._key = ranks.share(self, build)
-            self._seats += [rank for rank in ranks.others for _ in range(ranks.threads[rank])]
+            self._worker_ranks += [rank for rank in ranks.others for _ in range(ranks.threads[rank])]
             ranks.flush()
-        self.size = len(self._seats)
+        self.size = len(self._worker_ranks)
         self.context = build()
         self.failures: list[str] = []
 
@@ -48,7 +48,7 @@ class Crew:
         `stop` is raised at `deadline` (by `perf_counter`), and a task must then return soon.
         """
         stop, ranks = np.zeros(1, dtype=bool), self._ranks
-        free, running = deque(self._seats), dict[Future, int]()
+        free, running = deque(self._worker_ranks), dict[Future, int]()
         futures: list[Future] = []
         ticked = perf_counter()
         with self._pool(len(items), stop) as pool:
@@ -86,7 +86,7 @@ class Crew:
         """The local workers. A sweep within a task gets only the cores that no other task has."""
         before = numba.get_num_threads()
         each = min(max(self._workers // max(tasks, 1), 1), before)
-        pool = ThreadPoolExecutor(self._workers, "wfopt-crew", numba.set_num_threads, (each,))
+        pool = ThreadPoolExecutor(self._workers, "wfopt-runner", numba.set_num_threads, (each,))
         try:
             numba.set_num_threads(1)
             if self._ranks:

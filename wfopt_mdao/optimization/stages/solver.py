@@ -17,10 +17,10 @@ from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS
 from wfopt_mdao.optimization import inspection
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.objective import SUBSTATION_LIMITS, Objective, free_substations
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules, SpacingRules
-from wfopt_mdao.optimization.sparsity import stage_coloring
+from wfopt_mdao.optimization.stages.objective import SUBSTATION_LIMITS, Objective, free_substations
+from wfopt_mdao.optimization.stages.sparsity import stage_coloring
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array, one_of
@@ -145,7 +145,7 @@ class StageSolver:
         the topology of `network`, and the substations start where it has them.
         """
         problem, driver = self.problem, self.problem.driver
-        self._objective.wire(problem, network)
+        self._objective.set_network(problem, network)
         if self._moves:
             problem.model.boundary.options["boundary"] = boundary
             problem.set_val("boundary_relaxation", stage.relax)
