@@ -1,26 +1,26 @@
 import pytest
 
-from wfopt_mdao.parallel.cores import Seat, shares
+from wfopt_mdao.parallel.cores import Placement, thread_counts
 from wfopt_mdao.parallel.launch import launched
 
 
-def seat(machine, first, last, **quota):
-    return Seat(machine, frozenset(range(first, last + 1)), **quota)
+def on(machine, first, last, **quota):
+    return Placement(machine, frozenset(range(first, last + 1)), **quota)
 
 
 @pytest.mark.parametrize(
-    ("seats", "threads"),
+    ("placements", "threads"),
     [
-        ([seat("a", 0, 7)], [8]),
-        ([seat("a", 0, 5)] * 3, [2, 2, 2]),
-        ([seat("a", 0, 1)] * 3, [1, 1, 1]),
-        ([seat("a", 0, 3), seat("a", 4, 5)], [4, 2]),  # bound by the launcher
-        ([seat("a", 0, 7), seat("a", 0, 7), seat("b", 0, 7)], [4, 4, 8]),
-        ([seat("a", 0, 63, quota=4.5)] * 2, [2, 2]),
+        ([on("a", 0, 7)], [8]),
+        ([on("a", 0, 5)] * 3, [2, 2, 2]),
+        ([on("a", 0, 1)] * 3, [1, 1, 1]),
+        ([on("a", 0, 3), on("a", 4, 5)], [4, 2]),  # bound by the launcher
+        ([on("a", 0, 7), on("a", 0, 7), on("b", 0, 7)], [4, 4, 8]),
+        ([on("a", 0, 63, quota=4.5)] * 2, [2, 2]),
     ],
 )
-def test_ranks_on_one_machine_share_its_cores(seats, threads):
-    assert shares(seats) == threads
+def test_ranks_on_one_machine_share_its_cores(placements, threads):
+    assert thread_counts(placements) == threads
 
 
 @pytest.mark.parametrize(

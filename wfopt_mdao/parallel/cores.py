@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+_QUOTA = Path("/sys/fs/cgroup/cpu.max")  # a container's CPU time in each period, and the period
 
 
-class Seat(NamedTuple):
+class Placement(NamedTuple):
     """Where a process runs."""
 
     machine: str
@@ -19,7 +19,7 @@ class Seat(NamedTuple):
     quota: float = math.inf  # cores' worth of time, for all processes of its container
 
     @classmethod
-    def here(cls) -> "Seat":
+    def here(cls) -> "Placement":
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
         try:
             time, period = map(int, _QUOTA.read_text().split())
@@ -28,13 +28,14 @@ class Seat(NamedTuple):
         return cls(socket.gethostname(), frozenset(cores), time / period)
 
 
-def shares(seats: Sequence[Seat]) -> list[int]:
+def thread_counts(placements: Sequence[Placement]) -> list[int]:
     """The threads for each process, at least one: a core that several may use is divided among them."""
-    users = Counter((seat.machine, core) for seat in seats for core in seat.cores)
-    neighbours = Counter(seat.machine for seat in seats)
+    users = Counter((process.machine, core) for process in placements for core in process.cores)
+    neighbours = Counter(process.machine for process in placements)
 
-    def share(seat: Seat) -> float:
-        own = math.fsum(1 / users[seat.machine, core] for core in seat.cores)
-        return min(own, seat.quota / neighbours[seat.machine])
+    def share(process: Placement) -> float:
+        own = math.fsum(1 / users[process.machine, core] for core in process.cores)
+        return min(own, process.quota / neighbours[process.machine])
 
-    return [max(int(share(seat) + 1e-9), 1) for seat in seats]
+    # The 1e-9 keeps three thirds of a core from being rounded down to none.
+    return [max(int(share(process) + 1e-9), 1) for process in placements]

@@ -14,11 +14,11 @@ _LAUNCHERS = (
     ("PMI_SIZE", "PMI_RANK"),
     ("SLURM_STEP_NUM_TASKS", "PMIX_RANK"),
 )
-_GRACE = 1.0  # s
+_TIME_TO_EXPLAIN = 1.0  # s, that the other ranks give rank 0 to print an error
 
 
 def launched() -> tuple[int, int]:
-    """The count of ranks and this one's number, by the launcher's word; (1, 0) without one."""
+    """The count of ranks and this one's number, from the launcher's variables; (1, 0) without one."""
     if os.environ.get("WFOPT_MPI") != "0":
         for names in _LAUNCHERS:
             size, rank = (os.environ.get(name, "") for name in names)
@@ -35,13 +35,13 @@ def run_on_ranks(main: Callable[[], T]) -> T | None:
     size, rank = launched()
     if size == 1:
         return main()
-    # Both would spread each problem over all ranks, and wait for those that never build it.
+    # OpenMDAO and pyOptSparse would spread a problem over all ranks, and wait for those that never build it.
     os.environ["OPENMDAO_USE_MPI"] = os.environ["PYOPTSPARSE_REQUIRE_MPI"] = "0"
     if rank:
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-    from wfopt_mdao.parallel import ranks, servant
-    from wfopt_mdao.parallel.cores import Seat, shares
+    from wfopt_mdao.parallel import ranks, server
+    from wfopt_mdao.parallel.cores import Placement, thread_counts
     from wfopt_mdao.plant.validation import InputError
 
     try:
@@ -49,11 +49,11 @@ def run_on_ranks(main: Callable[[], T]) -> T | None:
     except InputError:
         if not rank:
             raise
-        time.sleep(_GRACE)  # a launcher may end all ranks with the first, and rank 0 has to say why
+        time.sleep(_TIME_TO_EXPLAIN)  # a launcher may end all ranks with the first, and rank 0 has to say why
         raise SystemExit(2) from None
-    threads = shares(world.allgather(Seat.here()))
+    threads = thread_counts(world.allgather(Placement.here()))
     if rank:
-        servant.serve(world, threads[rank])
+        server.serve(world, threads[rank])
         return None
     with ranks.leading(world, threads):
         return main()

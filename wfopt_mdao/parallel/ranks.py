@@ -10,8 +10,8 @@ from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary, finalize
 
-from wfopt_mdao.parallel.cores import Seat, shares
-from wfopt_mdao.parallel.line import Line
+from wfopt_mdao.parallel.cores import Placement, thread_counts
+from wfopt_mdao.parallel.mailbox import Mailbox
 
 
 class RankError(RuntimeError):
@@ -19,12 +19,15 @@ class RankError(RuntimeError):
 
 
 class Ranks:
-    """`threads` has each rank's count of them, from rank 0 on."""
+    """The other ranks, as rank 0 sees them. `threads` is each rank's count of threads, from rank 0 on.
+
+    Each message that it sends names a method of `server._Server`, and then its arguments.
+    """
 
     def __init__(self, world: Any, threads: Sequence[int]) -> None:
         self.threads = list(threads)
         self.busy = False  # with tasks, so that none is free for a part of a sweep
-        self._line, self._leader = Line(world), threading.get_ident()
+        self._mailbox, self._leader = Mailbox(world), threading.get_ident()
         self._numbers = count()
         self._calls: dict[int, Future] = {}
         self._keys: WeakKeyDictionary[object, int] = WeakKeyDictionary()
@@ -37,44 +40,44 @@ class Ranks:
     def share(self, owner: object, build: Callable[[], Any]) -> int:
         """The key of what `build` makes on each other rank, once, and keeps for as long as `owner` lives."""
         while self._unused:
-            self._tell("drop", self._unused.pop())
+            self._send_to_all("drop", self._unused.pop())
         if owner not in self._keys:
             key = next(self._numbers)
-            self._tell("build", key, pickle.dumps(build))
+            self._send_to_all("build", key, pickle.dumps(build))
             self._keys[owner] = key
             finalize(owner, self._unused.append, key)
         return self._keys[owner]
 
     def submit(self, rank: int, task: Callable, key: int, item: Any, threads: int = 1) -> Future:
-        """Start `task(shared, item, stop)` there, with so many threads for its sweeps. `wait` ends it."""
+        """Start `task(shared, item, stop)` there, with `threads` for its sweeps. `wait` collects it."""
         number = next(self._numbers)
-        self._line.send(rank, "call", number, key, threads, pickle.dumps((task, item)))
+        self._mailbox.send(rank, "call", number, key, threads, pickle.dumps((task, item)))
         self._calls[number] = Future()
         return self._calls[number]
 
     def stop(self) -> None:
-        """Raise the flag of every call made so far."""
-        self._tell("stop")
+        """Set the `stop` flag of every call made so far."""
+        self._send_to_all("stop")
 
     def flush(self) -> None:
-        """Call this before other work: a long message moves only while it is looked after."""
-        while not self._line.sent():
+        """Call this before other work: MPI moves a long message only while its sender polls."""
+        while not self._mailbox.sent():
             self._collect()
-            time.sleep(self._line.pause())
+            time.sleep(self._mailbox.pause())
 
     def wait(self, futures: Collection[Future], seconds: float) -> None:
         """Until any is done, for at most `seconds`. They may be of local threads too."""
         until = time.perf_counter() + seconds
         self._collect()
-        while not wait(futures, self._line.pause(), FIRST_COMPLETED).done and time.perf_counter() < until:
+        while not wait(futures, self._mailbox.pause(), FIRST_COMPLETED).done and time.perf_counter() < until:
             self._collect()
 
-    def _tell(self, *message: Any) -> None:
+    def _send_to_all(self, *message: Any) -> None:
         for rank in self.others:
-            self._line.send(rank, *message)
+            self._mailbox.send(rank, *message)
 
     def _collect(self) -> None:
-        for rank, number, answer, fault in self._line.received():
+        for rank, number, answer, fault in self._mailbox.received():
             future = self._calls.pop(number, None) or Future()  # an interrupt can leave an answer unclaimed
             if fault is None:
                 future.set_result(pickle.loads(answer))
@@ -83,11 +86,11 @@ class Ranks:
 
     def _dismiss(self) -> None:
         """Each rank answers after all else that it owes, so no message is left under way."""
-        self._tell("quit")
+        self._send_to_all("quit")
         serving = set(self.others)
         while serving:
-            serving -= {rank for rank, number, *_ in self._line.received() if number is None}
-            time.sleep(self._line.pause())
+            serving -= {rank for rank, number, *_ in self._mailbox.received() if number is None}
+            time.sleep(self._mailbox.pause())
         self.flush()
 
 
@@ -96,6 +99,7 @@ _ranks: Ranks | None = None
 
 @contextmanager
 def leading(world: Any, threads: Sequence[int]) -> Iterator[None]:
+    """Within this, `free_ranks` gives the other ranks. At its end they are told to quit."""
     global _ranks
     _ranks = ranks = Ranks(world, threads)
     try:
@@ -114,7 +118,7 @@ def free_ranks() -> Ranks | None:
 def limited(workers: int | None) -> Iterator[int]:
     """Let no rank use more than `workers` threads. Gives this one's count, never above its cores."""
     if (ranks := free_ranks()) is None:
-        (cores,) = shares([Seat.here()])
+        (cores,) = thread_counts([Placement.here()])
         yield min(workers or cores, cores)
         return
     before = ranks.threads

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wfopt_mdao.parallel.line import Line
+from wfopt_mdao.parallel.mailbox import Mailbox
 
 
 def serve(world: Any, threads: int) -> None:
@@ -21,7 +21,7 @@ def serve(world: Any, threads: int) -> None:
     before = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         with warnings.catch_warnings(action="ignore"), ThreadPoolExecutor(threads) as pool:
-            _Servant(Line(world), pool).run()
+            _Server(Mailbox(world), pool).run()
     except BaseException:
         traceback.print_exc()
         world.Abort(1)
@@ -29,29 +29,31 @@ def serve(world: Any, threads: int) -> None:
         signal.signal(number, handler)
 
 
-class _Servant:
-    def __init__(self, line: Line, pool: ThreadPoolExecutor) -> None:
-        self._line, self._pool = line, pool
+class _Server:
+    """Answers each call with its number, its pickled result and any fault. `ranks.Ranks` sends the calls."""
+
+    def __init__(self, mailbox: Mailbox, pool: ThreadPoolExecutor) -> None:
+        self._mailbox, self._pool = mailbox, pool
         self._shared: dict[int, Future] = {}
         self._calls: dict[Future, int] = {}
         self._flag = np.zeros(1, dtype=bool)
         self._dismissed = False
 
     def run(self) -> None:
-        line = self._line
+        mailbox = self._mailbox
         while self._calls or not self._dismissed:
             if self._calls:
-                for future in wait(self._calls, line.pause(), FIRST_COMPLETED).done:
+                for future in wait(self._calls, mailbox.pause(), FIRST_COMPLETED).done:
                     fault = future.exception()
                     answer = (None, repr(fault)) if fault else (future.result(), None)
-                    line.send(0, self._calls.pop(future), *answer)
+                    mailbox.send(0, self._calls.pop(future), *answer)
             else:
-                time.sleep(line.pause())
-            for _, verb, *details in line.received():
+                time.sleep(mailbox.pause())
+            for _, verb, *details in mailbox.received():
                 getattr(self, verb)(*details)
-        line.send(0, None, None, None)
-        while not line.sent():
-            time.sleep(line.pause())
+        mailbox.send(0, None, None, None)  # no call's number: this is the last message
+        while not mailbox.sent():
+            time.sleep(mailbox.pause())
 
     def build(self, key: int, recipe: bytes) -> None:
         self._shared[key] = self._pool.submit(_build, recipe)
@@ -64,7 +66,7 @@ class _Servant:
 
     def stop(self) -> None:
         self._flag[0] = True
-        self._flag = np.zeros(1, dtype=bool)
+        self._flag = np.zeros(1, dtype=bool)  # for later calls
 
     def quit(self) -> None:
         self.stop()

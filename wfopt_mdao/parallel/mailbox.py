@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from time import perf_counter
 from typing import Any
 
-_SHORTEST, _LONGEST = 1e-4, 0.02  # s
-_LATENESS = 0.02  # of the time that a message was waited for
+_SHORTEST, _LONGEST = 1e-4, 0.02  # s, of a sleep between two looks
+_LATENESS = 0.02  # a sleep as a share of the silence so far, and so the most by which a message is late
 
 
-class Line:
+class Mailbox:
     """For one thread only. Messages from one rank to another arrive in order."""
 
     def __init__(self, world: Any) -> None:
