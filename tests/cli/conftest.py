@@ -33,6 +33,13 @@ def refused(wfopt):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """For tests that look at no report or picture, since drawing is what takes the time."""
+    monkeypatch.setattr("wfopt_mdao.report.page.report_html", lambda *_, **__: b"page")
+    monkeypatch.setattr("wfopt_mdao.report.canvas.picture_bytes", lambda figure: b"picture")
+
+
+@pytest.fixture
 def write_case(wfopt):
     """Write case.yaml: a small farm in a disc, with any sections replaced."""
 

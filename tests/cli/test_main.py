@@ -1,8 +1,11 @@
 import os
 import subprocess
 import sys
+from io import BytesIO, TextIOWrapper
 
 import pytest
+
+from wfopt_mdao.cli.main import main
 
 HEAVY = {"numpy", "scipy", "numba", "openmdao", "matplotlib", "shapely", "yaml", "tqdm"}
 
@@ -51,6 +54,13 @@ def test_an_interrupt_ends_quietly(wfopt, monkeypatch):
     monkeypatch.setattr("wfopt_mdao.cli.cases.run", interrupt)
     answer = wfopt("cases")
     assert (answer.status, answer.err) == (130, "wfopt: interrupted\n")
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped(monkeypatch):
+    output = TextIOWrapper(BytesIO(), encoding="ascii")
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main(["cases"]) == 0
+    assert rb"in the \xd8resund" in output.buffer.getvalue()
 
 
 def test_a_reader_that_leaves_causes_no_traceback():

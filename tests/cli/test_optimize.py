@@ -50,7 +50,7 @@ def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, 
     assert imread("run/layout.png").std() > 0
 
 
-def test_no_room_is_status_3_with_the_turbines_named(wfopt, write_case):
+def test_no_room_is_status_3_with_the_turbines_named(wfopt, write_case, undrawn):
     write_case(site="{circle: {center: [0, 0], radius: 148}}")  # three need 260 m / √3 = 150 m
     answer = wfopt("optimize case.yaml --out run --optimizer slsqp")
     complaint = answer.err.partition("no feasible layout")[2]
@@ -71,9 +71,15 @@ def test_an_unknown_optimizer_leaves_no_folder(refused, write_case):
     assert not Path("run").exists()
 
 
-def test_a_case_without_a_site_is_refused(refused, write_case):
-    write_case(site=None)
-    assert "case.yaml: site: " in refused("optimize case.yaml --out run")
+@pytest.mark.parametrize("command", ["optimize", "tradeoff"])
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"site": None}, "site: is missing"), ({"optimize": "{optimizer: slsqq}"}, "did you mean 'slsqp'")],
+)
+def test_a_case_that_cannot_run_is_refused_first_and_by_name(refused, write_case, command, change, cause):
+    write_case(economics="{depth: 30}", **change)
+    error = refused(f"{command} case.yaml --out run")
+    assert "case.yaml" in error and cause in error
 
 
 @pytest.mark.parametrize(("terminal", "lines"), [(False, 11), (True, 0)])
@@ -86,7 +92,7 @@ def test_progress_is_a_bar_on_a_terminal_and_a_few_lines_elsewhere(capsys, monke
     assert (out, err.count("\n"), "\r" in err) == ("", lines, terminal)
 
 
-def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_case):
+def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_case, undrawn):
     settings = "{variables: [hub_height, yaw], max_hub_height: 130}"
     write_case(site=None, wake="{model: bastankhah2016}", optimize=settings)
     answer = wfopt("optimize case.yaml --out run")

@@ -12,6 +12,8 @@ import pytest
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"  # never to be written again
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def summary():
     return json.loads(Path("run/summary.json").read_text())
@@ -30,8 +32,9 @@ def stored(wfopt):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
 
 
-def test_a_killed_search_leaves_its_best_layout_and_goes_on(wfopt, write_case):
-    write_case(optimize=None)
+def test_a_killed_run_leaves_its_best_layout_and_goes_on(wfopt, write_case):
+    # Stages, since a search would first compile; tests/optimization resumes one from each of its states.
+    write_case(optimize=f"{{stages: {[{'wec': 2}, {'wec': 1}] * 1000}}}")
     command = [sys.executable, "-m", "wfopt_mdao", "optimize", "case.yaml", "--out=run", "--seed=5"]
     with subprocess.Popen(
         [*command, "--workers=1", "--time-limit=600"], stderr=subprocess.DEVNULL
@@ -48,7 +51,7 @@ def test_a_killed_search_leaves_its_best_layout_and_goes_on(wfopt, write_case):
     assert (killed["finished"], killed["feasible"]) == (False, True)
     assert aep_on_disk(wfopt) == pytest.approx(killed["aep_gwh"], rel=1e-12)
 
-    assert wfopt(f"optimize case.yaml --out run --resume --time-limit {killed['seconds'] + 1}").status == 0
+    assert wfopt(f"optimize case.yaml --out run --resume --time-limit {killed['seconds'] + 0.3}").status == 0
     assert (summary()["finished"], summary()["seed"]) == (True, 5)
     assert summary()["aep_gwh"] >= killed["aep_gwh"] and summary()["seconds"] > killed["seconds"]
 

@@ -26,14 +26,12 @@ def report():
     return Path("run/report.html").read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def undrawn(monkeypatch):
-    """For tests of which files come and go, since drawing is what takes the time."""
-    monkeypatch.setattr("wfopt_mdao.report.page.report_html", lambda *_, **__: b"page")
-    monkeypatch.setattr("wfopt_mdao.report.canvas.png", lambda figure: b"picture")
+def test_a_report_holds_what_it_takes_to_repeat_the_run(wfopt, write_case, monkeypatch):
+    def place(job):  # in place of topology, which has its own tests and is slow to compile
+        job.start()
+        job.details["sweep"] = [{"count": 2, "aep_gwh": 20.0}, {"count": 3, "aep_gwh": 25.0}]
 
-
-def test_a_report_holds_what_it_takes_to_repeat_the_run(wfopt, write_case):
+    monkeypatch.setattr("wfopt_mdao.optimization.run.method", lambda name: place)
     write_case(optimize="{topology: {step: 270, min_count: 2, max_count: 4, sweep: true, improve: 20}}")
     line = "optimize case.yaml --out run --seed 731 --time-limit 321 --workers 1"
     answer = wfopt(line)

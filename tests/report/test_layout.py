@@ -13,7 +13,8 @@ import wfopt_mdao
 from tests.results import made_up_result
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Disc, Site
-from wfopt_mdao.report.layout import FIXED, INK, LEGAL, plot_layout, result_figure
+from wfopt_mdao.report.layout import plot_layout, result_figure
+from wfopt_mdao.report.style import FIXED, INK, LEGAL
 
 
 def colours_at(axes, points):
@@ -46,7 +47,7 @@ def test_the_title_keeps_any_name_and_tells_of_infeasibility():
     case = replace(wfopt_mdao.load_case("iea37-16"), name=r"Plan $\B$", site=None)
     figure = result_figure(case, made_up_result(feasible=False))
     figure.savefig(BytesIO(), format="png", dpi=30)
-    assert figure.axes[0].get_title() == "Plan $\\B$\n6.67 GWh, from 6.00 at the start, NOT FEASIBLE"
+    assert figure.axes[0].get_title() == "Plan $\\B$\n6.67 GWh (start: 6.00), NOT FEASIBLE"
 
 
 def test_importing_the_plots_leaves_pyplot_alone():

@@ -16,6 +16,8 @@ from wfopt_mdao.optimization.assessment import assess
 from wfopt_mdao.optimization.result import StageRecord
 from wfopt_mdao.plant.cables import CableType
 from wfopt_mdao.plant.site import Disc
+from wfopt_mdao.report.chapters.subject import Subject
+from wfopt_mdao.report.chapters.summary import warnings
 from wfopt_mdao.report.page import report_html
 
 ODD = '<img src=x onerror="alert(1)"></td></title>'
@@ -86,10 +88,10 @@ def test_names_are_drawn_as_they_are_written(page):
     for figure in ("map", "yields", "yaw"):
         assert {r"$\B$", "風車 & co", "=1+1"} <= drawn_text(page, figure)
     assert any(text.endswith(r"_$\B$") for text in drawn_text(page, "rose"))
-    assert {"Substation", "No cables", "Fixed turbine", "Depth (m)"} <= drawn_text(page, "map")
+    assert {"Substation", "Closed to cables", "Fixed turbine", "Depth (m)"} <= drawn_text(page, "map")
 
 
-def test_an_infeasible_layout_and_a_flattering_rose_are_told_at_the_top():
+def test_an_infeasible_layout_and_a_coarse_rose_are_told_at_the_top():
     case = load_case("iea37-16")
     case = replace(case, layout=Layout([0, 100, 1500], [0, 0, 0], ("A", "B", "C")))
     result = assess(case)
@@ -98,6 +100,12 @@ def test_an_infeasible_layout_and_a_flattering_rose_are_told_at_the_top():
     assert "turbine C is 200.000 m outside" in top and "turbines A and B are 100.000 m apart" in top
     assert "5.00 % lower" in top and "stopped before its end" in top
     assert "Breaks a constraint" in drawn_text(page, "map")
+
+
+@pytest.mark.parametrize(("factor", "told"), [(1.0, True), (0.99, False)])
+def test_a_run_that_gained_nothing_says_so(result, factor, told):
+    run = replace(result, variables=("position",), initial_lcoe_per_mwh=result.lcoe_per_mwh / factor)
+    assert ("no better design" in warnings(Subject(whole_case(), run, Provenance(), ()))) == told
 
 
 def test_one_turbine_in_a_calm_has_a_report_without_the_chapters_that_it_lacks():

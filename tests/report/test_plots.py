@@ -17,7 +17,7 @@ from wfopt_mdao.plant.site import Disc
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.report.convergence import plot_stages
 from wfopt_mdao.report.costs import plot_cost_breakdown
-from wfopt_mdao.report.flow_map import telling_condition
+from wfopt_mdao.report.flow_map import representative_condition
 from wfopt_mdao.report.ground import plot_terrain
 from wfopt_mdao.report.layout import plot_surroundings
 from wfopt_mdao.report.margins import margins
@@ -134,5 +134,5 @@ def test_yaw_is_averaged_over_the_wind_that_is_steered(axes):
         [12.5, 0, 0, -8]
     )
     case = replace(farm_case([0, 500], [0, 0]), wind=wind)
-    assert telling_condition(case, schedule)[:2] == (0, 8)
-    assert telling_condition(case) == (0, 13.8, None)  # 11 / 0.8
+    assert representative_condition(case, schedule)[:2] == (0, 8)
+    assert representative_condition(case) == (0, 13.8, None)  # 11 / 0.8

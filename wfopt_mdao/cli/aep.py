@@ -15,12 +15,13 @@ from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.report.energy import installed_power, loss_steps
+from wfopt_mdao.report.text import counted, percent
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
 
 FORMAT_VERSION = 1  # of the JSON
-_LABELS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
 
 
 def run(options: Namespace) -> console.Status:
@@ -50,7 +51,7 @@ def _run_to_folder(options: Namespace) -> console.Status:
 
     with noting_files() as opened:
         case, yaw = _inputs(options)
-    provenance = Provenance.of(opened, command=options.line)
+    provenance = Provenance.of(opened, command=options.command_line)
     optional = [name for name in results.optional_files(case, yaw is not None) if name != results.SWEEP]
     with results.output_folder(options.out, optional, options.force) as folder:
         console.tell_notes(case.notes)
@@ -67,7 +68,7 @@ def _run_to_folder(options: Namespace) -> console.Status:
 
 
 def _inputs(options: Namespace) -> tuple[Case, Array | None]:
-    case = placed_case(options)
+    case = case_with_layout(options)
     return case, None if options.yaw is None else read_yaw_table(options.yaw, case)
 
 
@@ -82,18 +83,18 @@ def _print(case: Case, energy: Breakdown, appraisal: "Appraisal | None", as_json
     print_costs(appraisal)
 
 
-def placed_case(options: Namespace) -> Case:
+def case_with_layout(options: Namespace) -> Case:
     """The case with its own layout or that of `--layout`, whose notes it gains."""
     case = load_case(options.case)
     notes = list(case.notes)
     layout = case.layout if options.layout is None else read_layout(options.layout, case, notes)
     if layout is None:
         raise InputError(
-            f"{options.case}: layout: gives only a count of turbines, and energy needs a layout; "
+            f"{options.case}: layout: gives only a count of turbines, and this command needs a layout; "
             "name one with --layout FILE, or find one with `wfopt optimize`"
         )
     if len(layout) != case.count:
-        found = console.counted(len(layout), "turbine")
+        found = counted(len(layout), "turbine")
         notes.append(f"{options.layout} has {found}, where the case has {case.count}")
     return replace(case, layout=layout, notes=tuple(notes))
 
@@ -104,17 +105,17 @@ def _record(energy: Breakdown) -> dict[str, Any]:
 
 
 def _print_summary(case: Case, energy: Breakdown, appraisal: "Appraisal | None") -> None:
-    capacity = sum(turbine.rated_power for turbine in case.fleet.turbines[: case.count])  # W
+    capacity = installed_power(case)
     off = case.count - case.fleet.running[: case.count].sum()
     print(
-        f"{case.name}: {console.counted(case.count, 'turbine')}{f' ({off} switched off)' if off else ''}, "
-        f"{capacity / 1e6:,.6g} MW, {console.counted(len(case.wind), 'wind condition')}"
+        f"{case.name}: {counted(case.count, 'turbine')}{f' ({off} switched off)' if off else ''}, "
+        f"{capacity / 1e6:,.6g} MW, {counted(len(case.wind), 'wind condition')}"
     )
     rows = [
-        ("AEP", _text(energy.net)),
-        ("Without wakes", _text(energy.no_wake)),
+        ("AEP", _mwh(energy.net)),
+        ("Without wakes", _mwh(energy.no_wake)),
         ("Wake loss", console.loss_text(energy.waked, energy.no_wake)),
-        ("Capacity factor", f"{100 * energy.net / (capacity * HOURS_PER_YEAR):.2f} %"),
+        ("Capacity factor", percent(energy.net, capacity * HOURS_PER_YEAR)),
         *([("LCOE", lcoe_text(appraisal.lcoe_per_mwh))] if appraisal else []),
         *cable_rows(appraisal),
     ]
@@ -123,29 +124,23 @@ def _print_summary(case: Case, energy: Breakdown, appraisal: "Appraisal | None")
 
 def _print_chain(energy: Breakdown) -> None:
     """Only where there is more to say than the wake loss."""
-    steps = {name: loss for name, loss in energy.losses.items() if loss or name == "own_wakes"}
-    if len(steps) == 1:
+    if len(steps := loss_steps(energy)) == 1:
         return
-    left = energy.gross
-    rows = [("Gross", _text(left), "")]
-    for name, loss in steps.items():
-        rows.append(
-            (_LABELS.get(name, name.capitalize()), _text(-loss), console.loss_text(left - loss, left))
-        )
-        left -= loss
-    print("From gross to net (each share is of the energy then left):")
-    console.print_figures([*rows, ("Net", _text(energy.net), "")])
+    rows = [("Gross", _mwh(energy.gross), "")]
+    rows += [(label, _mwh(-loss), percent(loss, before)) for label, loss, before in steps]
+    print("From gross to net (each share is of the energy before that loss):")
+    console.print_figures([*rows, ("Net", _mwh(energy.net), "")])
 
 
 def _print_fixed(energy: Breakdown) -> None:
     rows = [("", "Without ours", "With ours", "Loss", "")]
     for name, farm in energy.fixed.items():
         share = console.loss_text(farm.aep, farm.aep_without_ours)
-        rows.append((name, _text(farm.aep_without_ours), _text(farm.aep), _text(farm.loss), share))
+        rows.append((name, _mwh(farm.aep_without_ours), _mwh(farm.aep), _mwh(farm.loss), share))
     if energy.fixed:
         print("Fixed farms (after wakes, before other losses):")
         console.print_figures(rows)
 
 
-def _text(watt_hours: float) -> str:
+def _mwh(watt_hours: float) -> str:
     return console.energy_text(watt_hours / GWH + 0.0)  # never minus zero

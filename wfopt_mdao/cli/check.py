@@ -17,6 +17,8 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.wind import WindResource
+from wfopt_mdao.report.text import counted
 
 TURBINES, CONDITIONS = 16, 96  # at most, so that time and memory do not grow with the case
 WEC = 1.25  # above 1, so that a step to either side is a valid factor
@@ -41,8 +43,8 @@ def run(options: Namespace) -> console.Status:
             verdicts.append(each.passed)
 
     print(
-        f"{case.name}: {sample.count} of {console.counted(case.count, 'turbine')} and {len(sample.wind)} of "
-        f"{console.counted(len(case.wind), 'wind condition')}, at a random state nearby."
+        f"{case.name}: {sample.count} of {counted(case.count, 'turbine')} and {len(sample.wind)} of "
+        f"{counted(len(case.wind), 'wind condition')}, at a random state nearby."
     )
     print("Relative errors against finite differences, along random directions:\n")
     console.print_columns(rows)
@@ -53,10 +55,19 @@ def run(options: Namespace) -> console.Status:
 def _sample(case: Case) -> Case:
     """The turbines nearest the middle in some likely winds, moved off symmetries and the tables' knots."""
     random = np.random.default_rng(0)
+    layout, wind = _sample_layout(case, random), _sample_wind(case.wind, random)
+    if economics := case.economics:  # the sample's turbines are all of the case's own type
+        own = {name: figures for name, figures in economics.turbines.items() if name == case.turbine.name}
+        economics = replace(economics, turbines=own)
+    return replace(case, layout=layout, wind=wind, economics=economics)
+
+
+def _sample_layout(case: Case, random: np.random.Generator) -> Layout:
     diameter = case.turbine.diameter
     if case.layout is None:
         middle = (0, 0) if case.site is None else case.site.area.representative_point().coords[0]
-        points = middle + 4 * diameter * np.column_stack(np.divmod(np.arange(min(case.count, TURBINES)), 4))
+        grid = np.column_stack(np.divmod(np.arange(min(case.count, TURBINES)), 4))  # in rows of four
+        points = middle + 4 * diameter * grid
     else:
         points = np.column_stack([case.layout.x, case.layout.y])
         middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
@@ -64,23 +75,21 @@ def _sample(case: Case) -> Case:
     points = points + random.uniform(-0.2, 0.2, points.shape) * diameter
     for extent in [data.extent for data in (case.terrain, case.wind.grid) if data]:
         points = _moved_onto(extent, points, random)
+    return Layout(points[:, 0], points[:, 1])
 
-    wind = case.wind
+
+def _sample_wind(wind: WindResource, random: np.random.Generator) -> WindResource:
     count = min(CONDITIONS, int(np.count_nonzero(wind.probability)))
     chosen = np.sort(
         random.choice(len(wind), count, replace=False, p=wind.probability / wind.probability.sum())
     )
-    wind = replace(
+    return replace(
         wind,
         direction=wind.direction[chosen],
         speed=wind.speed[chosen] * random.uniform(0.96, 0.99),
         probability=wind.probability[chosen],
         turbulence_intensity=wind.turbulence_intensity[chosen],
     )
-    if economics := case.economics:  # the sample's turbines are all of the case's own type
-        own = {name: figures for name, figures in economics.turbines.items() if name == case.turbine.name}
-        economics = replace(economics, turbines=own)
-    return replace(case, layout=Layout(points[:, 0], points[:, 1]), wind=wind, economics=economics)
 
 
 def _moved_onto(area: Polygon | MultiPolygon, points: Array, random: np.random.Generator) -> Array:
@@ -107,7 +116,7 @@ def _comparisons(case: Case) -> Iterator[tuple[str, list[Comparison]]]:
     for flow, problem in problems.items():
         offered = {meta["prom_name"] for meta in problem.model.get_io_metadata("output").values()}
         outputs = [name for name in OUTPUTS if name in offered]
-        inputs = INPUTS + SUBSTATIONS * bool(case.collection)
+        inputs = INPUTS + SUBSTATIONS if case.collection else INPUTS
         yield f"totals, {flow}", compare_totals(problem, outputs, inputs, scales)
 
 
@@ -116,9 +125,8 @@ def _problem(case: Case, flow: str) -> om.Problem:
     random = np.random.default_rng(1)
     problem = build_problem(case, flow, strict=False, setup=False)
     problem.setup(mode="rev")  # which prepares both directions
-    problem["hub_heights"] = case.turbine.hub_height + case.turbine.diameter * random.uniform(
-        0, 0.2, case.count
-    )
+    raised = case.turbine.diameter * random.uniform(0, 0.2, case.count)
+    problem["hub_heights"] = case.turbine.hub_height + raised
     problem["yaw_turbines"] = random.uniform(-15, 15, case.count)
     problem["wec_factor"] = WEC
     problem.run_model()

@@ -3,6 +3,9 @@
 import sys
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from io import TextIOWrapper
+
+from wfopt_mdao.report.text import percent
 
 
 class Status(IntEnum):
@@ -13,6 +16,12 @@ class Status(IntEnum):
     INTERRUPTED = 130  # 128 + the signal, as shells report it
     BROKEN_PIPE = 141
     TERMINATED = 143
+
+
+def escape_unprintable() -> None:
+    """A name that stdout's encoding lacks, as in a pipe on Windows, must not end the command."""
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def tell(message: str) -> None:
@@ -37,16 +46,12 @@ def tell_if_compiling(search: bool = False) -> None:
         tell(f"Compiling {' and '.join(missing)} for this machine. Later runs start at once.")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def energy_text(gwh: float) -> str:
     return f"{1000 * gwh:,.3f} MWh"
 
 
-def loss_text(gwh: float, no_wake_gwh: float) -> str:
-    return f"{100 * (1 - gwh / no_wake_gwh) if no_wake_gwh else 0:z.2f} %"
+def loss_text(energy: float, without_loss: float) -> str:
+    return percent(without_loss - energy, without_loss)
 
 
 def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from wfopt_mdao.cli import console
+from wfopt_mdao.report.text import counted, percent, points_text
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
@@ -15,10 +16,10 @@ def lcoe_text(lcoe: float) -> str:
 def cable_rows(appraisal: "Appraisal | None") -> list[tuple[str, str]]:
     if appraisal is None or (network := appraisal.network) is None:
         return []
-    kinds = console.counted(len(set(network.types.tolist())), "type")
-    cables = f"{network.length / 1e3:,.2f} km of {kinds}, which lose {100 * appraisal.cable_loss:.2f} %"
-    places = ", ".join(f"({x:z.1f}, {y:z.1f})" for x, y in network.substations)
-    return [("Cables", cables), ("Substation" + "s" * (len(network.substations) > 1), places)]
+    kinds = counted(len(set(network.types.tolist())), "type")
+    cables = f"{network.length / 1e3:,.2f} km of {kinds}, which lose {percent(appraisal.cable_loss)}"
+    places = points_text(network.substations)
+    return [("Cables", cables), ("Substations" if len(network.substations) > 1 else "Substation", places)]
 
 
 def print_costs(appraisal: "Appraisal | None") -> None:

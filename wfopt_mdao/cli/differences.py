@@ -12,7 +12,7 @@ TOLERANCE = 1e-5  # of the largest entry that is compared with it
 DIRECTIONS = 2  # for each input
 # Of an input's scale. Steps, scales and directions have few binary digits, and so add exactly to UTM metres.
 STEPS = (2.0**-10, 2.0**-14, 2.0**-18)
-SHARES = np.r_[-256:-127, 128:257] / 256  # a direction's entries: none is so small as to hide an error
+ENTRIES = np.r_[-256:-127, 128:257] / 256  # a direction's entries: none is so small as to hide an error
 RESOLUTION = 1e-6  # of an output's size: errors in a smaller derivative are measured against this instead
 
 Values = dict[str, Array]  # flat, by variable
@@ -67,32 +67,34 @@ def compare_partials(
     d_inputs, d_outputs, d_residuals = component.get_linear_vectors()
     # An explicit component's residual is what it computes less what it holds, so both kinds go one way.
     states = list(outputs) if isinstance(component, om.ImplicitComponent) else []
-    homes = dict.fromkeys(inputs, (inputs, d_inputs)) | dict.fromkeys(states, (outputs, d_outputs))
-    start = {name: vector[name].copy() for name, (vector, _) in homes.items()}
+    # For each variable that is differentiated by: the vector of its value, and that of its change.
+    vectors = dict.fromkeys(inputs, (inputs, d_inputs)) | dict.fromkeys(states, (outputs, d_outputs))
+    start = {name: vector[name].copy() for name, (vector, _) in vectors.items()}
 
     def evaluate(name: str, change: Array) -> Values:
-        homes[name][0][name] = start[name] + change.reshape(start[name].shape)
+        vectors[name][0][name] = start[name] + change.reshape(start[name].shape)
         component.run_apply_nonlinear()
         return {output: residuals[output].ravel().copy() for output in outputs}
 
     def product(mode: str, name: str, vector: Array) -> Values:
         for each in (d_inputs, d_outputs, d_residuals):
             each.set_val(0.0)
-        seeded = homes[name][1] if mode == "fwd" else d_residuals
+        seeded = vectors[name][1] if mode == "fwd" else d_residuals
         seeded[name] = vector.reshape(seeded[name].shape)
         component.run_apply_linear(mode)
         if mode == "fwd":
             return {output: d_residuals[output].ravel().copy() for output in outputs}
-        return {key: linear[key].ravel().copy() for key, (_, linear) in homes.items()}
+        return {key: linear[key].ravel().copy() for key, (_, linear) in vectors.items()}
 
     component.run_linearize()
     meta = component.get_io_metadata()
-    spans = {name: _span(start[name].ravel(), meta[name]["units"], scales) for name in homes}
+    spans = {name: _span(start[name].ravel(), meta[name]["units"], scales) for name in vectors}
     values = {name: outputs[name].ravel().copy() for name in outputs}
     return list(_compare(evaluate, product, spans, values, seed))
 
 
 def _span(value: Array, unit: str, scales: Mapping[str, float]) -> Array:
+    """How far each entry moves for a step of 1: its unit's scale as a power of two, or its own size."""
     # A change in proportion keeps a deficit of zero, where a root of squares has a kink, at zero.
     return np.full(value.size, 2 ** np.round(np.log2(scales[unit]))) if unit in scales else np.abs(value)
 
@@ -104,9 +106,16 @@ def _compare(
     outputs: Values,
     seed: int,
 ) -> Iterator[Comparison]:
+    """Each output's derivative by each input in `spans`, in both modes, against differences.
+
+    `evaluate(input, change)` gives the outputs after that change. `product(mode, name, vector)` gives the
+    Jacobian times a change of one input (`fwd`), or its transpose times weights on one output (`rev`).
+    """
     random = np.random.default_rng(seed)
     # Every analytic product comes first, before the differences disturb the state that was linearized.
-    directions = {name: span * random.choice(SHARES, (DIRECTIONS, span.size)) for name, span in spans.items()}
+    directions = {
+        name: span * random.choice(ENTRIES, (DIRECTIONS, span.size)) for name, span in spans.items()
+    }
     tangents = {name: [product("fwd", name, each) for each in directions[name]] for name in spans}
     weights = {of: random.normal(size=value.size) for of, value in outputs.items() if value.size}
     adjoints = {of: product("rev", of, weight) for of, weight in weights.items()}

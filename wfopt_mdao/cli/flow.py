@@ -1,14 +1,13 @@
 """`wfopt flow`: the wind in one condition, as a picture or at listed points."""
 
 from argparse import Namespace
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wfopt_mdao.cli import console
-from wfopt_mdao.cli.aep import placed_case
+from wfopt_mdao.cli.aep import case_with_layout
 from wfopt_mdao.flow.field import flow_at
 from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.points import read_points
@@ -28,7 +27,7 @@ def run(options: Namespace) -> console.Status:
         raise InputError(f"{options.out}: --out must end in one of {', '.join(_PICTURES)}")
     direction = number("--direction", options.direction, least=-360, most=360)
     speed = number("--speed", options.speed, least=0, most=TOP_SPEED)
-    case = placed_case(options)
+    case = case_with_layout(options)
     height = case.fleet.hub_heights[: case.count].mean()
     height = height if options.height is None else number("--height", options.height, above=0)
     yaw = None if options.yaw is None else _yaw(options.yaw, case, direction, speed)
@@ -41,7 +40,8 @@ def run(options: Namespace) -> console.Status:
         _save(options.out, case, direction, speed, yaw=yaw, height=height, quantity=options.quantity)
     if points is not None:
         field = flow_at(case, points, direction, speed, yaw=yaw)
-        for x, y, _ in points[np.isnan(field.speed)]:
+        if (beyond := np.isnan(field.speed)).any():
+            x, y, _ = points[beyond][0]
             raise FileError(
                 options.points, cause=f"the terrain or the wind grid does not reach ({x:.0f}, {y:.0f})"
             )
@@ -54,17 +54,18 @@ def run(options: Namespace) -> console.Status:
 def _yaw(path: Path, case: Case, direction: float, speed: float) -> Array:
     """What a controller would look up, in the order of the case's turbines."""
     table, names = YawTable.read(path), case.fleet.names[: case.count]
-    for name in (name for name in names if name not in table.names):
-        raise FileError(path, cause=f"has no column for turbine {name!r}")
-    for name in (name for name in table.names if name not in names):
-        raise FileError(path, cause=f"has a column {name!r}, but the case has no such turbine")
+    if missing := [name for name in names if name not in table.names]:
+        raise FileError(path, cause=f"has no column for turbine {missing[0]!r}")
+    if unknown := [name for name in table.names if name not in names]:
+        raise FileError(path, cause=f"has a column {unknown[0]!r}, but the case has no such turbine")
     (intensity,) = case.wind.turbulence_near(np.array([direction]), np.array([speed]))
     return table.look_up(direction, speed, intensity)[[table.names.index(name) for name in names]]
 
 
 def _save(path: Path, case: Case, direction: float, speed: float, **options: Any) -> None:
-    from wfopt_mdao.report.flow_map import flow_figure  # brings Matplotlib
+    # Imported here, since listed points need no Matplotlib.
+    from wfopt_mdao.report.canvas import picture_bytes
+    from wfopt_mdao.report.flow_map import flow_figure
 
-    picture = BytesIO()
-    flow_figure(case, direction, speed, **options).savefig(picture, format=path.suffix[1:].lower(), dpi=150)
-    write_files({path: picture.getvalue()})
+    figure = flow_figure(case, direction, speed, **options)
+    write_files({path: picture_bytes(figure, path.suffix[1:].lower())})

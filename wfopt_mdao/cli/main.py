@@ -11,15 +11,20 @@ from pathlib import Path
 from typing import NoReturn
 
 from wfopt_mdao import __version__
-from wfopt_mdao.cli.cache import room_to_compile
-from wfopt_mdao.cli.console import Status, tell
+from wfopt_mdao.cli.cache import compile_cache
+from wfopt_mdao.cli.console import Status, escape_unprintable, tell
 from wfopt_mdao.parallel.launch import launched, run_on_ranks
+
+_LAYOUT_HELP = "a layout in place of the case's: a table, a GIS layer, or a windIO or Task 37 file"
+_SEED_HELP = "the seed of all random choices (default: 0)"
+_WORKERS_HELP = "cores to use, on each MPI rank (default: all)"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    escape_unprintable()
     try:
-        status = run_on_ranks(lambda: _run(argv)) or Status.DONE
+        status = run_on_ranks(lambda: _run(argv)) or Status.DONE  # None on ranks other than 0
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader left, as `head` does. Python flushes again on exit, which must not complain.
@@ -35,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("wfopt: interrupted")
         status = Status.INTERRUPTED
-    if argv is None and status in (Status.INTERRUPTED, Status.TERMINATED) and launched()[0] == 1:
+    own_process = argv is None and launched()[0] == 1  # neither called from Python, nor one of MPI's ranks
+    if own_process and status in (Status.INTERRUPTED, Status.TERMINATED):
         os._exit(status)  # all is written, and Python would wait for any thread that is still compiling
     return status
 
@@ -45,8 +51,8 @@ def _run(argv: Sequence[str] | None) -> int:
         options = _parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    options.line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
-    with room_to_compile():
+    options.command_line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
+    with compile_cache():
         return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
 
 
@@ -77,7 +83,7 @@ def _parser() -> ArgumentParser:
         return result
 
     add = command("aep", "compute a layout's annual energy production, and any cost of energy").add_argument
-    add("--layout", metavar="FILE", type=Path, help="a table, windIO or Task 37 file, in place of the case's")
+    add("--layout", metavar="FILE", type=Path, help=_LAYOUT_HELP)
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
     add("--json", action="store_true", help="print JSON, with each turbine's energy")
     add("--out", metavar="DIR", type=Path, help="also write report.html and the other files of a result")
@@ -85,39 +91,38 @@ def _parser() -> ArgumentParser:
 
     add = command("flow", "map the wind in one condition, or give it at listed points").add_argument
     add("--direction", metavar="D", type=float, required=True, help="where the wind comes from, in degrees")
-    add("--speed", metavar="U", type=float, required=True, help="of the free wind, in m/s")
+    add("--speed", metavar="U", type=float, required=True, help="the free wind's speed, in m/s")
     add("--out", metavar="PICTURE", type=Path, help="a PNG, SVG or PDF file for the map")
     add("--points", metavar="FILE", type=Path, help="a table of x, y and optionally z; prints the wind there")
-    add("--layout", metavar="FILE", type=Path, help="a table, windIO or Task 37 file, in place of the case's")
+    add("--layout", metavar="FILE", type=Path, help=_LAYOUT_HELP)
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, in which the condition is looked up")
-    add("--height", metavar="Z", type=float, help="in m (default: the mean hub height)")
+    add("--height", metavar="Z", type=float, help="of the map, in m (default: the mean hub height)")
     add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")
 
     optimize = command("optimize", "find the design with the most energy, or the least cost of energy")
     add = optimize.add_argument
+    add("--out", metavar="DIR", type=Path, required=True, help="the folder for the report and the layout")
+    add("--seed", metavar="N", type=_whole_number(0), help=_SEED_HELP)
     add(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        required=True,
-        help="for report.html, layout.csv, summary.json, ...",
+        "--time-limit",
+        metavar="SECONDS",
+        type=_seconds,
+        help="end with the best layout found by then (default: 60 for a search by time, else none)",
     )
-    add("--seed", metavar="N", type=_whole_number(0), help="of all random choices (default: 0)")
-    add("--time-limit", metavar="SECONDS", type=_seconds, help="end with the best layout found by then")
     add("--optimizer", metavar="NAME", help="auto, slsqp, ipopt or snopt (default: the case's, or auto)")
-    add("--workers", metavar="N", type=_whole_number(1), help="cores to use, on each MPI rank (default: all)")
-    again = optimize.add_mutually_exclusive_group().add_argument
-    again("--resume", action="store_true", help="go on with the run in DIR, if there is one")
-    again("--force", action="store_true", help="replace the run in DIR")
+    add("--workers", metavar="N", type=_whole_number(1), help=_WORKERS_HELP)
+    either = optimize.add_mutually_exclusive_group().add_argument
+    either("--resume", action="store_true", help="go on with the run in DIR, if there is one")
+    either("--force", action="store_true", help="replace the run in DIR")
     add("--record", action="store_true", help="record every iterate with OpenMDAO, in DIR/openmdao")
     add("--n2", action="store_true", help="draw OpenMDAO's N2 diagram of each problem, in DIR/openmdao")
 
     add = command("tradeoff", "find designs from the least cost of energy to the most energy").add_argument
-    add("--out", metavar="DIR", type=Path, required=True, help="for a table, a picture and each design")
+    add("--out", metavar="DIR", type=Path, required=True, help="the folder for a table, a plot and designs")
     add("--points", metavar="N", type=_whole_number(2), default=5, help="designs to find (default: 5)")
-    add("--seed", metavar="N", type=_whole_number(0), default=0, help="of all random choices (default: 0)")
-    add("--time-limit", metavar="SECONDS", type=_seconds, help="for each design")
-    add("--workers", metavar="N", type=_whole_number(1), help="cores to use, on each MPI rank (default: all)")
+    add("--seed", metavar="N", type=_whole_number(0), default=0, help=_SEED_HELP)
+    add("--time-limit", metavar="SECONDS", type=_seconds, help="the time for each design")
+    add("--workers", metavar="N", type=_whole_number(1), help=_WORKERS_HELP)
     add("--force", action="store_true", help="replace the designs in DIR")
 
     command("check", "compare analytic derivatives with finite differences")

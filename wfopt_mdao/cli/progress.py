@@ -31,6 +31,8 @@ def progress_display() -> Iterator[ProgressCallback]:
 
 
 class _Log:
+    """Progress as lines, where stderr is no terminal."""
+
     def __init__(self) -> None:
         self._start = self._last = time.monotonic()
         self._tenth = -1

@@ -9,45 +9,50 @@ from contextlib import contextmanager
 
 from wfopt_mdao.cli.console import tell
 
-_PATIENCE = 0.5  # s, for the run to come by `check`
-_ECHO = 2.0  # s; sooner than this, a second signal is the first one, passed on by a launcher
+_WAIT_FOR_CHECK = 0.5  # s; after this, the run is interrupted wherever it is
+_REPEAT_WINDOW = 2.0  # s; sooner than this, a second signal is the first one, passed on by a launcher
 
 
-class Stop:
-    """The run ends at its next `check`, or wherever it is if none comes soon. A second signal kills it."""
+class StopRequest:
+    """After a signal, the run ends at its next `check`, or wherever it is if none comes soon.
+
+    A second signal kills the process.
+    """
 
     def __init__(self) -> None:
-        self.number = 0  # of the signal
-        self.deferred = False  # once files are being finished, which is what a signal asks for
-        self._when, self._overdue = 0.0, False
-        self._timer = threading.Timer(_PATIENCE, self._insist)
+        self.signal_number = 0  # until one comes
+        self.deferred = False  # while files are being written, which a first signal must not interrupt
+        self._received_at, self._overdue = 0.0, False
+        self._timer = threading.Timer(_WAIT_FOR_CHECK, self._interrupt)
 
     def check(self) -> None:
-        if self.number and not self.deferred:
+        if self.signal_number and not self.deferred:
             self._timer.cancel()
             self._overdue = False
             raise KeyboardInterrupt
 
-    def _insist(self) -> None:
+    def _interrupt(self) -> None:
+        """From the timer's thread: have the main thread call `_handle` again."""
         self._overdue = True
-        interrupt_main(signal.Signals(self.number))
+        interrupt_main(signal.Signals(self.signal_number))
 
     def _handle(self, number: int, frame: object) -> None:
-        if not self.number:
-            self.number, self._when = number, time.monotonic()
+        if not self.signal_number:
+            self.signal_number, self._received_at = number, time.monotonic()
             self._timer.start()
         elif self._overdue:
             self._overdue = False
             self.check()
-        elif time.monotonic() > self._when + _ECHO:
+        elif time.monotonic() > self._received_at + _REPEAT_WINDOW:
             tell("wfopt: killed")
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 
 
 @contextmanager
-def stoppable() -> Iterator[Stop]:
-    stop = Stop()
+def stoppable() -> Iterator[StopRequest]:
+    """Handle both signals within this. Python allows that only on the main thread."""
+    stop = StopRequest()
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = {number: signal.signal(number, stop._handle) for number in numbers}
     try:

@@ -3,10 +3,10 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
-from io import BytesIO
 from pathlib import Path
 
 from wfopt_mdao.cli import console
+from wfopt_mdao.cli.optimize import check_case, uses_search
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.output import write_files, writing
@@ -14,9 +14,9 @@ from wfopt_mdao.io.results import output_folder, write_result
 from wfopt_mdao.io.text import located
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.trade_off import check_trade_off, trade_off
-from wfopt_mdao.optimization.variables import check_variables
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
+from wfopt_mdao.report.canvas import picture_bytes
 from wfopt_mdao.report.trade_off import trade_off_figure
 
 TABLE, PICTURE, POINT = "tradeoff.csv", "tradeoff.png", "point-{}"
@@ -27,19 +27,27 @@ def run(options: Namespace) -> console.Status:
     case = load_case(options.case)
     with located(Path(options.case)):
         check_trade_off(case)
-        notes = check_variables(replace(case, optimize=replace(case.optimize, objective="lcoe")))
+    notes = check_case(replace(case, optimize=replace(case.optimize, objective="lcoe")), options.case)
     for name in (TABLE, PICTURE, *map(POINT.format, range(1, options.points + 1))):
         if (options.out / name).exists() and not options.force:
             raise InputError(f"{options.out / name}: exists already; choose another folder, or give --force")
     with output_folder(options.out, force=options.force) as folder:
-        console.tell_notes((*case.notes, *notes))
-        console.tell_if_compiling(search=case.optimize.method == "search")
+        console.tell_notes(notes)
+        console.tell_if_compiling(search=uses_search(case))
         with progress_display() as show:
-            limits = {"time_limit": options.time_limit, "workers": options.workers}
-            results = trade_off(case, options.points, options.seed, progress=show, **limits)
+            results = trade_off(
+                case,
+                options.points,
+                options.seed,
+                time_limit=options.time_limit,
+                workers=options.workers,
+                progress=show,
+            )
         _write(case, results, folder)
 
     console.tell_notes(note for result in results for note in result.notes if note not in notes)
+    if (stale := folder / POINT.format(options.points + 1)).exists():
+        console.tell_notes([f"{stale} and any later points are of an earlier run, and were left as they are"])
     rows = [("Point", "Weight of AEP", "AEP, GWh", "LCOE, EUR/MWh", "")]
     for number, result in enumerate(results, 1):
         figures = (
@@ -61,9 +69,8 @@ def _write(case: Case, results: Sequence[Result], folder: Path) -> None:
         write_result(result, place, case)
         cells = number, result.details["aep_weight"], result.aep_gwh, result.lcoe_per_mwh, result.feasible
         lines.append(",".join(map(str, (*cells, FORMAT_VERSION))).lower() + "\n")
-    first, picture = results[0], BytesIO()
-    given = (
-        {"Given layout": (first.initial_aep_gwh, first.initial_lcoe_per_mwh or 0.0)} if case.layout else {}
-    )
-    trade_off_figure(results, case.name, given).savefig(picture, format="png", dpi=150)
-    write_files({folder / TABLE: "".join(lines).encode(), folder / PICTURE: picture.getvalue()})
+    first, given = results[0], {}
+    if case.layout and first.initial_lcoe_per_mwh is not None:
+        given["Given layout"] = (first.initial_aep_gwh, first.initial_lcoe_per_mwh)
+    picture = picture_bytes(trade_off_figure(results, case.name, given))
+    write_files({folder / TABLE: "".join(lines).encode(), folder / PICTURE: picture})

@@ -18,9 +18,9 @@ def write_views(
     provenance: Provenance,
     history: Sequence[tuple[float, float]] = (),
 ) -> None:
-    """Once the result itself is on disk. One that cannot be made is named, and costs none of the others.
+    """Call this once the result itself is on disk. A file that cannot be made is named and skipped.
 
-    Each imports what it needs, so that a broken Matplotlib is such a failure too.
+    Each file imports what it needs, so that a broken Matplotlib loses only the pictures and the report.
     """
     failures: list[str] = []
 
@@ -36,18 +36,20 @@ def write_views(
         return {results.REPORT: page}
 
     def sweep() -> dict[str, bytes]:
-        from wfopt_mdao.report.count_sweep import count_sweep_png
+        from wfopt_mdao.report.canvas import picture_bytes
+        from wfopt_mdao.report.count_sweep import count_sweep_figure
 
-        return {results.SWEEP: count_sweep_png(result.details["sweep"])}
+        return {results.SWEEP: picture_bytes(count_sweep_figure(result.details["sweep"]))}
 
     def picture() -> dict[str, bytes]:
-        from wfopt_mdao.report.canvas import png
+        from wfopt_mdao.report.canvas import picture_bytes
         from wfopt_mdao.report.layout import result_figure
 
-        return {results.PICTURE: png(result_figure(case, result))}
+        return {results.PICTURE: picture_bytes(result_figure(case, result))}
 
     makers: dict[str, Callable[[], dict[str, bytes]]] = {results.WINDIO: windio, results.REPORT: report}
-    makers |= {results.SWEEP: sweep} if result.details.get("sweep") else {}
+    if result.details.get("sweep"):
+        makers[results.SWEEP] = sweep
     makers[results.PICTURE] = picture  # last, since a run that has it is taken to be whole
     for name, make in makers.items():
         try:

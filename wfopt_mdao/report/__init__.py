@@ -1,1 +1,1 @@
-"""Plots of cases and results."""
+"""Plots of cases and results, and the HTML report that is made of them."""

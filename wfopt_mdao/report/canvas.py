@@ -31,10 +31,10 @@ _STYLE = {
 
 @contextmanager
 def report_style() -> Iterator[None]:
-    """Whatever the user's own settings of Matplotlib are."""
+    """Draw in the report's style, whatever the user's own settings of Matplotlib are."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     style: Any = defaults | _STYLE
-    with matplotlib.rc_context(style), _any_script():
+    with matplotlib.rc_context(style), _no_glyph_warnings():
         yield
 
 
@@ -48,8 +48,11 @@ def panels(
     left: float = 0.85,
     rows: int = 1,
 ) -> tuple[Figure, list[Axes]]:
-    """Axes of one `height`, with margins in inches. Matplotlib's own layout would draw everything twice."""
-    above, between = 0.3, 0.85
+    """A figure as wide as the page, and its axes row by row. `height` is that of each; all are in inches.
+
+    The margins are set by hand, since Matplotlib's own layout would draw everything twice.
+    """
+    above, between = 0.3, 0.85  # over the first row, and between rows
     width = (WIDTH - left - right - gap * (columns - 1)) / columns
     whole = above + rows * height + between * (rows - 1) + below
     figure = Figure(figsize=(WIDTH, whole))
@@ -72,15 +75,16 @@ def embedded(figure: Figure, name: str, caption: str) -> Html:
     return tag("figure", image, tag("figcaption", caption), id=name)
 
 
-def png(figure: Figure) -> bytes:
+def picture_bytes(figure: Figure, kind: str = "png") -> bytes:
+    """The contents of a `png`, `svg` or `pdf` file."""
     picture = BytesIO()
-    with _any_script():
-        figure.savefig(picture, format="png", dpi=150)
+    with _no_glyph_warnings():
+        figure.savefig(picture, format=kind, dpi=150)
     return picture.getvalue()
 
 
 @contextmanager
-def _any_script() -> Iterator[None]:
+def _no_glyph_warnings() -> Iterator[None]:
     """A name in a script that Matplotlib's font lacks is no cause for a warning for each letter."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")

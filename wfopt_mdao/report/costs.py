@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.container import BarContainer
 
-from wfopt_mdao.report.colours import BORDER
+from wfopt_mdao.report.style import BORDER
 
 
 def plot_cost_breakdown(axes: Axes, breakdown: Mapping[str, float]) -> BarContainer:

@@ -9,14 +9,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.flow.field import flow_at
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, one_of, whole_number
-from wfopt_mdao.report.colours import ACCENT, INK
+from wfopt_mdao.report.style import ACCENT, INK, round_ticks
 
 _QUANTITIES = {"speed": ("Wind speed (m/s)", "Blues_r"), "turbulence": ("Turbulence intensity", "Oranges")}
 _MARGIN, _DOWNWIND = 3, 10  # diameters shown around the turbines, and further downwind
@@ -62,7 +61,7 @@ def plot_flow(
     _draw_rotors(axes, case, np.radians(angles) - angle)
     axes.set(xlabel="x, east (m)", ylabel="y, north (m)", xlim=extent[:2], ylim=extent[2:])
     axes.ticklabel_format(style="plain", useOffset=False)  # UTM coordinates as users know them
-    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(round_ticks(7))
     return image
 
 
@@ -72,7 +71,8 @@ def flow_figure(case: Case, direction: float, speed: float, **options: Any) -> F
     axes = figure.add_subplot()
     image = plot_flow(axes, case, direction, speed, **options)
     west, east, south, north = image.get_extent()
-    figure.set_size_inches(10, float(np.clip(1.7 + 7.8 * (north - south) / (east - west), 4, 10)))
+    map_height = 7.8 * (north - south) / (east - west)  # inches; the title and the labels take 1.7 more
+    figure.set_size_inches(10, float(np.clip(map_height + 1.7, 4, 10)))
     extend = "max" if options.get("quantity") == "turbulence" else "neither"
     figure.colorbar(image, label=str(image.get_label()), aspect=2.5 * figure.get_figheight(), extend=extend)
     height = options.get("height") or case.fleet.hub_heights[: case.count].mean()
@@ -83,7 +83,7 @@ def flow_figure(case: Case, direction: float, speed: float, **options: Any) -> F
     return figure
 
 
-def telling_condition(case: Case, schedule: Array | None = None) -> tuple[float, float, Array | None]:
+def representative_condition(case: Case, schedule: Array | None = None) -> tuple[float, float, Array | None]:
     """The direction, speed and yaw angles of the one map that says most about a farm.
 
     That is where a `schedule` steers most, or else the direction that brings most energy, at its mean speed.
@@ -94,6 +94,7 @@ def telling_condition(case: Case, schedule: Array | None = None) -> tuple[float,
         return float(wind.direction[most]), float(wind.speed[most]), schedule[:, most]
     binned = np.round(wind.direction / 10) % 36 * 10 if wind.is_series else wind.direction
     directions, row = np.unique(binned, return_inverse=True)
+    # The tiny terms let a calm, in which nothing is produced, still have a direction and a speed.
     best = np.bincount(row, wind.probability * (case.turbine.power_curve(wind.speed) + 1e-9)).argmax()
     speed = np.average(wind.speed[row == best], weights=wind.probability[row == best] + 1e-300)
     return float(directions[best]), round(float(speed), 1), None

@@ -16,7 +16,7 @@ from shapely import MultiPolygon, Polygon
 
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.report.colours import ACCENT, BORDER
+from wfopt_mdao.report.style import ACCENT, BORDER
 
 _CELLS = 160  # along each side of the picture of a terrain
 
@@ -42,25 +42,29 @@ def plot_terrain(axes: Axes, terrain: Terrain, legal: PathPatch | None = None) -
     With `legal`, the patch of `plot_site`, ground outside it is pale. Returns the image, for a colour bar.
     """
     box = axes.dataLim.frozen() if np.isfinite(axes.dataLim.extents).all() else None
-    reach = np.reshape(terrain.extent.bounds, (2, 2))
+    corners = np.reshape(terrain.extent.bounds, (2, 2))
     if box is not None:
         margin = max(0.3 * max(box.size), 2 * terrain.spacing)
-        reach = np.clip(box.padded(margin).get_points(), *reach)
-    x, y = np.meshgrid(*(low + (high - low) * (np.arange(_CELLS) + 0.5) / _CELLS for low, high in reach.T))
+        corners = np.clip(box.padded(margin).get_points(), *corners)
+    x, y = np.meshgrid(*(low + (high - low) * (np.arange(_CELLS) + 0.5) / _CELLS for low, high in corners.T))
     surface = surface_of(terrain)
     values = np.where(surface.covers(x, y), surface.evaluate(x, y)[0], np.nan)
     sign, label, name = (-1, "Depth (m)", "GnBu") if terrain.is_submerged else (1, "Elevation (m)", "YlOrBr")
     colours = ListedColormap(colormaps[name](np.linspace(0.08, 0.6, 24)))  # light enough for what is on it
     shown: dict[str, Any] = {"origin": "lower", "cmap": colours, "interpolation": "bilinear", "zorder": 0.2}
     # Not `imshow`, which would set the view to the image.
-    image = AxesImage(axes, extent=tuple(reach.T.ravel()), **shown)
-    images = [image] if legal is None else [AxesImage(axes, extent=image.get_extent(), **shown), image]
-    for each in images:
-        each.set(data=sign * values, label=label, alpha=None if each is image else 0.3)
-        each.set_clip_path(legal if legal and each is image else axes.patch)
-        each.set_rasterized(bool(legal and legal.get_rasterized()))  # else the clip's path is kept whole
-        axes.add_image(each)
-        each.autoscale()
+    image = AxesImage(axes, extent=tuple(corners.T.ravel()), **shown)
+    if legal is not None:  # a pale copy of all the ground lies under the part that is clipped to the site
+        pale = AxesImage(axes, extent=image.get_extent(), alpha=0.3, **shown)
+        layers = [(pale, axes.patch), (image, legal)]
+    else:
+        layers = [(image, axes.patch)]
+    for layer, outline in layers:
+        layer.set(data=sign * values, label=label)
+        layer.set_clip_path(outline)
+        layer.set_rasterized(bool(legal and legal.get_rasterized()))  # else an SVG keeps the whole outline
+        axes.add_image(layer)
+        layer.autoscale()
     if legal is not None:
         legal.set_facecolor("none")
     return image
@@ -68,7 +72,9 @@ def plot_terrain(axes: Axes, terrain: Terrain, legal: PathPatch | None = None) -
 
 def plot_cable_zones(axes: Axes, zones: Polygon | MultiPolygon) -> PathPatch:
     """Hatch the ground that cables may not enter."""
-    return add_area(axes, zones, fc="none", ec=ACCENT, hatch="////", alpha=0.6, label="No cables", zorder=0.7)
+    return add_area(
+        axes, zones, fc="none", ec=ACCENT, hatch="////", alpha=0.6, label="Closed to cables", zorder=0.7
+    )
 
 
 def plot_candidates(axes: Axes, points: ArrayLike) -> PathCollection:

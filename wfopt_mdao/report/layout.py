@@ -10,18 +10,14 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.report import ground
-from wfopt_mdao.report.colours import ACCENT
-from wfopt_mdao.report.colours import BORDER as BORDER
-from wfopt_mdao.report.colours import FIXED as FIXED
-from wfopt_mdao.report.colours import INK as INK
-from wfopt_mdao.report.colours import LEGAL as LEGAL
+from wfopt_mdao.report.cables import plot_cables
+from wfopt_mdao.report.style import ACCENT, BORDER, FIXED, INK, LEGAL, round_ticks
 
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.result import Result
@@ -81,9 +77,7 @@ def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) ->
 
         ground.plot_candidates(axes, candidate_points(case))
     if result and result.appraisal and result.appraisal.network:
-        from wfopt_mdao.report.cables import draw_cables  # brings the routing
-
-        draw_cables(axes, result.appraisal.network, legend=False)
+        plot_cables(axes, result.appraisal.network, legend=False)
     return ground.plot_terrain(axes, case.terrain, legal) if case.terrain else None
 
 
@@ -104,21 +98,27 @@ def result_figure(case: Case, result: "Result") -> Figure:
         if (terrain := plot_surroundings(axes, case, result)) and axes is maps[-1]:
             figure.colorbar(terrain, ax=axes, label=str(terrain.get_label()), shrink=0.7, pad=0.02)
         figure.colorbar(markers, ax=axes, label=label, shrink=0.7).ax.ticklabel_format(useOffset=False)
-    maps[0].set_title(f"{textwrap.fill(case.name[:200], 70)}\n{_verdict(result)}", parse_math=False)
+    maps[0].set_title(f"{textwrap.fill(case.name[:200], 70)}\n{_headline(result)}", parse_math=False)
     figure.legend(*maps[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 
-def _verdict(result: "Result") -> str:
-    start = f", from {result.initial_aep_gwh:,.2f} at the start" if result.variables else ""
-    cost = "" if result.lcoe_per_mwh is None else f"; {result.lcoe_per_mwh:,.2f} EUR/MWh"
-    return f"{result.aep_gwh:,.2f} GWh{start}{cost}{'' if result.feasible else ', NOT FEASIBLE'}"
+def _headline(result: "Result") -> str:
+    """The AEP and any LCOE, each with its value at the start."""
+    figures = [(result.aep_gwh, "GWh", result.initial_aep_gwh)]
+    if result.lcoe_per_mwh is not None:
+        figures.append((result.lcoe_per_mwh, "EUR/MWh", result.initial_lcoe_per_mwh))
+    text = "; ".join(
+        f"{value:,.2f} {unit}" + (f" (start: {start:,.2f})" if result.variables and start is not None else "")
+        for value, unit, start in figures
+    )
+    return text if result.feasible else f"{text}, NOT FEASIBLE"
 
 
 def _as_map(axes: Axes) -> None:
     axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(style="plain", useOffset=False)  # UTM coordinates as users know them
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(round_ticks("auto"))
+    axes.yaxis.set_major_locator(round_ticks(6))
     axes.autoscale_view()

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
@@ -14,9 +13,9 @@ from wfopt_mdao.optimization.rules import TOLERANCE, SpacingRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array
-from wfopt_mdao.report.colours import ACCENT, ALARM, BORDER, INK
+from wfopt_mdao.report.style import ACCENT, ALARM, BORDER, INK, round_ticks
 
-_AT_LIMIT = 0.1  # in the margin's unit
+AT_LIMIT = 0.1  # in the margin's unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class Margin:
 
     @property
     def at_limit(self) -> np.ndarray:
-        return (self.values < _AT_LIMIT) & ~self.broken
+        return (self.values < AT_LIMIT) & ~self.broken
 
 
 def margins(case: Case, result: Result) -> list[Margin]:
@@ -52,8 +51,8 @@ def plot_margin(axes: Axes, margin: Margin) -> None:
     axes.scatter(np.arange(order.size) + 1, margin.values[order], s=size, c=colours.tolist(), lw=0, zorder=3)
     axes.set(xlabel="Turbines, tightest first", ylabel=f"Margin ({margin.unit})")
     axes.set_title(margin.name, parse_math=False)
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(round_ticks(4, integer=True))
+    axes.yaxis.set_major_locator(round_ticks(4))
     axes.grid(axis="y")
 
 
@@ -72,7 +71,7 @@ def _spacing(case: Case, points: Array) -> Iterator[Margin]:
     rules, rule = SpacingRules(case), f"At least {case.min_spacing_m:,.6g} m ({case.min_spacing:g} D)"
     if ellipse := case.spacing_ellipse:
         rule += f" across, and {ellipse.spacing:g} D along {ellipse.direction:g}°"
-    own = points @ rules.metric
+    own = points @ rules.metric  # in which a spacing ellipse is a circle
     if len(own) > 1:
         yield Margin("Spacing", rule, "m", KDTree(own).query(own, k=2)[0][:, 1] - rules.spacing)
     if case.fixed:
@@ -100,4 +99,4 @@ def _cables(result: Result, points: Array) -> Iterator[Margin]:
             spare = ExactBoundary(Site(collection.zones)).evaluate(*points.T.copy())[0]
             yield Margin("Cable zones", "Outside the zones that cables may not enter", "m", spare)
         spare = (collection.capacities[network.types] - network.loads) * collection.amperes_per_watt
-        yield Margin("Cable current", "At most its type's, at rated power", "A", spare)
+        yield Margin("Cable current", "Within the cable's rating, at rated power", "A", spare)

@@ -22,11 +22,12 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str, tot
     """`align` has an `l` or an `r` for each column. With `total`, the last row is set apart."""
 
     def line(cell: str, texts: Sequence[str]) -> Html:
-        cells = (tag(cell, text, class_=side.strip("l")) for text, side in zip(texts, align, strict=True))
+        classes = ["r" if side == "r" else "" for side in align]
+        cells = (tag(cell, text, class_=name) for text, name in zip(texts, classes, strict=True))
         return tag("tr", *cells)
 
     body = tag("tbody", *(line("td", row) for row in rows))
-    return tag("table", tag("thead", line("th", headers)), body, class_="total" * total)
+    return tag("table", tag("thead", line("th", headers)), body, class_="total" if total else "")
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> Html:
@@ -38,6 +39,6 @@ def facts(rows: Iterable[tuple[str, str]]) -> Html:
 
 def callout(kind: str, title: str, items: Sequence[str], most: int = 12) -> Html:
     """A list in a box, of the `kind` `bad` or `note`. It is nothing without items."""
-    more = [f"and {len(items) - most:,} more"] * (len(items) > most)
+    more = [f"and {len(items) - most:,} more"] if len(items) > most else []
     entries = tag("ul", *(tag("li", item) for item in (*items[:most], *more)))
     return tag("aside", tag("strong", title), entries, class_=kind) if items else Html()

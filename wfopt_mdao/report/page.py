@@ -19,8 +19,8 @@ _CHAPTERS: dict[str, tuple[_Part, ...]] = {
     "Wind and wakes": (energy.wind_climate, maps.flow_map, energy.yaw_schedule),
     "Costs": (costs.cost_bars, costs.cost_tables, costs.cable_table),
     "Constraints": (run.margin_table, run.margin_plots),
-    "Optimization": (run.convergence, run.count_sweep, run.stage_table, run.method_figures),
-    "Inputs": (inputs.notes, inputs.settings, inputs.repeating, inputs.input_files),
+    "Optimization": (run.convergence, run.count_sweep, run.stage_table, run.method_details),
+    "Inputs": (inputs.notes, inputs.settings, inputs.provenance, inputs.input_files),
     "Turbines": (energy.turbine_table,),
 }
 _HEAD = Html(
@@ -46,7 +46,9 @@ def report_html(
     """
     subject = Subject(case, result, provenance or Provenance(), history)
     with report_style():
-        made = {title: [_made(part, subject, failures) for part in each] for title, each in _CHAPTERS.items()}
+        made = {
+            title: [_part_html(part, subject, failures) for part in each] for title, each in _CHAPTERS.items()
+        }
     chapters = {title: joined(parts) for title, parts in made.items() if any(parts)}
     anchors = {title: title.split()[0].lower() for title in chapters}
     body = tag(
@@ -62,7 +64,7 @@ def report_html(
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n".encode(errors="replace")
 
 
-def _made(part: _Part, subject: Subject, failures: list[str] | None) -> Html:
+def _part_html(part: _Part, subject: Subject, failures: list[str] | None) -> Html:
     try:
         return part(subject) or Html()
     except Exception as error:

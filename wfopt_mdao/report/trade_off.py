@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.trade_off import is_efficient
-from wfopt_mdao.report.colours import ACCENT, BORDER, INK
+from wfopt_mdao.report.style import ACCENT, BORDER, INK
 
 
 def plot_trade_off(

@@ -1,5 +1,6 @@
 """Each turbine's yield and wake loss, and its yaw."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +13,11 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
-from wfopt_mdao.report.colours import BORDER, FIXED, LOSS
+from wfopt_mdao.report.style import BORDER, FIXED, LOSS
+from wfopt_mdao.report.text import shortened
 
 _MOST_LABELS = 50
+_STEERED = 0.5  # degrees: a condition counts as steered where any rotor is turned by more
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Yields:
 
     @classmethod
     def of(cls, case: Case, result: Result) -> "Yields":
-        alone = _alone(replace(case, layout=result.layout), result.yaw) / GWH
+        alone = _energy_alone(replace(case, layout=result.layout), result.yaw) / GWH
         net = result.turbine_aep_gwh
         return cls(result.layout.names, alone, net / case.losses.efficiency, net)
 
@@ -41,10 +44,11 @@ class Yields:
 def plot_yields(axes: Axes, yields: Yields) -> None:
     """A bar for each turbine: its net AEP, and on it what wakes and other losses take."""
     count = len(yields.names)
-    half = 0.4 if count <= 150 else 0.5
+    half = 0.4 if count <= 150 else 0.5  # of a bar; the gaps between very many would only flicker
     edges = (np.arange(count)[:, None] + [-half, half]).ravel()
-    layers = [(yields.no_wake, LOSS, "Wake loss"), (yields.waked, FIXED, "Other losses")]
-    layers = layers[: 1 + (yields.waked != yields.net).any()]
+    layers = [(yields.no_wake, LOSS, "Wake loss")]  # each is drawn over the one before
+    if (yields.waked != yields.net).any():
+        layers.append((yields.waked, FIXED, "Other losses"))
     for tops, colour, label in (*layers, (yields.net, BORDER, "Net AEP")):
         # One outline for all bars, as a patch for each would take seconds in a large farm.
         axes.fill_between(
@@ -64,7 +68,7 @@ def plot_yaw(axes: Axes, wind: WindResource, yaw: Array, names: tuple[str, ...])
     directions, row = np.unique(
         wind.direction if exact else np.round(wind.direction) % 360, return_inverse=True
     )
-    weights = wind.probability * (np.abs(yaw).max(axis=0) > 0.5)
+    weights = wind.probability * (np.abs(yaw).max(axis=0) > _STEERED)
     totals = np.maximum(np.bincount(row, weights), np.finfo(float).tiny)
     means = np.array([np.bincount(row, weights * angles) / totals for angles in yaw]).T
     half = np.diff(directions).min(initial=30) / 2
@@ -77,28 +81,22 @@ def plot_yaw(axes: Axes, wind: WindResource, yaw: Array, names: tuple[str, ...])
     return mesh
 
 
-def short(name: str, length: int = 12) -> str:
-    """On one line, and no longer than a label has room for."""
-    name = " ".join(name.split())
-    return name if len(name) <= length else f"{name[: length // 2 - 1]}…{name[-(length // 2) :]}"
-
-
 def _name_ticks(axes: Axes, names: tuple[str, ...]) -> None:
-    step = 1 if len(names) <= _MOST_LABELS else -(-2 * len(names) // _MOST_LABELS)
-    labels = [short(name) for name in names[::step]]
-    upright = len(labels) * (1 + max(map(len, labels))) > 120
-    axes.set_xticks(range(0, len(names), step), labels, rotation=90 * upright, parse_math=False)
+    step = 1 if len(names) <= _MOST_LABELS else math.ceil(2 * len(names) / _MOST_LABELS)
+    labels = [shortened(name) for name in names[::step]]
+    upright = len(labels) * (1 + max(map(len, labels))) > 120  # characters that fit side by side
+    axes.set_xticks(range(0, len(names), step), labels, rotation=90 if upright else 0, parse_math=False)
     axes.set(xlabel="Turbine", xlim=(-0.6, len(names) - 0.4))
 
 
-def _alone(case: Case, yaw: Array | None) -> Array:
+def _energy_alone(case: Case, yaw: Array | None) -> Array:
     """Each turbine's Wh without wakes. Where the wind is the same everywhere, one of each kind will do."""
     fleet, own, rows = case.fleet, slice(case.count), np.arange(case.count)
     if yaw is None and not case.wind.grid and (not case.terrain or case.terrain.is_submerged):
-        each = zip(fleet.turbines[own], fleet.hub_heights, fleet.yaw, fleet.running, strict=False)
-        kinds: dict[tuple, int] = {}
-        rows = np.array([kinds.setdefault(kind, len(kinds)) for kind in each])
-        first = np.unique(rows, return_index=True)[1]
+        kinds = zip(fleet.turbines[own], fleet.hub_heights, fleet.yaw, fleet.running, strict=False)
+        numbers: dict[tuple, int] = {}
+        rows = np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])
+        first = np.unique(rows, return_index=True)[1]  # the first turbine of each kind
         types = tuple(fleet.turbines[i] for i in first)
         states = fleet.hub_heights[first], fleet.yaw[first], fleet.running[first]
         few = Layout(fleet.x[first], fleet.y[first], (), types, *states)

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.projections.polar import PolarAxes
-from matplotlib.ticker import MaxNLocator
 
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array, InputError
 from wfopt_mdao.plant.wind import WindResource
-from wfopt_mdao.report.colours import ACCENT, BORDER, INK
-from wfopt_mdao.report.turbines import short
+from wfopt_mdao.report.style import ACCENT, BORDER, INK, round_ticks
+from wfopt_mdao.report.text import legend_text, shortened
 
 _SECTORS = 36  # at most
 _CLASSES = (0, 6, 9, 12, 15)  # m/s, where each class of speed starts
@@ -52,15 +51,16 @@ def plot_wind_rose(axes: Axes, wind: WindResource) -> list[PolyCollection]:
     arcs = np.radians(centres[:, None] + 0.46 * width * np.linspace(-1, 1, 5))
     angles, drawn = np.hstack([arcs, arcs[:, ::-1]]), []
     for k in np.flatnonzero(table.any(axis=0)):
-        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"From {_CLASSES[k]}"
+        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"Over {_CLASSES[k]}"
         wedges = np.dstack([angles, radii[:, k : k + 2].repeat(5, axis=1)])
         colour = colormaps["YlGnBu"](0.2 + 0.19 * k)
         drawn.append(PolyCollection(list(wedges), fc=colour, ec="white", lw=0.3, label=f"{label} m/s"))
         axes.add_collection(drawn[-1], autolim=False)
     axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 1.05 * radii.max() or 1))
     axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="lower"))
+    axes.yaxis.set_major_locator(round_ticks(4, prune="lower"))
     axes.yaxis.set_major_formatter("{x:g} %")
+    # The rings are labelled where the rose is emptiest.
     axes.set_rlabel_position(centres[radii[:, -1].argmin()] if centres.size > 4 else centres[0] + 160)
     return drawn
 
@@ -84,7 +84,7 @@ def plot_power_curves(axes: Axes, turbines: Iterable[Turbine]) -> list[Line2D]:
     for k, turbine in enumerate(dict.fromkeys(turbines)):
         speeds = np.linspace(0, turbine.cut_out + 0.5, 300)
         colour, dashes = (INK, ACCENT, BORDER)[k % 3], ("-", "--", ":")[k // 3 % 3]
-        name = short(turbine.name, 16).replace("$", r"\$")
+        name = legend_text(shortened(turbine.name, 16))
         label = f"{turbine.rated_power / 1e6:.3g} MW, {name}"  # a legend hides a label that starts with _
         lines += axes.plot(speeds, turbine.power_curve(speeds) / 1e6, dashes, color=colour, label=label)
     axes.set(xlabel="Wind speed (m/s)", ylabel="Power (MW)", xlim=0, ylim=(0, 1.05 * axes.dataLim.y1))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from wfopt_mdao.report.cables import types_in_use
 from wfopt_mdao.report.canvas import embedded, panels
-from wfopt_mdao.report.chapters.subject import Subject, percent
+from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.costs import plot_cost_breakdown
 from wfopt_mdao.report.markup import Html, facts, table, tag
+from wfopt_mdao.report.text import percent, points_text
 
 
 def cost_bars(subject: Subject) -> Html | None:
@@ -33,8 +35,8 @@ def cost_tables(subject: Subject) -> Html | None:
         ("Operation", f"{cost.opex / 1e6:,.2f} million EUR a year"),
         ("Decommissioning", f"{cost.decommissioning / 1e6:,.2f} million EUR"),
         ("Energy delivered", f"{cost.delivered / 1e9:,.2f} GWh a year, after cables and transmission"),
-        ("Loss in the cables", percent(appraisal.cable_loss, 1)),
-        ("Finance", f"{percent(finance.interest, 1)} real interest over {finance.lifetime:g} years"),
+        ("Loss in the cables", percent(appraisal.cable_loss)),
+        ("Finance", f"{percent(finance.interest)} real interest over {finance.lifetime:g} years"),
         ("Cost model", f"{economics.model.capitalize()}, with default figures where the case gives none"),
     ]
     headers = ("Investment", "Million EUR", "EUR/kW", "Share")
@@ -50,15 +52,14 @@ def cable_table(subject: Subject) -> Html | None:
         length, cost = network.lengths[chosen].sum() / 1e3, costs[chosen].sum() / 1e6
         return name, rating, f"{chosen.sum():,}", f"{length:,.2f}", f"{cost:,.2f}"
 
-    used = sorted(set(network.types.tolist()), key=lambda kind: collection.catalogue[kind].current)
-    rows = [
-        row(
-            collection.catalogue[kind].name, f"{collection.catalogue[kind].current:,g}", network.types == kind
-        )
-        for kind in used
-    ]
-    headers = ("Cable type", "Rating (A)", "Cables", "Length (km)", "Million EUR, laid")
-    places = "; ".join(f"({x:z.1f}, {y:z.1f})" for x, y in network.substations)
-    remark = f"A {collection.topology} network at {collection.voltage_kv:g} kV. Substations, in m: {places}."
+    rows = []
+    for kind in types_in_use(network):
+        cable = collection.catalogue[kind]
+        rows.append(row(cable.name, f"{cable.current:,g}", network.types == kind))
+    headers = ("Cable type", "Rating (A)", "Cables", "Length (km)", "Installed cost (million EUR)")
+    places = points_text(network.substations)
+    remark = (
+        f"A {collection.topology} network at {collection.voltage_kv:g} kV. Substations (x, y in m): {places}."
+    )
     whole = table(headers, [*rows, row("Total", "", network.types >= 0)], "lrrrr", total=True)
     return tag("div", tag("h3", "Cables"), whole, tag("p", remark, class_="small"), class_="together")

@@ -4,12 +4,13 @@ import numpy as np
 
 from wfopt_mdao.flow.energy_record import GWH
 from wfopt_mdao.report.canvas import embedded, panels
-from wfopt_mdao.report.chapters.subject import Subject, percent
+from wfopt_mdao.report.chapters.subject import Subject
+from wfopt_mdao.report.energy import loss_steps
 from wfopt_mdao.report.markup import Html, table, tag
-from wfopt_mdao.report.turbines import plot_yaw, plot_yields, short
+from wfopt_mdao.report.text import percent, shortened
+from wfopt_mdao.report.turbines import plot_yaw, plot_yields
 from wfopt_mdao.report.wind import plot_power_curves, plot_wind_rose, plot_wind_speeds
 
-_STEPS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
 _MOST_ROWS = 1000
 
 
@@ -17,22 +18,16 @@ def chain(subject: Subject) -> Html | None:
     result = subject.result
     if (energy := result.breakdown) is None:
         return None
-    left = energy.gross
-    rows = [("Gross: each turbine alone", "", "", _gwh(left))]
-    for name, loss in energy.losses.items():
-        if loss or name == "own_wakes":
-            rows.append(
-                (_STEPS.get(name, name.capitalize()), _gwh(loss), percent(loss, left), _gwh(left - loss))
-            )
-            left -= loss
-    rows.append(
-        ("Net AEP", _gwh(energy.gross - left), percent(energy.gross - left, energy.gross), _gwh(left))
-    )
+    rows = [("Gross: each turbine alone", "", "", _gwh(energy.gross))]
+    for label, loss, before in loss_steps(energy):
+        rows.append((label, _gwh(loss), percent(loss, before), _gwh(before - loss)))
+    lost = energy.gross - energy.net
+    rows.append(("All losses, and the net AEP", _gwh(lost), percent(lost, energy.gross), _gwh(energy.net)))
     remark = (
-        "Each share is of the energy then left, and the last of the gross. "
-        f"On a 1° rose the net AEP is {result.aep_fine_gwh:,.3f} GWh."
+        "Each share is of the energy before that loss. "
+        f"With the wind rose refined to steps of 1°, the net AEP is {result.aep_fine_gwh:,.3f} GWh."
     )
-    headers = ("From gross to net", "Loss (GWh)", "Share", "Left (GWh)")
+    headers = ("From gross to net", "Loss (GWh)", "Share", "Remaining (GWh)")
     return tag(
         "div", table(headers, rows, "lrrr", total=True), tag("p", remark, class_="small"), class_="together"
     )
@@ -56,14 +51,14 @@ def fixed_farms(subject: Subject) -> Html | None:
 
 def yield_bars(subject: Subject) -> Html:
     yields = subject.yields
-    figure, (axes,) = panels(1, 2.0, below=_room(yields.names))
+    figure, (axes,) = panels(1, 2.0, below=_room_for_labels(yields.names))
     plot_yields(axes, yields)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, reverse=True)
     most = int(yields.wake_loss.argmax())
     least = int(np.where(yields.no_wake > 0, yields.wake_loss, np.inf).argmin())
     caption = (
-        f"Each turbine's yield. Wakes take from {percent(yields.wake_loss[least], 1)} (turbine "
-        f"{yields.names[least]}) to {percent(yields.wake_loss[most], 1)} (turbine {yields.names[most]})."
+        f"Each turbine's yield. Wakes take from {percent(yields.wake_loss[least])} (turbine "
+        f"{yields.names[least]}) to {percent(yields.wake_loss[most])} (turbine {yields.names[most]})."
     )
     return embedded(figure, "yields", caption)
 
@@ -71,7 +66,7 @@ def yield_bars(subject: Subject) -> Html:
 def wind_climate(subject: Subject) -> Html:
     case, wind = subject.placed, subject.case.wind
     figure, (unused, speeds) = panels(2, 2.6, right=0.55, gap=1.7)
-    box = unused.get_position()
+    box = unused.get_position()  # the rose takes its place, on polar axes
     unused.remove()
     rose = figure.add_axes((0.035, box.y0 - 0.06, 0.31, box.height + 0.06), projection="polar")
     rose.legend(handles=plot_wind_rose(rose, wind), loc="center left", bbox_to_anchor=(1.1, 0.5))
@@ -90,8 +85,8 @@ def wind_climate(subject: Subject) -> Html:
     share = wind.probability.sum()
     mean = wind.probability @ wind.speed / (share or 1)
     caption = (
-        f"The wind rose, and the wind's speeds against the power curve. The conditions cover "
-        f"{100 * share:.1f} % of the year, and their mean speed is {mean:.2f} m/s"
+        f"The wind rose, and the wind's speeds against the power curve. The modelled conditions cover "
+        f"{100 * share:.1f} % of the year. Over that part alone, the mean speed is {mean:.2f} m/s"
     )
     return embedded(figure, "rose", caption + (f" at {wind.height:g} m." if wind.height else "."))
 
@@ -100,7 +95,7 @@ def yaw_schedule(subject: Subject) -> Html | None:
     if (yaw := subject.result.yaw) is None:
         return None
     names = subject.result.layout.names
-    figure, (axes,) = panels(1, 2.8, below=_room(names))
+    figure, (axes,) = panels(1, 2.8, below=_room_for_labels(names))
     figure.colorbar(
         plot_yaw(axes, subject.case.wind, yaw, names), label="Yaw (degrees)", fraction=0.08, pad=0.015
     )
@@ -135,13 +130,15 @@ def turbine_table(subject: Subject) -> Html:
     }
     rows = list(zip(*columns.values(), strict=True))
     whole = table(list(columns), rows[:_MOST_ROWS], ("l" * len(texts)).ljust(len(columns), "r"))
-    more = f"The first {_MOST_ROWS:,} of {len(rows):,}; layout.csv has all." * (len(rows) > _MOST_ROWS)
-    return tag("div", whole, tag("p", more, class_="small"))
+    if len(rows) <= _MOST_ROWS:
+        return whole
+    remark = f"The first {_MOST_ROWS:,} of {len(rows):,}; layout.csv has all."
+    return tag("div", whole, tag("p", remark, class_="small"))
 
 
-def _room(names: tuple[str, ...]) -> float:
+def _room_for_labels(names: tuple[str, ...]) -> float:
     """Inches under a plot, for labels that may be upright."""
-    return 0.4 + 0.075 * max(2, *(len(short(name)) for name in names))
+    return 0.4 + 0.075 * max(2, *(len(shortened(name)) for name in names))
 
 
 def _gwh(watt_hours: float) -> str:

@@ -11,8 +11,10 @@ import shapely
 
 from wfopt_mdao.io.provenance import versions
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.markup import Html, callout, facts, joined, table, tag
+from wfopt_mdao.report.text import counted
 
 
 def notes(subject: Subject) -> Html:
@@ -26,11 +28,11 @@ def settings(subject: Subject) -> Html:
     if case.losses.efficiency < 1:
         rows.append(("Losses", _listed(case.losses)))
     if subject.result.variables:
-        rows.append(("Optimize", _listed(case.optimize)))
+        rows.append(("Optimize", _optimize_settings(case.optimize)))
     return facts(rows)
 
 
-def repeating(subject: Subject) -> Html:
+def provenance(subject: Subject) -> Html:
     given, result = subject.provenance, subject.result
     rows: list[tuple[str, str]] = [("Command", tag("code", given.command))] if given.command else []
     if result.variables:
@@ -82,15 +84,21 @@ def _wind(case: Case) -> str:
 def _ground(case: Case) -> Iterator[tuple[str, str]]:
     if site := case.site:
         pieces, zones = shapely.get_num_geometries(site.area), len((site.unlimited or site).exclude)
-        parts = [f"{site.area.area / 1e6:,.2f} km² of legal area in {pieces:,} piece{'s' * int(pieces > 1)}"]
-        parts += [f"{zones:,} exclusion{'s' * (zones > 1)}"] * (zones > 0)
+        parts = [f"{site.area.area / 1e6:,.2f} km² of legal area in {counted(pieces, 'piece')}"]
+        if zones:
+            parts.append(counted(zones, "exclusion zone"))
         yield "Site", ", ".join(filter(None, [*parts, *(limit.name for limit in site.limits), site.crs]))
     if terrain := case.terrain:
         low, high = np.nanmin(terrain.elevation), np.nanmax(terrain.elevation)
-        yield (
-            "Terrain",
-            f"{terrain.elevation.size:,} samples from {low:z,.1f} to {high:z,.1f} m, {terrain.method}",
-        )
+        samples = f"{terrain.elevation.size:,} samples from {low:z,.1f} to {high:z,.1f} m"
+        yield "Terrain", f"{samples}, {terrain.method} interpolation"
+
+
+def _optimize_settings(settings: OptimizeSettings) -> str:
+    """Without the bounds of variables that were not free."""
+    bounds = {"yaw_bounds": "yaw", "tip_clearance": "hub_height", "max_hub_height": "hub_height"}
+    unused = {key for key, variable in bounds.items() if variable not in settings.variables}
+    return _listed({key: value for key, value in vars(settings).items() if key not in unused})
 
 
 def _listed(value: Any, inner: bool = False) -> str:

@@ -7,20 +7,19 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.report.canvas import WIDTH, embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
-from wfopt_mdao.report.colours import ACCENT, ALARM, INK
-from wfopt_mdao.report.flow_map import plot_flow, telling_condition
+from wfopt_mdao.report.flow_map import plot_flow, representative_condition
 from wfopt_mdao.report.layout import marker_size, plot_layout, plot_surroundings
 from wfopt_mdao.report.markup import Html
-from wfopt_mdao.report.turbines import short
+from wfopt_mdao.report.style import ACCENT, ALARM, INK, round_ticks
+from wfopt_mdao.report.text import counted, shortened
 
 _MOST_NAMES = 100
-_FLOW_PAIRS = 2.5e7  # of a turbine and a cell of the flow map, which bounds its time
+_FLOW_PAIRS = 2.5e7  # turbines times cells of the flow map, at most; its time goes with this
 
 
 def final_map(subject: Subject) -> Html:
@@ -41,13 +40,13 @@ def final_map(subject: Subject) -> Html:
     if len(layout) <= _MOST_NAMES:
         for name, x, y in zip(layout.names, layout.x, layout.y, strict=True):
             shift = {"xytext": (3, 3), "textcoords": "offset points"}
-            axes.annotate(short(name), (x, y), fontsize=6.5, color=INK, parse_math=False, **shift)  # type: ignore[arg-type]
+            axes.annotate(shortened(name), (x, y), fontsize=6.5, color=INK, parse_math=False, **shift)  # type: ignore[arg-type]
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=5)
     system = f", in {case.site.crs}" if case.site and case.site.crs else ""
-    pale = " Ground outside the legal area is pale." * bool(case.terrain and case.site)
-    return embedded(
-        figure, "map", f"The {'optimized ' * ('position' in result.variables)}layout{system}.{pale}"
-    )
+    caption = f"The {'optimized layout' if 'position' in result.variables else 'layout'}{system}."
+    if case.terrain and case.site:
+        caption += " Ground outside the legal area is pale."
+    return embedded(figure, "map", caption)
 
 
 def before_and_after(subject: Subject) -> Html | None:
@@ -58,17 +57,18 @@ def before_and_after(subject: Subject) -> Html | None:
     # A start that was made up may have two turbines on one spot, which a `Layout` refuses.
     start = Layout(*np.unique([result.initial_x, result.initial_y], axis=1))
     size = 0.3 * marker_size(len(result.layout))
-    for axes, layout, name, aep, colour in (
-        (pair[0], start, "Before", result.initial_aep_gwh, ACCENT),
-        (pair[1], result.layout, "After", result.aep_gwh, INK),
+    for axes, layout, name, aep, lcoe, colour in (
+        (pair[0], start, "Before", result.initial_aep_gwh, result.initial_lcoe_per_mwh, ACCENT),
+        (pair[1], result.layout, "After", result.aep_gwh, result.lcoe_per_mwh, INK),
     ):
         axes.update_datalim(_corners(subject, start))  # so that both have one scale
         plot_layout(axes, layout, case.site, fixed=case.fixed.values(), size=size).set_color(colour)
-        axes.set_title(f"{name}: {aep:,.2f} GWh from {len(layout):,} turbines")
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        cost = "" if lcoe is None else f", {lcoe:,.2f} EUR/MWh"
+        axes.set_title(f"{name}: {counted(len(layout), 'turbine')}, {aep:,.2f} GWh{cost}")
+        axes.xaxis.set_major_locator(round_ticks(4))
     pair[1].set(ylabel="", yticks=[])
     first = "the given layout" if case.layout else "the first start, as the case gives only a count"
-    return embedded(figure, "before-after", f"The site before and after. Before is {first}.")
+    return embedded(figure, "before-after", f"The layout before and after. The left one is {first}.")
 
 
 def turbine_maps(subject: Subject) -> Html:
@@ -89,8 +89,9 @@ def turbine_maps(subject: Subject) -> Html:
     for axes, (title, values, colours) in zip(row, shown, strict=True):
         markers = plot_layout(axes, result.layout, site, values=values, fixed=case.fixed.values(), size=size)
         markers.set_cmap(colours)
-        low, high = np.percentile(values[running] if running.any() else values, [0, 100])
-        spare = 0.5 * (high - low < 1e-3)  # else the colours would show rounding
+        scaled = values[running] if running.any() else values
+        low, high = scaled.min(), scaled.max()
+        spare = 0.5 if high - low < 1e-3 else 0.0  # else the colours would show rounding
         markers.set_clim(low - spare, high + spare)
         axes.scatter(result.x[~running], result.y[~running], s=size, fc="white", ec=INK, lw=0.6, zorder=4)
         axes.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
@@ -100,8 +101,9 @@ def turbine_maps(subject: Subject) -> Html:
 
 def flow_map(subject: Subject) -> Html:
     case, schedule = subject.placed, subject.result.yaw
-    direction, speed, yaw = telling_condition(case, schedule)
-    figure, (axes,) = panels(1, 5.2, right=0.95)
+    direction, speed, yaw = representative_condition(case, schedule)
+    width, tallest = 7.2, 5.2  # inches, of the map
+    figure, (axes,) = panels(1, tallest, right=0.95)
     cells = int(np.clip(math.sqrt(_FLOW_PAIRS / len(case.fleet.x)), 60, 450))
     image = plot_flow(axes, case, direction, speed, yaw=yaw, resolution=cells)
     image.set_interpolation("none")  # embeds the cells as they are
@@ -109,10 +111,11 @@ def flow_map(subject: Subject) -> Html:
     speeds: Array = np.ma.asarray(image.get_array()).compressed()  # less NaN, beyond a terrain
     image.set_clim(vmin=max(speeds.min(), min(np.percentile(speeds, 1), 0.6 * speeds.max())))
     west, east, south, north = image.get_extent()
-    if (height := max(7.2 * (north - south) / (east - west), 1.5)) < 5.2:
-        figure.set_figheight(height + 0.8)
-        axes.set_position((0.85 / WIDTH, 0.5 / (height + 0.8), 7.2 / WIDTH, height / (height + 0.8)))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    if (height := max(width * (north - south) / (east - west), 1.5)) < tallest:
+        whole = height + 0.8  # with the margins of `panels`
+        figure.set_figheight(whole)
+        axes.set_position((0.85 / WIDTH, 0.5 / whole, width / WIDTH, height / whole))
+    axes.xaxis.set_major_locator(round_ticks("auto"))
     _colour_bar(figure, axes, image, str(image.get_label()), extend="min")
     which = "the direction that brings most energy, at its mean speed"
     which = which if yaw is None else "the condition with most steering over the year"
@@ -139,5 +142,5 @@ def _colour_bar(
 ) -> None:
     box = axes.get_position()
     room = figure.add_axes((box.x1 + 0.08 / WIDTH, box.y0, 0.12 / WIDTH, box.height))
-    figure.colorbar(colours, cax=room, label=label, extend=extend, ticks=MaxNLocator(6, steps=[1, 2, 5, 10]))
+    figure.colorbar(colours, cax=room, label=label, extend=extend, ticks=round_ticks(6))
     room.ticklabel_format(useOffset=False)

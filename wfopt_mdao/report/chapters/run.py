@@ -1,13 +1,15 @@
 """The report's parts on the constraints, and on the course of the optimization."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from wfopt_mdao.optimization.rules import TOLERANCE
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.convergence import plot_history, plot_stages
 from wfopt_mdao.report.count_sweep import plot_count_sweep
-from wfopt_mdao.report.margins import plot_margin
+from wfopt_mdao.report.margins import AT_LIMIT, plot_margin
 from wfopt_mdao.report.markup import Html, facts, table, tag
 
 _MOST_STAGES = 40
@@ -16,14 +18,14 @@ _MOST_STAGES = 40
 def margin_table(subject: Subject) -> Html | None:
     rows = []
     for margin in subject.margins:
-        tightest, mark = int(margin.values.argmin()), "bad" * bool(margin.broken.any())
+        tightest, mark = int(margin.values.argmin()), "bad" if margin.broken.any() else ""
         least = tag("span", f"{margin.values[tightest]:z,.3f} {margin.unit}", class_=mark)
         counts = f"{margin.at_limit.sum():,}", tag("span", f"{margin.broken.sum():,}", class_=mark)
         rows.append((margin.name, margin.rule, least, subject.result.layout.names[tightest], *counts))
     headers = ("Constraint", "Rule", "Least margin", "At turbine", "At the limit", "Broken")
     remark = (
-        "Margins are by exact geometry. The last two columns count turbines: those with less than 0.1 of "
-        "the unit to spare, and those more than 0.001 beyond the limit."
+        "Margins are by exact geometry. The last two columns count turbines: at the limit with a margin "
+        f"under {AT_LIMIT:g}, and broken with one under -{TOLERANCE:g}, in the constraint's unit."
     )
     parts = table(headers, rows, "llrlrr"), tag("p", remark, class_="small")
     return tag("div", *parts, class_="together") if rows else None
@@ -33,7 +35,7 @@ def margin_plots(subject: Subject) -> Html | None:
     if not (count := len(subject.margins)):
         return None
     columns = 2 if count == 4 else min(count, 3)
-    figure, grid = panels(columns, 1.5, rows=-(-count // columns), gap=0.75)
+    figure, grid = panels(columns, 1.5, rows=math.ceil(count / columns), gap=0.75)
     for axes, margin in zip(grid, subject.margins, strict=False):
         plot_margin(axes, margin)
     for axes in grid[count:]:
@@ -46,7 +48,7 @@ def convergence(subject: Subject) -> Html | None:
     if not subject.result.variables:
         return None
     timed = len(subject.history) > 1
-    figure, row = panels(1 + timed, 2.2)
+    figure, row = panels(2 if timed else 1, 2.2)
     plot_stages(row[0], subject.result)
     if timed:
         last, best = subject.history[-1]
@@ -54,11 +56,12 @@ def convergence(subject: Subject) -> Html | None:
             row[1], [*subject.history, (max(last, subject.result.seconds), best)], subject.result.objective
         )
     caption = (
-        f"Convergence by stage{' and against time' * timed}. Each value is with true wakes. A stage may "
-        "end outside the site or worse than an earlier one; the best feasible design is kept."
+        f"Convergence by stage{' and against time' if timed else ''}. A relaxed stage widens the wakes or "
+        "the site, but every value is by the case's own wake model. A stage may end outside the site or "
+        "worse than an earlier one; the best feasible design is kept."
     )
     if subject.result.objective == "lcoe" and subject.case.collection:
-        caption += " Costs during the run are on cables that were routed in haste."
+        caption += " During the run the cables are routed roughly, and at its end with more care."
     return embedded(figure, "convergence", caption)
 
 
@@ -66,8 +69,8 @@ def count_sweep(subject: Subject) -> Html | None:
     if not (curve := subject.result.details.get("sweep")):
         return None
     figure, pair = panels(2, 2.2)
-    for axes, each in zip(pair, (False, True), strict=True):
-        plot_count_sweep(axes, curve, each)
+    for axes, per_turbine in zip(pair, (False, True), strict=True):
+        plot_count_sweep(axes, curve, per_turbine=per_turbine)
     return embedded(figure, "sweep", "Yield against the count of turbines, each count optimized by itself.")
 
 
@@ -89,14 +92,17 @@ def stage_table(subject: Subject) -> Html | None:
         )
         for number, stage in enumerate(stages, 1)
     ]
-    figures = ("WEC", "Relax (m)", "AEP (GWh)", *["LCOE"] * costed, "Evaluations", "Time (s)")
-    whole = table(("Stage", "Moved", *figures, "End"), rows[-_MOST_STAGES:], f"ll{'r' * len(figures)}l")
-    remark = "WEC is the factor by which wakes were widened, and relax how far turbines might leave the site."
-    remark += " summary.json has the earlier stages." * (len(rows) > _MOST_STAGES)
+    figures = ("WEC", "Relax (m)", "AEP (GWh)", *["LCOE (EUR/MWh)"] * costed, "Evaluations", "Time (s)")
+    whole = table(
+        ("Stage", "Variables and method", *figures, "End"), rows[-_MOST_STAGES:], f"ll{'r' * len(figures)}l"
+    )
+    remark = "WEC is the factor that widened the wakes, and Relax how far turbines could leave the site."
+    if len(rows) > _MOST_STAGES:
+        remark += " summary.json has the earlier stages."
     return tag("div", whole, tag("p", remark, class_="small"))
 
 
-def method_figures(subject: Subject) -> Html | None:
+def method_details(subject: Subject) -> Html | None:
     result = subject.result
     if not result.variables:
         return None

@@ -7,6 +7,7 @@ from wfopt_mdao.io.provenance import Provenance
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.report.convergence import History
+from wfopt_mdao.report.energy import installed_power
 from wfopt_mdao.report.margins import Margin, margins
 from wfopt_mdao.report.turbines import Yields
 
@@ -34,8 +35,4 @@ class Subject:
     @property
     def capacity(self) -> float:
         """In W."""
-        return sum(turbine.rated_power for turbine in self.placed.fleet.turbines[: self.placed.count])
-
-
-def percent(part: float, whole: float, sign: str = "") -> str:
-    return f"{100 * part / whole if whole else 0:{sign}z.2f} %"
+        return installed_power(self.placed)

@@ -1,20 +1,22 @@
 """The top of the report: what it is of, its key figures, and what a reader must not miss."""
 
+import math
 from datetime import datetime
 
 from wfopt_mdao import __version__
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
-from wfopt_mdao.optimization.result import GWH
-from wfopt_mdao.report.chapters.subject import Subject, percent
+from wfopt_mdao.optimization.result import GWH, Result
+from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.markup import Html, callout, joined, tag
+from wfopt_mdao.report.text import counted, percent, percent_change
 
-_FLATTERY = 0.005  # of the AEP: a coarse rose that gives this much more is worth a warning
+_COARSE_ROSE_EXCESS = 0.005  # of the AEP: a rose that gives this much more than a fine one gets a warning
 
 
 def heading(subject: Subject) -> Html:
     result, count = subject.result, subject.placed.count
     kind = "Wind farm optimization" if result.variables else "Wind farm energy assessment"
-    about = [f"{count:,} turbine{'s' * (count != 1)}", f"{subject.capacity / 1e6:,.5g} MW"]
+    about = [counted(count, "turbine"), f"{subject.capacity / 1e6:,.5g} MW"]
     if result.variables:
         free = " and ".join(name.replace("_", " ") for name in result.variables)
         about.append(f"{free} optimized for {result.objective.upper()}")
@@ -26,29 +28,21 @@ def heading(subject: Subject) -> Html:
 
 def key_figures(subject: Subject) -> Html:
     result = subject.result
-    aep, alone = result.aep_gwh, result.aep_no_wake_gwh
-    waked, fine = aep / subject.case.losses.efficiency, result.aep_fine_gwh
+    aep, fine, no_wake = result.aep_gwh, result.aep_fine_gwh, result.aep_no_wake_gwh
+    wake_loss = no_wake - aep / subject.case.losses.efficiency
+    hours = aep * GWH / subject.capacity
+    on_fine = "The same as net" if fine == aep else f"{percent_change(fine, aep)} against net"
     tiles = [
-        _tile("Net AEP", f"{aep:,.2f}", "GWh", _gain(subject, aep, result.initial_aep_gwh) or "In a year"),
-        _tile(
-            "1° rose",
-            f"{fine:,.2f}",
-            "GWh",
-            "The same as net" if fine == aep else f"{percent(fine - aep, aep, '+')} on net",
-        ),
-        _tile("Wake loss", percent(alone - waked, alone), "", f"Of {alone:,.2f} GWh"),
-        _tile(
-            "Capacity factor",
-            percent(aep * GWH, subject.capacity * HOURS_PER_YEAR),
-            "",
-            f"{aep * GWH / subject.capacity:,.0f} h at full load",
-        ),
+        _tile("Net AEP (GWh)", f"{aep:,.2f}", _gain(subject, aep, result.initial_aep_gwh) or "In a year"),
+        _tile("On a 1° rose (GWh)", f"{fine:,.2f}", on_fine),
+        _tile("Wake loss", percent(wake_loss, no_wake), f"Of {no_wake:,.2f} GWh"),
+        _tile("Capacity factor", percent(hours, HOURS_PER_YEAR), f"{hours:,.0f} h at full load"),
     ]
     if (lcoe := result.lcoe_per_mwh) is not None:
         change = _gain(subject, lcoe, result.initial_lcoe_per_mwh)
-        tiles.insert(1, _tile("LCOE", f"{lcoe:,.2f}", "EUR/MWh", change or "Of the energy delivered"))
+        tiles.insert(1, _tile("LCOE (EUR/MWh)", f"{lcoe:,.2f}", change or "Of the energy delivered"))
     judged = "By exact geometry" if subject.case.site else "The case has no site"
-    tiles.append(_tile("Feasible", "Yes" if result.feasible else "No", "", judged, bad=not result.feasible))
+    tiles.append(_tile("Feasible", "Yes" if result.feasible else "No", judged, bad=not result.feasible))
     return tag("div", *tiles, class_="tiles")
 
 
@@ -56,7 +50,9 @@ def warnings(subject: Subject) -> Html:
     result, doubts = subject.result, []
     if not result.finished:
         doubts.append("The run was stopped before its end. This is the best design that it had found.")
-    if (excess := result.aep_gwh - result.aep_fine_gwh) > _FLATTERY * result.aep_gwh:
+    elif _gained_nothing(result):
+        doubts.append("The run found no better design than its start. The notes under Inputs may say why.")
+    if (excess := result.aep_gwh - result.aep_fine_gwh) > _COARSE_ROSE_EXCESS * result.aep_gwh:
         doubts.append(
             f"On a 1° rose the AEP is {percent(excess, result.aep_gwh)} lower: the design suits the few "
             f"directions of the case's rose. The safer figure is {result.aep_fine_gwh:,.2f} GWh."
@@ -69,13 +65,15 @@ def warnings(subject: Subject) -> Html:
     )
 
 
+def _gained_nothing(result: Result) -> bool:
+    """Whether an optimization ended on the figures that it began with."""
+    pairs = (result.aep_gwh, result.initial_aep_gwh), (result.lcoe_per_mwh, result.initial_lcoe_per_mwh)
+    return bool(result.variables) and all(math.isclose(end or 0, start or 0) for end, start in pairs)
+
+
 def _gain(subject: Subject, value: float, start: float | None) -> str:
-    return (
-        f"{percent(value - start, start, '+')} from {start:,.2f}"
-        if start and subject.result.variables
-        else ""
-    )
+    return f"{percent_change(value, start)} from {start:,.2f}" if start and subject.result.variables else ""
 
 
-def _tile(name: str, value: str, unit: str, remark: str, bad: bool = False) -> Html:
-    return tag("div", f"{name} ({unit})" if unit else name, tag("strong", value), remark, class_="bad" * bad)
+def _tile(name: str, value: str, remark: str, bad: bool = False) -> Html:
+    return tag("div", name, tag("strong", value), remark, class_="bad" if bad else "")

@@ -1,0 +1,111 @@
+"""The result of an optimization as text."""
+
+from collections import Counter
+
+from wfopt_mdao.cli import console
+from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
+from wfopt_mdao.io import results
+from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
+from wfopt_mdao.optimization.rules import TOLERANCE
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.report.text import counted, percent_change
+
+_SHOWN_VIOLATIONS = 20
+_SHOWN_DETAILS = 6
+_ENDINGS = {
+    NO_GAIN: "ran until there was no more to gain",
+    TIME_LIMIT: "reached the time limit",
+    ITERATION_LIMIT: "reached the iteration limit",
+}
+
+
+def print_result(case: Case, result: Result) -> None:
+    start = result.initial_aep_gwh
+    gain = f" ({percent_change(result.aep_gwh, start)})" if start else ""
+    print(f"{case.name}: {counted(len(result.layout), 'turbine')}")
+    rows = [
+        ("AEP at the start", console.energy_text(start)),
+        ("AEP", console.energy_text(result.aep_gwh) + gain),
+        ("AEP on a 1-degree rose", console.energy_text(result.aep_fine_gwh)),
+        *_losses(case, result),
+        *_costs(result),
+        *cable_rows(result.appraisal),
+        *_ranges(result),
+        ("Feasible", _feasibility(result)),
+        ("Method", _method(result)),
+        ("Optimizer", result.optimizer),
+        ("Stages", _stage_endings(result)),
+        ("Time", f"{result.seconds:.1f} s"),
+    ]
+    console.print_columns(rows, indent="  ")
+    print_costs(result.appraisal)
+
+
+def tell_violations(result: Result) -> None:
+    if "position" in result.variables:
+        console.tell("wfopt: no feasible layout was found. In the one written:")
+    else:
+        console.tell("wfopt: the given layout is not feasible, and position is not among the variables:")
+    for violation in result.violations[:_SHOWN_VIOLATIONS]:
+        console.tell(f"  {violation}")
+    if (more := len(result.violations) - _SHOWN_VIOLATIONS) > 0:
+        console.tell(f"  and {more} more, listed in {results.SUMMARY}")
+
+
+def _feasibility(result: Result) -> str:
+    boundary, spacing = result.boundary_violation_m, result.spacing_violation_m
+    if result.feasible:
+        return "yes"
+    if max(boundary, spacing) <= TOLERANCE:
+        return "no: the cables break their rules"
+    return f"no: boundary by {boundary:.3f} m, spacing by {spacing:.3f} m"
+
+
+def _method(result: Result) -> str:
+    """Its name, and the first of its figures that are single values."""
+    shown = [
+        f"{name.replace('_', ' ')} {f'{value:,.6g}' if isinstance(value, float) else value}"
+        for name, value in result.details.items()
+        if isinstance(value, str | int | float)
+    ]
+    return result.method + (f" ({', '.join(shown[:_SHOWN_DETAILS])})" if shown else "")
+
+
+def _losses(case: Case, result: Result) -> list[tuple[str, str]]:
+    if (chain := result.breakdown) is None:
+        return []
+    rows = [("Wake loss", console.loss_text(chain.waked, chain.no_wake))]
+    if chain.losses["yaw"]:
+        rows.append(("Loss to yaw", console.loss_text(chain.no_wake, chain.gross)))
+    if case.losses.efficiency < 1:
+        rows.append(("Other losses", console.loss_text(chain.net, chain.waked)))
+    for name, farm in chain.fixed.items():
+        share = console.loss_text(farm.aep, farm.aep_without_ours)
+        rows.append((f"Taken from {name}", f"{console.energy_text(farm.loss / GWH)} ({share})"))
+    return rows
+
+
+def _costs(result: Result) -> list[tuple[str, str]]:
+    start, end = result.initial_lcoe_per_mwh, result.lcoe_per_mwh
+    if not start or end is None:
+        return []
+    change = f" ({percent_change(end, start)})"
+    return [("LCOE at the start", lcoe_text(start)), ("LCOE", lcoe_text(end) + change)]
+
+
+def _ranges(result: Result) -> list[tuple[str, str]]:
+    rows = []
+    if "hub_height" in result.variables:
+        rows.append(("Hub heights", f"{result.hub_heights.min():.1f} to {result.hub_heights.max():.1f} m"))
+    if result.yaw is not None:
+        rows.append(("Yaw", f"{result.yaw.min():z.1f} to {result.yaw.max():z.1f} degrees"))
+    return rows
+
+
+def _stage_endings(result: Result) -> str:
+    """How the stages ended. Only one that met the optimizer's own test is called converged."""
+    other = f"ended early ({results.SUMMARY} says why)"
+    ends = Counter(
+        "converged" if run.converged else _ENDINGS.get(run.message, other) for run in result.stages
+    )
+    return ", ".join(f"{count} {end}" for end, count in ends.items()) or "none ran"

@@ -1,0 +1,29 @@
+"""Figures on energy that both the report and the command give. Imports no Matplotlib."""
+
+from typing import NamedTuple
+
+from wfopt_mdao.flow.breakdown import Breakdown
+from wfopt_mdao.plant.case import Case
+
+_LABELS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
+
+
+class LossStep(NamedTuple):
+    label: str
+    loss: float  # Wh
+    before: float  # Wh, what the earlier steps leave
+
+
+def loss_steps(energy: Breakdown) -> list[LossStep]:
+    """The steps from gross to net, in order. Of those that take nothing, only the own wakes are listed."""
+    steps, remaining = [], energy.gross
+    for name, loss in energy.losses.items():
+        if loss or name == "own_wakes":
+            steps.append(LossStep(_LABELS.get(name, name.capitalize()), loss, remaining))
+            remaining -= loss
+    return steps
+
+
+def installed_power(case: Case) -> float:
+    """In W, of the case's own turbines, whether they run or not."""
+    return sum(turbine.rated_power for turbine in case.fleet.turbines[: case.count])
