@@ -35,9 +35,7 @@ def cost_problem(model, mode="auto"):
 
 @pytest.mark.parametrize("model", ["offshore", "onshore"])
 def test_partials(model):
-    # Onshore, the finance's decommissioning is zero, where a relative step is lost in rounding.
-    skipped = ["*finance"] if model == "onshore" else None
-    assert_partials(cost_problem(model), step=1e-5, step_calc="rel_avg", excludes=skipped)
+    assert_partials(cost_problem(model))
 
 
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
@@ -89,6 +87,14 @@ def test_a_uniform_depth_is_the_default_and_none_is_an_error():
     assert problem["water_depths"].tolist() == [25] * 5
     with pytest.raises(InputError, match="needs the water depth"):
         component_problem(CostGroup(case=CASE, economics=Economics()), AEP_farm=9e10)
+
+
+def test_the_economics_are_the_cases_unless_given():
+    onshore = Economics(model="onshore")
+    problem = component_problem(CostGroup(case=replace(CASE, economics=onshore)), **state("onshore"))
+    assert problem["LCOE"] == cost_problem("onshore")["LCOE"]
+    with pytest.raises(InputError, match="the case has no economics"):
+        component_problem(CostGroup(case=CASE))
 
 
 def test_the_euro_has_its_rate_unless_it_was_known_before():

@@ -1,1 +1,1 @@
-"""Thin OpenMDAO wrappers of the flow and the geometry."""
+"""Thin OpenMDAO wrappers of the flow, the geometry and the economics."""

@@ -21,6 +21,7 @@ class AnnualEnergy(om.ExplicitComponent):
         self.add_input("power_farm", np.zeros(self._hours.size), units="W", desc="Power in each condition")
         self.add_output(**AEP)
         self.declare_partials("AEP_farm", "power_farm", val=self._hours)
+        self.set_check_partial_options("*", method="fd", step=1e3)  # it is linear, and its sums are large
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["AEP_farm"] = np.sum(self._hours * inputs["power_farm"])

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.positions import add_positions, positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.validation import Array, InputError
 
 
-class BoundaryConstraint(om.ExplicitComponent):
+class BoundaryConstraint(RealValued, om.ExplicitComponent):
     """Constrain `boundary_distances <= 0`, or `boundary_ks <= 0`.
 
     `boundary` may be replaced after setup. Give a `SplineGrid` in its place for a boundary that moves: the
@@ -28,8 +30,7 @@ class BoundaryConstraint(om.ExplicitComponent):
 
     def setup(self) -> None:
         count = self.options["n_turbines"]
-        self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
+        add_positions(self, count)
         self.add_input("boundary_relaxation", 0.0, units="m", desc="How far outside a turbine may stand")
         self.add_output(
             "boundary_distances",
@@ -77,5 +78,5 @@ class BoundaryConstraint(om.ExplicitComponent):
         return distance, gradient[:, 0], gradient[:, 1]
 
     def _spline(self, inputs: Any) -> tuple[Array, Array, Array]:
-        points = np.column_stack([inputs["x_turbines"], inputs["y_turbines"]])
-        return self.options["boundary"].evaluate(inputs["boundary_control_points"], points)
+        """Each turbine's distance, its gradient (N, 2), and where on the spline they are taken."""
+        return self.options["boundary"].evaluate(inputs["boundary_control_points"], positions(inputs))

@@ -7,11 +7,12 @@ import numpy as np
 import openmdao.api as om
 from scipy import sparse
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.splines.fit import FitSystem, FitWeights
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 
 
-class BoundaryFit(om.ImplicitComponent):
+class BoundaryFit(RealValued, om.ImplicitComponent):
     """The control points solve `A c = b`. Feed them to `BoundaryConstraint` or `NonInterference`.
 
     It is matrix-free, because the non-zeros of its partials move with the points. A distance weight above 0
@@ -53,8 +54,10 @@ class BoundaryFit(om.ImplicitComponent):
         self._latest_blocks: tuple[FitSystem, np.ndarray, dict[str, Any]] | None = None
 
     def apply_nonlinear(self, inputs: Any, outputs: Any, residuals: Any) -> None:
-        net = outputs["boundary_control_points"]
-        residuals["boundary_control_points"] = self._system(inputs).residual(net.ravel()).reshape(net.shape)
+        spline = outputs["boundary_control_points"]
+        residuals["boundary_control_points"] = (
+            self._system(inputs).residual(spline.ravel()).reshape(spline.shape)
+        )
 
     def solve_nonlinear(self, inputs: Any, outputs: Any) -> None:
         system = self._system(inputs)
@@ -91,16 +94,16 @@ class BoundaryFit(om.ImplicitComponent):
             self._latest = inputs.asarray().copy(), system
         return self._latest[1]
 
-    def _blocks(self, inputs: Any, net: np.ndarray) -> dict[str, Any]:
+    def _blocks(self, inputs: Any, spline: np.ndarray) -> dict[str, Any]:
         """The residual's Jacobians. They are made on demand: `check_partials` does not call `linearize`."""
         system, kept = self._system(inputs), self._latest_blocks
-        if kept is None or kept[0] is not system or not np.array_equal(kept[1], net):
-            by_points, by_normals = system.partials(net)
+        if kept is None or kept[0] is not system or not np.array_equal(kept[1], spline):
+            by_points, by_normals = system.partials(spline)
             blocks = {
                 "boundary_points": by_points,
                 "boundary_normals": by_normals,
                 "reference_distances": -system.weights.distance * sparse.eye_array(system.grid.size),
                 "boundary_control_points": system.matrix,
             }
-            self._latest_blocks = kept = system, net.copy(), blocks
+            self._latest_blocks = kept = system, spline.copy(), blocks
         return kept[2]

@@ -2,16 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.positions import add_positions, positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.components.units import EUR
 from wfopt_mdao.economics.cables.network import Network
 
-_POSITIONS = (("x_turbines", "y_turbines"), ("x_substations", "y_substations"))
 
-
-class CollectionGrid(om.ExplicitComponent):
+class CollectionGrid(RealValued, om.ExplicitComponent):
     """The inputs start at the positions that `network` was routed for.
 
     After setup, `network` may be replaced by another with as many turbines and substations.
@@ -22,10 +21,8 @@ class CollectionGrid(om.ExplicitComponent):
 
     def setup(self) -> None:
         network = self.options["network"]
-        for (x, y), points in zip(_POSITIONS, (network.points, network.substations), strict=True):
-            kind = x[2:-1].capitalize()
-            self.add_input(x, points[:, 0].copy(), units="m", desc=f"{kind} positions, east")
-            self.add_input(y, points[:, 1].copy(), units="m", desc=f"{kind} positions, north")
+        add_positions(self, network.points)
+        add_positions(self, network.substations, "substations")
         self.add_input("loss_factor", 1.0, desc="mean(p²) / mean(p), where p is the share of rated power")
         self.add_output("total_length_cables", units="m", desc="Length of the collection cables")
         self.add_output("cable_cost", units=EUR, desc="The collection cables, laid")
@@ -47,12 +44,10 @@ class CollectionGrid(om.ExplicitComponent):
             "cable_loss": network.loss_rates * inputs["loss_factor"] / network.rated_power,
         }
         for output, rate in rates.items():
-            parts = np.split(network.gradient(rate), [network.n_turbines])
-            for (x, y), part in zip(_POSITIONS, parts, strict=True):
-                partials[output, x], partials[output, y] = part.T
+            slopes, count = network.gradient(rate), network.n_turbines
+            partials[output, "x_turbines"], partials[output, "y_turbines"] = slopes[:count].T
+            partials[output, "x_substations"], partials[output, "y_substations"] = slopes[count:].T
         partials["cable_loss", "loss_factor"] = network.energy_loss(1.0)
 
     def _moved(self, inputs: Any) -> Network:
-        return self.options["network"].moved(
-            *(np.column_stack([inputs[x], inputs[y]]) for x, y in _POSITIONS)
-        )
+        return self.options["network"].moved(positions(inputs), positions(inputs, "substations"))

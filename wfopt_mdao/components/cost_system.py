@@ -1,16 +1,17 @@
 """The options and variables that the cost components and their group share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.components.units import EUR
 from wfopt_mdao.economics.cost import CostModel
 from wfopt_mdao.economics.formulas import Formula
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import Economics
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.validation import Array, InputError
 
 # The unit and description of each variable that has a value for each turbine, and then of the others.
 EACH = {
@@ -41,10 +42,32 @@ TOTALS = {
     "LCOE": (f"{EUR}/(MW*h)", "Levelized cost of the energy that reaches the grid"),
     "COE": (f"{EUR}/(MW*h)", "All investment over one year's energy at the turbines (Reddy 2021)"),
 }
+# For `check_partials`, by unit. OpenMDAO's one step for all, 1e-6, is lost in rounding beside 1e8 EUR.
+_CHECK_STEPS = {"m": 1e-3, "m**3": 1.0, "kg": 1e3, EUR: 1e3, f"{EUR}/yr": 1e3, "W*h": 1e5, None: 1e-5}
 
 
-class CostSystem:
-    """A mix-in for an OpenMDAO system that works on the costs of a case's own turbines."""
+def declare_cost_options(options: Any) -> None:
+    options.declare("case", types=Case, recordable=False, desc="The turbines and their hub heights")
+    options.declare(
+        "economics",
+        default=None,
+        types=Economics,
+        allow_none=True,
+        recordable=False,
+        desc="The cost model and its figures; by default the case's",
+    )
+    options.declare("strict", default=True, types=bool, desc="Refuse even one depth that is on land")
+
+
+def economics_in(options: Any) -> Economics:
+    economics = options["economics"] or options["case"].economics
+    if economics is None:
+        raise InputError("the case has no economics, so the costs need the option economics")
+    return economics
+
+
+class CostComponent(RealValued):
+    """A mix-in for a component that works on the costs of a case's own turbines."""
 
     options: Any
     add_input: Any
@@ -52,12 +75,15 @@ class CostSystem:
     declare_partials: Any
 
     def initialize(self) -> None:
-        self.options.declare("case", types=Case, recordable=False, desc="The turbines and their hub heights")
-        self.options.declare("economics", types=Economics, recordable=False, desc="The model and its figures")
-        self.options.declare("strict", default=True, types=bool, desc="Refuse even one depth that is on land")
+        declare_cost_options(self.options)
 
-    def _setup_costs(self, inputs: Iterable[str], outputs: Iterable[str]) -> None:
-        case, economics = self.options["case"], self.options["economics"]
+    @property
+    def _economics(self) -> Economics:
+        return economics_in(self.options)
+
+    def _setup_costs(self, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+        """Make `self._model`, and declare these variables of `EACH` and `TOTALS`."""
+        case, economics = self.options["case"], self._economics
         self._model = CostModel(economics, case.fleet.turbines[: case.count], self.options["strict"])
         defaults = {
             "hub_heights": case.fleet.hub_heights[: case.count],
@@ -70,6 +96,8 @@ class CostSystem:
                 units, description = (EACH | TOTALS)[name]
                 value = np.full(case.count if name in EACH else 1, defaults.get(name, 0.0))
                 add(name, value, units=units, desc=description)
+        for name in inputs:
+            self.set_check_partial_options(name, step=_CHECK_STEPS[(EACH | TOTALS)[name][0]], step_calc="abs")
 
     def _declare_diagonal(self, pairs: Iterable[tuple[str, str]]) -> None:
         each = np.arange(self.options["case"].count)
@@ -84,7 +112,7 @@ class CostSystem:
         return named | self._model.figures
 
 
-class FormulaComponent(CostSystem):
+class FormulaComponent(CostComponent):
     """A mix-in for an explicit component that is one `Formula`, turbine by turbine."""
 
     def _setup_formula(self, formula: Formula) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.plant.validation import Array, InputError
 
 
-class DensityConstraint(om.ExplicitComponent):
+class DensityConstraint(RealValued, om.ExplicitComponent):
     """Bound `turbine_count`, and constrain `pair_densities <= 1` (Pollini, eq. 10 to 12). Both are linear.
 
     `pair_densities_ks <= 1` is one constraint for all P pairs. It is the KS aggregate less ln(P) / rho, so

@@ -6,12 +6,13 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import AEP
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.candidates.model import CandidateFlow
 from wfopt_mdao.plant.validation import Array
 
 
-class DensityEnergy(om.ExplicitComponent):
-    """Pollini's eq. 3 to 6, on wakes that were worked out beforehand."""
+class DensityEnergy(RealValued, om.ExplicitComponent):
+    """The AEP where each candidate has a share of a turbine (Pollini, eq. 3 to 6)."""
 
     def initialize(self) -> None:
         self.options.declare("flow", types=CandidateFlow, recordable=False, desc="The candidates' wakes")

@@ -4,15 +4,15 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import CostSystem
+from wfopt_mdao.components.cost_system import CostComponent
 from wfopt_mdao.economics.investment import REMOVAL, turbine_formula
 
 
-class FarmCost(CostSystem, om.ExplicitComponent):
+class FarmCost(CostComponent, om.ExplicitComponent):
     """Adds the cables, the transmission, development and management to the turbines' costs."""
 
     def setup(self) -> None:
-        self._costs = turbine_formula(self.options["economics"]).outputs
+        self._costs = turbine_formula(self._economics).outputs
         inputs = (*self._costs, "cable_cost", "total_length_cables", "AEP_farm")
         self._setup_costs(inputs, ("capex", "opex", "decommissioning"))
         accounts = self._model.accounts

@@ -6,22 +6,26 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, add_into, present
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.sweep import ADJOINT, TANGENT
 from wfopt_mdao.plant.validation import Array
 
 
-class FlowSolve(FarmSystem, om.ImplicitComponent):
+class FlowSolve(FarmSystem, RealValued, om.ImplicitComponent):
     """Each rotor's speed U in each condition, from R = U - F(U, design) = 0 (Dunn 2023, eq. 5.23).
 
     F merges the wakes that the rotors cast at speeds U. The component solves itself, linearly too, in one
     sweep, and forms no matrix.
+
+    The sweep names U `speed` and F(U) `solved speed`, and a change in either, or its adjoint, `d ...`. With
+    `chain`, a change passes on from rotor to rotor, which solves the linear system; without, it is a product.
     """
 
     def setup(self) -> None:
         self._setup_flow(DESIGN)
         self._add_states()
-        self._asked: tuple[str, ...] = ("x", "y")
-        self._solved: dict[str, Array] = {}
+        self._asked: tuple[str, ...] = ("x", "y")  # the inputs that the last reverse product was for
+        self._solved: dict[str, Array] = {}  # the last reverse solve's results, until the point moves
 
     def solve_nonlinear(self, inputs: Any, outputs: Any) -> None:
         self._solved = {}
@@ -73,12 +77,14 @@ class FlowSolve(FarmSystem, om.ImplicitComponent):
             unknown[name] = found[f"d {key}"]
 
     def _was_solved(self, design: dict[str, Array], residuals: dict[str, Array]) -> bool:
+        """Whether `residuals` are the last reverse solve's solution, whose product is then known."""
         return all(f"d {key}" in self._solved for key in (*design, *self._states)) and all(
             np.array_equal(residuals.get(key, 0.0), self._solved[f"d {key}"]) for key in self._states
         )
 
     def _adjoint(self, point: dict[str, Array], wrt: tuple[str, ...], chain: bool) -> dict[str, Array]:
-        totals, fields = (tuple(f"d {key}" for key in wrt if point[key].ndim == n) for n in (1, 2))
+        totals = tuple(f"d {key}" for key in wrt if point[key].ndim == 1)  # summed over the conditions
+        fields = tuple(f"d {key}" for key in wrt if point[key].ndim == 2)  # kept for each condition
         return self._flow.sweep.run(point, totals=totals, fields=fields, mode=ADJOINT, chain=chain)
 
     def _point(self, inputs: Any, outputs: Any) -> dict[str, Array]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.plant.validation import Array, InputError
 
@@ -19,7 +20,7 @@ GRID_INPUTS = (
 )
 
 
-class GridLayout(om.ExplicitComponent):
+class GridLayout(RealValued, om.ExplicitComponent):
     """`x_turbines` and `y_turbines` from two spacings, a rotation, a skew and an offset.
 
     Which nodes are occupied is the option `cells`. After setup it may be replaced by as many others.

@@ -6,12 +6,13 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import AEP, PLACE, FarmSystem, column
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.formula.elementwise import Elementwise
 from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.pairs import Arrays
 
 
-class LocalEnergy(FarmSystem, om.ExplicitComponent):
+class LocalEnergy(FarmSystem, RealValued, om.ExplicitComponent):
     """`AnnualEnergy` under a grid of climates: each turbine's power times the hours that it has there."""
 
     def setup(self) -> None:

@@ -4,18 +4,18 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import CostSystem
+from wfopt_mdao.components.cost_system import CostComponent
 from wfopt_mdao.economics.support.design import DIAMETER, PLACE, support_design
 
 
-class MonopileStress(CostSystem, om.ImplicitComponent):
+class MonopileStress(CostComponent, om.ImplicitComponent):
     """The state is each pile's diameter, and the residual its stress factor (Cirillo 2018, eq. 3.4).
 
     It solves itself: by Brent's method, and by a division, since the Jacobian is diagonal.
     """
 
     def setup(self) -> None:
-        self._design = support_design(self.options["economics"].basis)
+        self._design = support_design(self._economics.basis)
         self._setup_costs(PLACE, [DIAMETER])
         self._declare_diagonal((DIAMETER, name) for name in (*PLACE, DIAMETER))
 

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.shapes.signed_distance import SignedDistance
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.validation import Array
 
-_NET = "boundary_control_points"
+_CONTROL_POINTS = "boundary_control_points"
 _SHARPNESS = 1000.0  # rho times the diagonal of the shape's box
 
 
-class NonInterference(om.ExplicitComponent):
+class NonInterference(RealValued, om.ExplicitComponent):
     """Constrain `interference <= 0`, or `interference_ks <= 0`.
 
     Give a `SplineGrid` as the `shape` for one that moves: the input `boundary_control_points` then takes the
@@ -51,7 +52,7 @@ class NonInterference(om.ExplicitComponent):
         # In three dimensions, a dense Jacobian by the control points would take gigabytes.
         self.matrix_free = isinstance(shape, SplineGrid)
         if self.matrix_free:
-            self.add_input(_NET, np.zeros(shape.shape), units=units, desc="The shape's spline")
+            self.add_input(_CONTROL_POINTS, np.zeros(shape.shape), units=units, desc="The shape's spline")
             return
         each, entries = np.arange(count), np.arange(count * len(low))
         self.declare_partials("interference", "points", rows=entries // len(low), cols=entries)
@@ -78,22 +79,26 @@ class NonInterference(om.ExplicitComponent):
         if mode == "fwd":
             moved = {name: d_inputs[name] if name in d_inputs else 0 * inputs[name] for name in inputs}
             change = np.sum(gradients * moved["points"], axis=1) + moved["clearance"]
-            change += basis @ moved[_NET].ravel()
+            change += basis @ moved[_CONTROL_POINTS].ravel()
             changes, into = {"interference": change, "interference_ks": weights @ change}, d_outputs
         else:
             seed = np.zeros(weights.size)
             for name, share in (("interference", 1.0), ("interference_ks", weights)):
                 seed += share * d_outputs[name] if name in d_outputs else 0.0
-            by_net = (basis.T @ seed).reshape(inputs[_NET].shape)
-            changes, into = {"points": seed[:, None] * gradients, "clearance": seed, _NET: by_net}, d_inputs
-        for name in filter(into.__contains__, changes):
-            into[name] += changes[name]
+            by_spline = (basis.T @ seed).reshape(inputs[_CONTROL_POINTS].shape)
+            changes, into = (
+                {"points": seed[:, None] * gradients, "clearance": seed, _CONTROL_POINTS: by_spline},
+                d_inputs,
+            )
+        for name, change in changes.items():
+            if name in into:
+                into[name] += change
 
     def _evaluate(self, inputs: Any) -> tuple[Array, Array, Array]:
         """The interference, its gradient by each point, and where on the spline each is taken."""
         shape, anchors = self.options["shape"], inputs["points"]
         if self.matrix_free:
-            distances, gradients, anchors = shape.evaluate(inputs[_NET], inputs["points"])
+            distances, gradients, anchors = shape.evaluate(inputs[_CONTROL_POINTS], inputs["points"])
         else:
             distances, gradients = shape.evaluate(inputs["points"])
         return self._side * distances + inputs["clearance"], self._side * gradients, anchors

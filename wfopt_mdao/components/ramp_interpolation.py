@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.candidates.ramp import ramp
 
 
-class RampInterpolation(om.ExplicitComponent):
-    """Pollini's eq. 18. The penalty is an input, so that its continuation needs no second `setup()`."""
+class RampInterpolation(RealValued, om.ExplicitComponent):
+    """A density d weighs d / (1 + q (1 - d)), so a part of a turbine does not pay (Pollini, eq. 18).
+
+    The penalty q is an input, so that raising it needs no second `setup()`.
+    """
 
     def initialize(self) -> None:
         self.options.declare("n_candidates", types=Integral, lower=1, desc="Number of candidate points")

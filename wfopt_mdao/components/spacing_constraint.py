@@ -7,12 +7,14 @@ import numpy as np
 import openmdao.api as om
 from scipy.sparse import coo_matrix
 
+from wfopt_mdao.components.positions import add_positions, positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
 from wfopt_mdao.plant.validation import Array, InputError
 
 
-class SpacingConstraint(om.ExplicitComponent):
+class SpacingConstraint(RealValued, om.ExplicitComponent):
     """Constrain `turbine_spacing >= min_spacing`, or `spacing_ks <= 0`.
 
     `fixed` turbines are numbered after the free ones. By default their pairs with the free ones come last.
@@ -42,8 +44,7 @@ class SpacingConstraint(om.ExplicitComponent):
         if self._metric is not None and (self._metric.shape != (2, 2) or not np.linalg.cond(metric) < 1e12):
             raise InputError("metric must be an invertible array of shape (2, 2)")
         self._declared = self._read_pairs().copy()
-        self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
+        add_positions(self, count)
         self.add_output(
             "turbine_spacing", np.zeros(len(self._declared)), units="m", desc="Each pair's distance"
         )
@@ -76,14 +77,16 @@ class SpacingConstraint(om.ExplicitComponent):
             )
 
     def _distances(self, inputs: Any, pairs: Pairs) -> tuple[Array, Array, Array]:
-        x, y = map(np.append, (inputs["x_turbines"], inputs["y_turbines"]), self._fixed.T)
+        x, y = np.vstack([positions(inputs), self._fixed]).T
         return pair_distances(x, y, pairs, self._metric)
 
     def _aggregate(self, distance: Array) -> tuple[float, Array]:
         return ks_max(self.options["min_spacing"] - distance, self.options["rho"])
 
     def _jacobian_of(self, pairs: Pairs, slope: Array) -> coo_matrix:
-        count, rows, columns = self.options["n_turbines"], np.tile(np.arange(len(pairs)), 2), pairs.T.ravel()
+        """(P, N): `slope` for each pair's first turbine, and its negative for the second, unless fixed."""
+        count = self.options["n_turbines"]
+        rows, columns = np.tile(np.arange(len(pairs)), 2), pairs.T.ravel()
         free = columns < count
         return coo_matrix((np.append(slope, -slope)[free], (rows[free], columns[free])), (len(pairs), count))
 

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.positions import add_positions, positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.spacing import pair_distances
 from wfopt_mdao.plant.validation import Array
 
 
-class SubstationClearance(om.ExplicitComponent):
+class SubstationClearance(RealValued, om.ExplicitComponent):
     """Constrain `substation_spacing >= clearance`, or `clearance_ks <= 0`.
 
     Entry `s * n_turbines + i` is the distance from substation s to turbine i.
@@ -26,20 +28,18 @@ class SubstationClearance(om.ExplicitComponent):
         self.options.declare("rho", default=0.1, types=Real, desc="Sharpness of the KS aggregate, in 1/m")
 
     def setup(self) -> None:
-        counts = {kind: self.options[f"n_{kind}"] for kind in ("substations", "turbines")}
-        rows = np.arange(counts["substations"] * counts["turbines"])
-        self._columns = dict(zip(counts, np.divmod(rows, counts["turbines"]), strict=True))
-        self._pairs = np.column_stack(
-            [self._columns["turbines"], counts["turbines"] + self._columns["substations"]]
-        )
+        n_turbines, n_substations = self.options["n_turbines"], self.options["n_substations"]
+        add_positions(self, n_turbines)
+        add_positions(self, n_substations, "substations")
+        rows = np.arange(n_substations * n_turbines)
+        substations, turbines = np.divmod(rows, n_turbines)  # of each pair
+        self._columns = {"turbines": turbines, "substations": substations}
+        self._pairs = np.column_stack([turbines, n_turbines + substations])
         self.add_output("substation_spacing", np.zeros(rows.size), units="m", desc="Each pair's distance")
         self.add_output("clearance_ks", units="m", desc="KS aggregate of the shortfalls; legal at or below 0")
-        for kind, count in counts.items():
-            for axis, direction in (("x", "east"), ("y", "north")):
-                name, desc = f"{axis}_{kind}", f"{kind[:-1].capitalize()} positions, {direction}"
-                self.add_input(name, np.zeros(count), units="m", desc=desc)
-                self.declare_partials("substation_spacing", name, rows=rows, cols=self._columns[kind])
-                self.declare_partials("clearance_ks", name)
+        for kind, columns in self._columns.items():
+            self.declare_partials("substation_spacing", f"*_{kind}", rows=rows, cols=columns)
+        self.declare_partials("clearance_ks", "*")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["substation_spacing"] = distance = self._distances(inputs)[0]
@@ -56,7 +56,7 @@ class SubstationClearance(om.ExplicitComponent):
                 )
 
     def _distances(self, inputs: Any) -> tuple[Array, Array, Array]:
-        x, y = (np.append(inputs[f"{axis}_turbines"], inputs[f"{axis}_substations"]) for axis in "xy")
+        x, y = np.vstack([positions(inputs), positions(inputs, "substations")]).T
         return pair_distances(x, y, self._pairs)
 
     def _aggregate(self, distance: Array) -> tuple[float, Array]:

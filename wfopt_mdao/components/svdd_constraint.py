@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.positions import add_positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.regions.svdd import Svdd
 
 
-class SvddConstraint(om.ExplicitComponent):
+class SvddConstraint(RealValued, om.ExplicitComponent):
     """Constrain `svdd_values <= 0`: Reddy's acceptance rule, which is smooth everywhere.
 
     It flattens out far from the samples. `BoundaryConstraint` on `svdd.boundary` gives metres, which do not.
@@ -21,8 +23,7 @@ class SvddConstraint(om.ExplicitComponent):
 
     def setup(self) -> None:
         count = self.options["n_turbines"]
-        self.add_input("x_turbines", np.zeros(count), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", np.zeros(count), units="m", desc="Turbine positions, north")
+        add_positions(self, count)
         self.add_output(
             "svdd_values", np.zeros(count), units="unitless", desc="Negative inside, and 1 far outside"
         )

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.components.positions import add_positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array
@@ -16,7 +18,7 @@ _OUTPUTS = {
 }
 
 
-class TerrainElevation(om.ExplicitComponent):
+class TerrainElevation(RealValued, om.ExplicitComponent):
     """The elevation and the slope at each turbine, for costs and constraints of the user's own."""
 
     def initialize(self) -> None:
@@ -25,8 +27,7 @@ class TerrainElevation(om.ExplicitComponent):
 
     def setup(self) -> None:
         each = np.arange(self.options["n_turbines"])
-        self.add_input("x_turbines", np.zeros(each.size), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", np.zeros(each.size), units="m", desc="Turbine positions, north")
+        add_positions(self, each.size)
         for name, (units, description) in _OUTPUTS.items():
             self.add_output(name, np.zeros(each.size), units=units, desc=description)
         self.declare_partials("*", "*", rows=each, cols=each)

@@ -10,4 +10,4 @@ class TurbineCost(FormulaComponent, om.ExplicitComponent):
     """Each turbine's investments and removal, from its hub height and, offshore, its support's masses."""
 
     def setup(self) -> None:
-        self._setup_formula(turbine_formula(self.options["economics"]))
+        self._setup_formula(turbine_formula(self._economics))

@@ -6,12 +6,13 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import FarmSystem, column, present
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.formula.elementwise import Elementwise
 from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.plant.validation import Array
 
 
-class TurbinePower(FarmSystem, om.ExplicitComponent):
+class TurbinePower(FarmSystem, RealValued, om.ExplicitComponent):
     """The farm's power in each condition and, on request, each turbine's. Matrix-free."""
 
     def initialize(self) -> None:

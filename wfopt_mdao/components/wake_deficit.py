@@ -5,10 +5,11 @@ from typing import Any
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, present
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.pairs import PairWakes
 
 
-class WakeDeficit(FarmSystem, om.ExplicitComponent):
+class WakeDeficit(FarmSystem, RealValued, om.ExplicitComponent):
     """`wake_deficits[i, j, c]`: the speed that turbine j would lose in i's wake alone. Matrix-free."""
 
     def setup(self) -> None:

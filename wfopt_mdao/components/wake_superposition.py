@@ -5,10 +5,11 @@ from typing import Any
 import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import FarmSystem, present
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.pairs import MergedWakes
 
 
-class WakeSuperposition(FarmSystem, om.ExplicitComponent):
+class WakeSuperposition(FarmSystem, RealValued, om.ExplicitComponent):
     """`rotor_speeds` from the `wake_deficits` that reach each rotor, by the case's rule. Matrix-free."""
 
     def setup(self) -> None:

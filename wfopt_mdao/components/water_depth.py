@@ -7,23 +7,26 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.cost_system import EACH
+from wfopt_mdao.components.positions import add_positions, positions
+from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.economics.appraisal import water_depths
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array
 
 
-class WaterDepth(om.ExplicitComponent):
+class WaterDepth(RealValued, om.ExplicitComponent):
     """From the bathymetry. Unless `strict`, it is held within the depths that a monopile can be sized for."""
 
     def initialize(self) -> None:
         self.options.declare("n_turbines", types=Integral, lower=1, desc="Number of turbines")
         self.options.declare("terrain", types=Terrain, recordable=False, desc="The seabed's elevation")
-        self.options.declare("strict", default=True, types=bool, desc="Pass on a depth that is on land")
+        self.options.declare(
+            "strict", default=True, types=bool, desc="If False, clip depths on land or too deep"
+        )
 
     def setup(self) -> None:
         each, (units, description) = np.arange(self.options["n_turbines"]), EACH["water_depths"]
-        self.add_input("x_turbines", np.zeros(each.size), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", np.zeros(each.size), units="m", desc="Turbine positions, north")
+        add_positions(self, each.size)
         self.add_output("water_depths", np.ones(each.size), units=units, desc=description)
         self.declare_partials("*", "*", rows=each, cols=each)
 
@@ -35,5 +38,4 @@ class WaterDepth(om.ExplicitComponent):
         partials["water_depths", "x_turbines"], partials["water_depths", "y_turbines"] = east, north
 
     def _evaluate(self, inputs: Any) -> tuple[Array, Array]:
-        points = np.column_stack([inputs["x_turbines"], inputs["y_turbines"]])
-        return water_depths(self.options["terrain"], points, self.options["strict"])
+        return water_depths(self.options["terrain"], positions(inputs), self.options["strict"])

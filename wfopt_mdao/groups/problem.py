@@ -15,7 +15,7 @@ from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.groups.farm import FarmGroup
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network
@@ -44,6 +44,10 @@ def build_problem(
     A case with economics also has `LCOE`. Its cables keep the topology of `network`, by default the one that
     `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
     """
+    if network is not None and case.collection is None:
+        raise InputError("a network needs a case with economics.cables")
+    if network is not None and network.n_turbines != case.count:
+        raise InputError(f"the network has {network.n_turbines} turbines, and the case {case.count}")
     problem = om.Problem(reports=False)
     model, n = problem.model, case.count
     farm = FarmGroup(
@@ -98,13 +102,12 @@ def _add_economics(
         model.set_input_defaults("loss_factor", appraiser.loss_factor)
         for name, values in zip(SUBSTATIONS, network.substations.T, strict=True):
             model.set_input_defaults(name, values.copy(), units="m")
-    costs = CostGroup(case=case, economics=case.economics, strict=strict)
-    model.add_subsystem("cost", costs, promotes=["*"])
+    model.add_subsystem("cost", CostGroup(case=case, strict=strict), promotes=["*"])
 
 
 def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:
     """For a case with only a count: the widest square grid that has as many free points on the site."""
-    side = 5 * case.turbine.diameter * np.sqrt(case.count)
+    side = 5 * case.turbine.diameter * np.sqrt(case.count)  # with no site, five diameters apart
     area = case.site.area if case.site else shapely.box(0, 0, side, side)
     (west, south, east, north), step = area.bounds, np.sqrt(area.area / case.count)
     while True:

@@ -10,9 +10,7 @@ from wfopt_mdao.flow.candidates.model import CandidateFlow
 
 
 class TopologyGroup(om.Group):
-    """Pollini's problem 19: `densities` and `ramp_penalty` in; `AEP_farm` and the outputs of
-    `DensityConstraint` out. All are promoted.
-    """
+    """From `densities` and `ramp_penalty` to `AEP_farm`, the count and the spacing (Pollini, problem 19)."""
 
     def initialize(self) -> None:
         self.options.declare("flow", types=CandidateFlow, recordable=False, desc="The candidates' wakes")
