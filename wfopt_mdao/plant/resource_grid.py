@@ -82,6 +82,7 @@ class ResourceGrid:
         shape = [axis.size for axis in axes]
         cells = np.ravel_multi_index(indices, shape)
         nodes, counts = np.unique(cells // (shape[2] * shape[3]), return_counts=True)
+        # Scattered points have nearly as many values of x as there are points, and fill little of their grid.
         if 1.5 * max(shape[:2]) > nodes.size or 100 * nodes.size < shape[0] * shape[1]:
             raise InputError("the points do not lie on a grid with rows along x and y")
         for row in np.setdiff1d(np.arange(size), np.unique(cells, return_index=True)[1])[:1]:
@@ -119,9 +120,8 @@ class ResourceGrid:
         means = [np.nanmean(self.fields[name], axis=(0, 1)) for name in CLIMATE]  # (heights, sectors)
         levels = np.zeros(1) if self.heights is None else np.log(self.heights)
         at = np.log(self.reference_height or 1.0)
-        frequency, scale, shape = (
-            np.array([np.interp(at, levels, one) for one in np.eye(levels.size)]) @ means
-        )
+        weights = np.array([np.interp(at, levels, one) for one in np.eye(levels.size)])  # of each height
+        frequency, scale, shape = weights @ means
         return frequency, scale, shape
 
     def _complete(self, frequency: Array, scale: Array, shape: Array) -> None:

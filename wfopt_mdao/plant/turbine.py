@@ -131,6 +131,7 @@ class Turbine:
         return self._curve(self.ct, "smooth" if self.interpolation == "smooth" else "linear")
 
     def _curve(self, values: Array, interpolation: str) -> PPoly:
+        """Cubic pieces, highest power first: the table's, and at each end a ramp and then a constant."""
         speed = self.wind_speed
         if interpolation == "smooth":
             pieces = PchipInterpolator(speed, values).c

@@ -21,10 +21,9 @@ TURBULENCE = 0.06
 
 @dataclass(frozen=True, eq=False)
 class WindResource:
-    """C wind conditions. Make one directly, or with `from_sectors`, `from_bins`, `from_series` or
-    `from_grid`.
+    """A list of wind conditions. The methods `from_...` make one from sectors, bins, a series or a grid.
 
-    Probabilities may sum to less than 1: the rest of the year is calm or storm.
+    Probabilities are fractions, and are used as given. If they sum to less than 1, the rest is calm or storm.
     """
 
     direction: Array  # deg, where the wind comes from, clockwise from north, in [0, 360)
@@ -89,41 +88,20 @@ class WindResource:
         """
         count, centres = wind_tables.direction_count(directions), wind_tables.speed_centres(speeds)
         one_of("interpolation", interpolation, rose.INTERPOLATIONS)
-        given = wind_tables.given_directions(direction)
-        table = np.column_stack(
-            [
-                rose.compass(given),
-                wind_tables.within("frequency", frequency, given.size),
-                wind_tables.within("weibull_a", weibull_a, given.size, TOP_SPEED),
-                wind_tables.within("weibull_k", weibull_k, given.size),
-                intensities(turbulence_intensity, given.size),
-            ]
+        sectors = wind_tables.checked_sectors(
+            direction, frequency, weibull_a, weibull_k, turbulence_intensity
         )
-        sector, share, scale, shape, turbulence = wind_tables.sorted_sectors(table, given).T
-        share = share / wind_tables.nonzero_sum("frequency", share)
+        sector, share, scale, shape, turbulence = sectors
         mass = wind_tables.weibull_grid(sector, share, scale, shape, count, centres, interpolation)
         mass *= 1 - number("calm", calm, least=0, most=1)
         notes = wind_tables.coarse_notes(count)
         if np.ptp(rose.gaps(sector)) > 1:
             notes.append("the wind's sectors are uneven; each is taken to reach halfway to its neighbours")
-        wind = cls(
-            *wind_tables.flat(rose.equal_directions(count), centres, mass),
-            rose.interpolate(sector, turbulence, count, interpolation).repeat(centres.size),
-            height,
-            shear,
-            tuple(notes),
-            air_density=air_density,
-        )
-        return wind._refined_by(
-            cls.from_sectors,
-            sector,
-            share,
-            scale,
-            shape,
-            speeds=centres,
-            turbulence_intensity=turbulence,
-            calm=calm,
-        )
+        conditions = wind_tables.flat(rose.equal_directions(count), centres, mass)
+        intensity = rose.interpolate(sector, turbulence, count, interpolation).repeat(centres.size)
+        wind = cls(*conditions, intensity, height, shear, tuple(notes), air_density=air_density)
+        kept = {"speeds": centres, "turbulence_intensity": turbulence, "calm": calm}
+        return wind._refined_by(cls.from_sectors, sector, share, scale, shape, **kept)
 
     @classmethod
     def from_bins(
@@ -148,15 +126,10 @@ class WindResource:
         given = wind_tables.given_directions(direction)
         share, notes = wind_tables.fractions(wind_tables.within("probability", probability, given.size))
         table = cls(given, speed, share, turbulence_intensity, height, shear, air_density=air_density)  # type: ignore[arg-type]
-        north, again = (np.column_stack([table.speed, share])[given == angle] for angle in (0, 360))
-        if again[:, 1].any() and np.array_equal(np.unique(north, axis=0), np.unique(again, axis=0)):
-            raise InputError("the rows of direction 360 repeat those of 0; keep one of the two")
-        if repeats := len(table) - len(np.unique([table.direction, table.speed], axis=1).T):
-            notes.append(f"{repeats} wind rows repeat another's direction and speed; their probabilities add")
+        notes += wind_tables.repeat_notes(given, table.speed, share)
         centres = None if speeds is None else wind_tables.speed_centres(speeds)
-        wind = table._rebinned(
-            None if directions is None else wind_tables.direction_count(directions), centres, interpolation
-        )
+        count = None if directions is None else wind_tables.direction_count(directions)
+        wind = table._rebinned(count, centres, interpolation)
         wind = replace(wind, notes=(*notes, *wind_tables.coarse_notes(np.unique(wind.direction).size)))
         if directions is not None and directions < FINE:
             assign(wind, _refine=partial(table._rebinned, FINE, centres, "linear"))
@@ -183,8 +156,6 @@ class WindResource:
         angle, value, turbulence = rows
         weight = np.full(angle.size, 1 / angle.size)
         wind = cls(angle, value, weight, turbulence, height, shear, is_series=True, air_density=air_density)
-        if directions is None and speeds is None:
-            return replace(wind, notes=tuple(notes))
         if speeds is not None:
             centres = wind_tables.speed_centres(speeds)
             index = np.searchsorted(rose.speed_edges(centres), value, side="right") - 1
@@ -261,15 +232,8 @@ class WindResource:
 
     def turbulence_near(self, direction: Array, speed: Array) -> Array:
         """For each condition, the intensity at this wind's nearest direction, at its nearest speed there."""
-        given = np.unique(self.direction[self.probability > 0] if self.probability.any() else self.direction)
-        nearest = given[rose.nearest_sector(given, direction)]
-        found = np.empty(speed.size)
-        for angle in np.unique(nearest):
-            rows, here = np.flatnonzero(self.direction == angle), nearest == angle
-            found[here] = self.turbulence_intensity[
-                rows[np.abs(self.speed[rows] - speed[here, None]).argmin(1)]
-            ]
-        return found
+        rows = wind_tables.nearest_rows(self.direction, self.speed, self.probability, direction, speed)
+        return self.turbulence_intensity[rows]
 
     def _is_fine(self) -> bool:
         given = np.unique(self.direction)
@@ -285,6 +249,7 @@ class WindResource:
     def _refined_by(
         self, make: Callable[..., "WindResource"], *data: Array, **options: Any
     ) -> "WindResource":
+        """Keep, for `fine`, the call that makes this wind again from its data on the 1° rose."""
         if np.unique(self.direction).size < FINE:
             assign(self, _refine=partial(make, *data, directions=FINE, **options, **self._air))
         return self

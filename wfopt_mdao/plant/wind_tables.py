@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.turbulence import intensities
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, whole_number
 
 COARSE = 36  # an optimizer can hide rows of turbines between fewer directions than this
@@ -14,10 +15,12 @@ MOST_DIRECTIONS, MOST_SPEEDS = 3600, 1000  # bins that may be asked for
 
 
 def flat(directions: Array, speeds: Array, mass: Array) -> tuple[Array, Array, Array]:
+    """The direction, speed and probability of each condition, from probabilities (directions, speeds)."""
     return directions.repeat(speeds.size), np.tile(speeds, directions.size), mass.ravel()
 
 
 def within(name: str, values: ArrayLike, size: int | None, most: float = np.inf) -> Array:
+    """A vector whose values lie between 0 and `most`."""
     vector = finite_vector(name, values, size)
     for value in vector[(vector < 0) | (vector > most)][:1]:
         number(name, value, least=0, most=most)
@@ -47,14 +50,30 @@ def speed_centres(speeds: ArrayLike) -> Array:
     return centres
 
 
-def nonzero_sum(name: str, shares: Array) -> float:
+def _nonzero_sum(name: str, shares: Array) -> float:
     if not shares.any():
         raise InputError(f"{name} is zero in every row")
     return float(shares.sum())
 
 
-def sorted_sectors(table: Array, given: Array) -> Array:
-    """Rows of (direction, frequency, A, k, turbulence), sorted, with each sector once."""
+def checked_sectors(
+    directions: ArrayLike,
+    frequencies: ArrayLike,
+    weibull_a: ArrayLike,
+    weibull_k: ArrayLike,
+    turbulence: ArrayLike,
+) -> Array:
+    """(5, sectors): direction, frequency, A, k and turbulence. Sorted, each sector once, and normalized."""
+    given = given_directions(directions)
+    table = np.column_stack(
+        [
+            rose.compass(given),
+            within("frequency", frequencies, given.size),
+            within("weibull_a", weibull_a, given.size, TOP_SPEED),
+            within("weibull_k", weibull_k, given.size),
+            intensities(turbulence, given.size),
+        ]
+    )
     if (given == 0).any():  # a row of 360 that only closes the circle
         table = table[~((given == 360) & (table == table[given == 0][0]).all(axis=1))]
     table = table[np.argsort(table[:, 0])]
@@ -66,7 +85,7 @@ def sorted_sectors(table: Array, given: Array) -> Array:
     unfitted = (table[:, 2:4] == 0).any(axis=1)
     for angle in direction[unfitted & (frequency > 0)][:1]:
         raise InputError(f"weibull_a and weibull_k must be above 0, but are not at direction {angle:g}")
-    nonzero_sum("frequency", frequency)
+    total = _nonzero_sum("frequency", frequency)
     scale, shape = np.average(table[:, 2:4], axis=0, weights=frequency)
     if scale < 4 < shape:  # no real climate is so still and so steady
         raise InputError(
@@ -74,11 +93,23 @@ def sorted_sectors(table: Array, given: Array) -> Array:
         )
     for column in table.T[2:4]:  # a sector without wind has no fit, and must not drag its neighbours' down
         column[unfitted] = np.interp(direction[unfitted], direction[~unfitted], column[~unfitted], period=360)
-    return table
+    table[:, 1] /= total
+    return table.T
+
+
+def repeat_notes(direction: Array, speed: Array, probability: Array) -> list[str]:
+    """A note on bins that stand twice. Rows of 360 that copy those of 0 are refused."""
+    north, again = (np.column_stack([speed, probability])[direction == angle] for angle in (0, 360))
+    if again[:, 1].any() and np.array_equal(np.unique(north, axis=0), np.unique(again, axis=0)):
+        raise InputError("the rows of direction 360 repeat those of 0; keep one of the two")
+    if repeats := direction.size - np.unique([rose.compass(direction), speed], axis=1).shape[1]:
+        return [f"{repeats} wind rows repeat another's direction and speed; their probabilities add"]
+    return []
 
 
 def fractions(shares: Array) -> tuple[Array, list[str]]:
-    total = nonzero_sum("probability", shares)
+    """The probabilities of bins as fractions of a year, and a note on how they were read."""
+    total = _nonzero_sum("probability", shares)
     summed = f"the wind's probabilities sum to {total:.6g}"
     if total <= 1.001:
         return shares, [f"{summed}; the rest of the year yields nothing"] if total < 0.9 else []
@@ -139,3 +170,16 @@ def regridded(
     turbulence = np.minimum(base + excess / np.where(mass > 0, mass, 1), intensity.max())
     directions = directions if count is None else rose.equal_directions(count)
     return flat(directions, speeds if centres is None else centres, mass), turbulence.ravel()
+
+
+def nearest_rows(
+    direction: Array, speed: Array, probability: Array, at_direction: Array, at_speed: Array
+) -> np.ndarray:
+    """For each condition asked for, the row of the nearest direction with wind, at its nearest speed."""
+    given = np.unique(direction[probability > 0] if probability.any() else direction)
+    nearest = given[rose.nearest_sector(given, at_direction)]
+    found = np.empty(at_speed.size, dtype=int)
+    for angle in np.unique(nearest):
+        rows, here = np.flatnonzero(direction == angle), nearest == angle
+        found[here] = rows[np.abs(speed[rows] - at_speed[here, None]).argmin(axis=1)]
+    return found

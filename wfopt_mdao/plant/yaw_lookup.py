@@ -63,7 +63,7 @@ class YawLookup:
             for side, share in ((left, 1 - turned), (right, turned))
             for level, part in ((slow, 1 - risen), (fast, risen))
         ]
-        return cover * np.sum(corners, axis=0) + 0.0
+        return cover * np.sum(corners, axis=0) + 0.0  # the sum turns -0.0 into 0.0
 
     @cached_property
     def _axes(self) -> tuple[Array, Array, int, bool]:
