@@ -61,7 +61,7 @@ def test_a_turbine_in_its_own_file(load):
             "line 4, constraints.min_spacing: min_spacing must be a number",
         ),
         ({"optimize": "{stages: [{wec: 0}]}"}, "line 4, optimize.stages.wec: wec must be at least 1"),
-        ({"future": 1, "format_version": 2}, "line 5, format_version: format 2 is newer"),
+        ({"future": 1, "format_version": 2}, "line 5, format_version: has format_version 2, but"),
         ({"name": "!!python/name:os.getcwd"}, "line 4, column 7: could not determine a constructor"),
     ],
 )

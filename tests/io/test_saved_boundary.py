@@ -74,7 +74,7 @@ def test_damage_is_never_misread(tmp_path):
     [
         ({"format_version": 2, "kind": "new", "cell": [1, 2]}, "version 2, .* upgrade wfopt_mdao"),
         ({"format_version": "1"}, "'format_version' is missing or of the wrong type"),
-        ({"format_version": 0}, "no format version 0"),
+        ({"format_version": 0}, "format_version must be at least 1"),
         ({"format": "other"}, "not a saved boundary"),
         ({"kind": "disc"}, "unknown kind of boundary"),
         ({"cell": -1.0}, "cell must be above 0"),

@@ -55,6 +55,11 @@ def test_a_wtg_files_density_mode_and_height_are_chosen(load):
     assert (turbine.rated_power, turbine.air_density, turbine.hub_height) == (1.5e6, 1, 90)
 
 
+def test_a_hub_height_of_zero_is_refused_where_the_file_suggests_none(refusal):
+    message = refusal(wtg(performance(), heights=()), turbine="{file: t.wtg, hub_height: 0}")
+    assert "hub_height must be above 0" in message
+
+
 FLORIS = """turbine_type: f80
 hub_height: 70
 rotor_diameter: 80

@@ -13,12 +13,13 @@ from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.maps.positions import read_positions
 from wfopt_mdao.io.maps.source import Source, read_crs
 from wfopt_mdao.io.sections import Section, entries
+from wfopt_mdao.io.site.section import listed_shapes, read_disc
 from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.cables import CableType, Collection
 from wfopt_mdao.plant.site import Disc, Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 if TYPE_CHECKING:  # reading a case needs none of the routing
     from wfopt_mdao.economics.cables.network import Network
@@ -156,9 +157,7 @@ def _catalogue(section: Section, notes: list[str]) -> list[CableType]:
 
 
 def _zones(section: Section, place: _Placer, notes: list[str]) -> list[Shape]:
-    items = section["zones"] if isinstance(section["zones"], list) else [section["zones"]]
-    if items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list):
-        items = [items]  # the corners of one polygon
+    items = listed_shapes(section, "zones") if isinstance(section["zones"], list) else [section["zones"]]
     zones: list[Shape] = []
     for index, item in enumerate(items, start=1):
         if isinstance(item, str):
@@ -166,10 +165,10 @@ def _zones(section: Section, place: _Placer, notes: list[str]) -> list[Shape]:
                 one_of("word", item, ["exclusions"])
                 zones += _exclusions(place.site, notes)
         elif isinstance(item, dict):
-            circle = section.child("zones", item, ["circle"]).section("circle", ["center", "radius"])
-            with circle.located():
-                x, y = place(finite_vector("center", circle.items("center"), 2)[None])[0]
-                zones.append(Disc(x, y, circle["radius"]))
+            disc = read_disc(section.child("zones", item, ["circle"]))
+            with section.located("zones"):
+                x, y = place(np.array([[disc.x, disc.y]]))[0]
+            zones.append(Disc(x, y, disc.radius))
         else:
             try:
                 zones.append(shapely.Polygon(place(vertices(item))))

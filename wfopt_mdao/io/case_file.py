@@ -26,6 +26,7 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
+from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, number, one_of
@@ -68,19 +69,16 @@ def load_case(path_or_name: Path | str) -> Case:
     optimize = _optimize(parts.top, notes)
     turbine, types = parts.turbines()
     # The site fixes the coordinate system of the turbines, and their size then fixes its setbacks.
-    ground = parts.site()
-    frame = ground.frame if ground else Frame(undecided=True)
+    site_input = parts.site()
+    frame = site_input.frame if site_input else Frame(undecided=True)
     layout, count = parts.layout(frame, turbine, types)
     fixed = parts.fixed(frame, turbine, types)
     others = [each for farm in fixed.values() for each in farm.turbines]
     wind = parts.wind(frame, {turbine, *types.values(), *others})
-    site = ground.site(_size(turbine, layout, optimize)) if ground else None
+    site = site_input.site(_size(turbine, layout, optimize)) if site_input else None
     terrain, site = parts.terrain(frame, site, layout)
     top = parts.settings(frame, (layout and layout.turbines) or (turbine,), wind)
-    for name, farm in fixed.items() if layout or site else ():
-        ours = shapely.multipoints(np.column_stack([layout.x, layout.y])) if layout else site and site.area
-        if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > FAR:
-            notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
+    _note_far_farms(fixed, layout, site, notes)
     if layout:
         with top.located("layout"):
             check_placement(layout, site, notes)
@@ -100,10 +98,24 @@ def load_case(path_or_name: Path | str) -> Case:
             wake=wake,
             economics=economics,
             optimize=optimize,
-            name=str(top.given("name").get("name", parts.name)),
+            name=str(top.get("name", parts.name)),
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
             **spacing,
         )
+
+
+def _note_far_farms(
+    fixed: dict[str, Layout], layout: Layout | None, site: Site | None, notes: list[str]
+) -> None:
+    if layout:
+        ours = shapely.multipoints(np.column_stack([layout.x, layout.y]))
+    elif site:
+        ours = site.area
+    else:
+        return
+    for name, farm in fixed.items():
+        if (distance := shapely.distance(ours, shapely.points(farm.x, farm.y)).min()) > FAR:
+            notes.append(f"{name} is {distance / 1e3:,.0f} km away; is it in another coordinate system?")
 
 
 def _parts(path: Path, notes: list[str]) -> CaseParts:
@@ -127,10 +139,9 @@ def _foreign_kind(path: Path) -> str | None:
     keys = set(re.findall(r'"(\w+)" *:' if is_json else r"(?m)^[\"']?(\w+)[\"']? *:", text))
     if keys & {"wind_farm", "definitions"}:
         return "windio" if "wind_farm" in keys else "iea37"
-    for key in (
-        keys & _PARTS.keys() if keys.isdisjoint(("turbine", "wind", "layout", "windio", "iea37")) else ()
-    ):
-        raise FileError(path, cause=f"is only {_PARTS[key]}")
+    is_case = keys & {"turbine", "wind", "layout", "windio", "iea37"}
+    if not is_case and (parts := [key for key in _PARTS if key in keys]):
+        raise FileError(path, cause=f"is only {_PARTS[parts[0]]}")
     return None
 
 
@@ -192,14 +203,14 @@ def _wake(top: Section) -> WakeSettings:
     section = top.section("wake")
     known = [field.name for field in fields(WakeSettings)]
     settings: dict[str, Any] = {"parameters": {}}
-    for key, value in section.given(*section.values).items():
+    for key, value in section.whole().items():
         if key not in known:
             settings["parameters"][str(key)] = value
         elif key.endswith("parameters"):
             settings.setdefault(key, {}).update(section.section(key).values)
         elif isinstance(value, dict) and f"{key}_parameters" in known:  # {model: NAME, parameters...}
             model = section.section(key)
-            parameters = model.given(*model.values)
+            parameters = model.whole()
             settings[key] = parameters.pop("model", None)
             settings.setdefault(f"{key}_parameters", {}).update(parameters)
         elif isinstance(value, dict | list):
@@ -221,7 +232,9 @@ def _wake(top: Section) -> WakeSettings:
 def _method(optimize: Section, name: str, notes: list[str]) -> Any:
     """The settings of one way to place turbines: `true` for its defaults, `false`, or its keys."""
     if isinstance(chosen := optimize[name], bool):
-        return chosen if name == "search" else METHODS[name]() if chosen else None
+        if name == "search":  # where false differs from absent
+            return chosen
+        return METHODS[name]() if chosen else None
     keys = [field.name for field in fields(METHODS[name])]
     section = optimize.section(name, keys)
     tables = read_candidates(section, notes) if name == "topology" else {}

@@ -9,7 +9,7 @@ from wfopt_mdao.io.layouts import read_layout_source
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site.section import SiteInput, shapes
+from wfopt_mdao.io.site.section import SiteInput, listed_shapes
 from wfopt_mdao.io.terrain.section import read_terrain
 from wfopt_mdao.io.turbines.section import read_turbine, read_types
 from wfopt_mdao.io.wind.section import read_wind
@@ -30,7 +30,10 @@ class Rewritten(dict[str, Any]):
 
 
 class CaseParts:
-    """As the case file names them. `io.imported.parts` starts from another tool's file instead."""
+    """Reads each part as the case file names it. `ImportedParts` starts from another tool's file instead.
+
+    `load_case` asks for the parts in the order below, and passes each what the earlier ones gave.
+    """
 
     def __init__(self, top: Section, notes: list[str]) -> None:
         self.top, self.notes, self.name = top, notes, top.path.stem
@@ -50,7 +53,7 @@ class CaseParts:
         if str(section.values.get("file")).lower().endswith((".yaml", ".yml")):
             from wfopt_mdao.io.imported.task37 import read_boundaries  # few cases need it
 
-            parcels = read_boundaries(section.file("file"), self.notes) + shapes(section, "include")
+            parcels = read_boundaries(section.file("file"), self.notes) + listed_shapes(section, "include")
             self.rewrite("site", section.values | {"file": None, "include": parcels})
         return SiteInput(self.top, self.notes) if "site" in self.top else None
 

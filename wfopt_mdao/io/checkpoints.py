@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io import results
+from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files, writing
-from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Design, SaveCallback
 from wfopt_mdao.optimization.result import Result, StageRecord
 from wfopt_mdao.plant.case import Case
@@ -45,21 +46,19 @@ def read_checkpoint(folder: str | Path) -> Checkpoint | None:
     path = Path(folder) / results.CHECKPOINT
     try:
         whole = json.loads(path.read_bytes())
-        if (version := whole["format_version"]) == FORMAT_VERSION:
-            if whole["sha256"] != _digest(_text(whole["run"])):
-                raise ValueError
+        with located(path):
+            check_format_version(whole["format_version"], FORMAT_VERSION)
+        if whole["sha256"] == _digest(_text(whole["run"])):
             return _checkpoint(whole["run"])
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
         raise FileError(path, cause=f"cannot be read: {error.strerror or error}") from None
+    except FileError:
+        raise
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise FileError(path, cause="is damaged or has been edited, so the run cannot be resumed") from None
-    raise FileError(
-        path,
-        cause=f"has format_version {version!r}, and this release reads {FORMAT_VERSION}: "
-        "resume with the release that wrote it",
-    )
+        pass  # not JSON, or not of this shape
+    raise FileError(path, cause="is damaged or has been edited, so the run cannot be resumed")
 
 
 def _checkpoint(run: dict[str, Any]) -> Checkpoint:

@@ -50,8 +50,8 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
         return None
     section = top.section("economics", (*_SHARED, *_OWN["offshore"], *_OWN["onshore"]))
     with section.located("model"):
-        model = one_of("model", section.given("model").get("model", "offshore"), MODELS)
-    for key in section.given(*section.values):
+        model = one_of("model", section.get("model", "offshore"), MODELS)
+    for key in section.whole():
         if key not in _SHARED + _OWN[model]:
             raise section.error(f"the {model} model does not use {key}; remove it, or change the model", key)
 

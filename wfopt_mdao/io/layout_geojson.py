@@ -7,10 +7,9 @@ import numpy as np
 
 from wfopt_mdao.io.cables import network_features
 from wfopt_mdao.io.maps.coordinates import WGS84, transform
+from wfopt_mdao.io.maps.geojson import LAYOUT_FORMAT_VERSION
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
-
-_FORMAT_VERSION = 1
 
 
 def layout_geojson(case: Case, result: Result) -> str | None:
@@ -34,7 +33,7 @@ def layout_geojson(case: Case, result: Result) -> str | None:
     }
     given = {name: np.asarray(values).tolist() for name, values in columns.items() if values is not None}
     points = transform(np.column_stack([layout.x, layout.y]), case.site.crs, crs, [])
-    document: dict[str, Any] = {"type": "FeatureCollection", "format_version": _FORMAT_VERSION}
+    document: dict[str, Any] = {"type": "FeatureCollection", "format_version": LAYOUT_FORMAT_VERSION}
     if crs != WGS84:  # which is what GeoJSON means where it names none
         name = crs.replace("EPSG:", "urn:ogc:def:crs:EPSG::") if crs.startswith("EPSG:") else crs
         document["crs"] = {"type": "name", "properties": {"name": name}}

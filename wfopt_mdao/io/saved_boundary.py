@@ -13,6 +13,7 @@ from wfopt_mdao.geometry.regions.svdd import Svdd
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.geometry.splines.grid import SplineGrid
+from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.text import FileError, located, read_bytes
 from wfopt_mdao.plant.validation import InputError, one_of
@@ -53,13 +54,8 @@ def load_boundary(path: str | Path) -> SplineBoundary | SplineDistance | Svdd:
             raise FileError(path, cause=f"is damaged: its {name!r} is missing or of the wrong type")
         return arrays[name]
 
-    version = int(entry("format_version", "iu", scalar=True))
-    if version > FORMAT_VERSION:
-        cause = f"has format version {version}, but this release reads up to {FORMAT_VERSION}"
-        raise FileError(path, cause=f"{cause}: upgrade wfopt_mdao")
-    if version < 1:
-        raise FileError(path, cause=f"is damaged: there is no format version {version}")
     with located(path):
+        check_format_version(int(entry("format_version", "iu", scalar=True)), FORMAT_VERSION)
         kind = _KINDS[one_of("kind of boundary", str(entry("kind", "U", scalar=True)), _KINDS)]
         if kind is Svdd:
             width, name = float(entry("width", "f", scalar=True)), str(entry("name", "U", scalar=True))

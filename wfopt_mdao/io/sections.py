@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 import yaml
 
 from wfopt_mdao.io import limits
+from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.text import FileError, located, read_text, split_part
-from wfopt_mdao.plant.validation import InputError, one_of, whole_number
+from wfopt_mdao.plant.validation import InputError, one_of
 
 FORMAT_VERSION = 1
 _TAG = "tag:yaml.org,2002:"
@@ -21,7 +22,7 @@ class _Mapping(dict[Any, Any]):
     lines: dict[str, int]  # of each key
 
 
-class BoundedLoader(yaml.SafeLoader):
+class _BoundedLoader(yaml.SafeLoader):
     """Builds plain data only, and refuses nesting and aliases past their limits before it builds any."""
 
     def __init__(self, stream: str) -> None:
@@ -54,7 +55,7 @@ class BoundedLoader(yaml.SafeLoader):
         return node
 
 
-class _Loader(BoundedLoader):
+class _Loader(_BoundedLoader):
     """Numbers as in YAML 1.2: `1e3` is a number, `036` is not octal, and dates and `1:30` stay text."""
 
     yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
@@ -87,6 +88,7 @@ _Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?\d+(_\d+)*$"), lis
 _Loader.add_implicit_resolver(
     _TAG + "float", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
 )
+# A longer whole number would overflow a float; as one it is infinite, and is refused like any other.
 _Loader.add_constructor(_TAG + "int", lambda _, node: (int if len(node.value) < 300 else float)(node.value))
 _Loader.add_constructor(_TAG + "map", _Loader.mapping)
 
@@ -108,10 +110,19 @@ class Section:
             raise self.error(f"the key {key!r} is missing")
         return self.values[key]
 
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.given(key).get(key, default)
+
     def given(self, *keys: str) -> dict[str, Any]:
+        """Those of `keys` that are present, with their values."""
         return {key: self[key] for key in keys if key in self}
 
+    def whole(self) -> dict[str, Any]:
+        """Every key that is present, with its value."""
+        return self.given(*self.values)
+
     def allow(self, keys: Iterable[str]) -> None:
+        """Refuse any other key, and suggest the nearest."""
         for key in self.values:
             with located(self.path, self._place(key, named=False)):
                 one_of("key", key, keys)
@@ -121,6 +132,7 @@ class Section:
         return self.child(key, self.values[key] if key in self else {}, keys)
 
     def child(self, key: str, values: object, keys: Iterable[str] | None = None) -> "Section":
+        """`values` as a section that stands at `key`, such as one item of its list. It may hold `keys`."""
         if not isinstance(values, dict):
             hint = f" such as {', '.join(list(keys)[:3])}" if keys else ""
             if isinstance(values, str) and Path(values).suffix[1:].isalpha() and "file" in (keys or ["file"]):
@@ -138,6 +150,7 @@ class Section:
         return replace(self, values=values)
 
     def items(self, key: str) -> list[Any]:
+        """The list under `key`."""
         if not isinstance(self[key], list):
             raise self.error(f"expected a list, not {str(self[key])[:40]!r}", key)
         return self[key]
@@ -193,7 +206,7 @@ def entries(parent: Section, key: str, keys: Iterable[str]) -> list[Section]:
 
 
 def switch(section: Section, key: str, default: bool = False) -> bool:
-    if not isinstance(state := section.given(key).get(key, default), bool):
+    if not isinstance(state := section.get(key, default), bool):
         raise section.error(f"expected true or false, not {state!r}", key)
     return state
 
@@ -238,7 +251,5 @@ def as_sections(path: Path, values: object, keys: Iterable[str]) -> Section:
 
 
 def refuse_newer(section: Section, newest: int) -> None:
-    for given in section.given("format_version").values():
-        with section.located("format_version"):
-            if (version := whole_number("format_version", given, least=1)) > newest:
-                raise InputError(f"format {version} is newer than this wfopt reads ({newest}); upgrade it")
+    with section.located("format_version"):
+        check_format_version(section.get("format_version", 1), newest)

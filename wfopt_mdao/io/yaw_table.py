@@ -2,19 +2,20 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.io.cells import csv_text, unescape_cell
+from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import is_table, read_table
-from wfopt_mdao.io.text import FileError, read_text
+from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.plant.yaw_lookup import YawLookup
 
 FORMAT_VERSION = 1  # that of a table with no line `# format_version: N`, which keeps ours plain CSV
@@ -51,21 +52,17 @@ class YawTable(YawLookup):
     def read(cls, path: str | Path) -> "YawTable":
         path = Path(path)
         text = "" if is_table(path) else read_text(path, [])
-        stated = re.search(r"(?m)^#\s*format_version:\s*([^\s,;]*)", text)
-        if stated and stated[1] != str(FORMAT_VERSION):
-            raise FileError(
-                path, cause=f"has format_version {stated[1]}; this release reads {FORMAT_VERSION}"
-            )
+        if stated := re.search(r"(?m)^#\s*format_version:\s*([^\s,;]*)", text):
+            with located(path):
+                check_format_version(int(stated[1]) if stated[1].isdecimal() else stated[1], FORMAT_VERSION)
         # Under our own headers, any other is a turbine's. Under a person's, synonyms count.
         keys = _KEYS if read_table(path, [_KEYS[:2], _USUAL[:2]], []).form == _KEYS[:2] else _USUAL
         turbines = tuple(map(_Turbine.of, read_table(path, [keys[:2]], [], keys[2:]).unused))
         if not turbines:
             raise FileError(path, cause="has no column for any turbine")
         values = read_table(path, [keys[:2]], [], (keys[2], *turbines)).numbers()
-        names, angles = (
-            tuple(unescape_cell(each.name) for each in turbines),
-            np.array([values[each] for each in turbines]),
-        )
+        names = tuple(unescape_cell(each.name) for each in turbines)
+        angles = np.array([values[each] for each in turbines])
         return cls(names, values[keys[0]] % 360, values[keys[1]], values.get(keys[2]), angles)
 
 
@@ -80,25 +77,36 @@ def format_yaw_table(case: Case, angles: ArrayLike) -> str:
         raise InputError(f"the yaw schedule has shape {schedule.shape}, not ({case.count}, {len(wind)})")
     if not np.all(np.abs(schedule) < 90):
         raise InputError("yaw must lie between -90 and 90 degrees")
-    keys = [wind.direction, wind.speed, wind.turbulence_intensity][
-        : 3 if np.ptp(wind.turbulence_intensity) else 2
-    ]
+    keys = [wind.direction, wind.speed]
+    if np.ptp(wind.turbulence_intensity):
+        keys.append(wind.turbulence_intensity)
     header = [*(key.name for key in _KEYS[: len(keys)]), *_headers(case)]
     return csv_text([header]) + csv_text(row.tolist() for row in np.column_stack([*keys, schedule.T]))
 
 
 def read_yaw_table(path: str | Path, case: Case) -> Array:
     """The schedule (turbines, conditions) for a case. The table's rows and columns may be in any order."""
-    table, wind, headers = YawTable.read(path), case.wind, _headers(case)
-    if len(spelt := {_folded(name): name for name in headers}) == len(headers):
-        table = replace(table, names=tuple(spelt.get(_folded(name), name) for name in table.names))
-    for name in (name for k, name in enumerate(table.names) if table.names.index(name) < k):
-        raise FileError(path, cause=f"has two columns for turbine {name!r}")
-    for name in (name for name in headers if name not in table.names):
-        raise FileError(path, cause=f"has no column for turbine {name!r}")
-    for name in (name for name in table.names if name not in headers):
-        raise FileError(path, cause=f"has a column {name!r}, but the case has no such turbine")
-    table = replace(table, angles=table.angles[[table.names.index(name) for name in headers]])
+    table = YawTable.read(path)
+    with located(Path(path)):
+        return table.angles[_turbine_indices(table, case)][:, _condition_indices(table, case.wind)]
+
+
+def _turbine_indices(table: YawTable, case: Case) -> list[int]:
+    """For each of the case's turbines, its place among the table's."""
+    headers, names = _headers(case), list(table.names)
+    if len(spelt := {_folded(name): name for name in headers}) == len(headers):  # else letter case matters
+        names = [spelt.get(_folded(name), name) for name in names]
+    if len(set(names)) < len(names):
+        raise InputError(f"has two columns for turbine {max(names, key=names.count)!r}")
+    if missing := [name for name in headers if name not in names]:
+        raise InputError(f"has no column for turbine {missing[0]!r}")
+    if unknown := [name for name in names if name not in headers]:
+        raise InputError(f"has a column {unknown[0]!r}, but the case has no such turbine")
+    return [names.index(name) for name in headers]
+
+
+def _condition_indices(table: YawTable, wind: WindResource) -> np.ndarray:
+    """For each of the wind's conditions, its row in the table."""
     if table.turbulence_intensity is None:
         listed, turbulence = np.zeros(table.speed.size), np.zeros(len(wind))
     else:
@@ -112,10 +120,11 @@ def read_yaw_table(path: str | Path, case: Case) -> Array:
     rows = np.arange(len(wind))  # as written, where even repeated conditions keep their own angles
     if table.speed.size != len(wind) or unmatched(rows).size:
         rows = table._nearest(wind.direction, wind.speed, turbulence)
-    for c in unmatched(rows):
+    if (lacking := unmatched(rows)).size:
+        c = lacking[0]
         also = f" and turbulence {turbulence[c]:g}" if table.turbulence_intensity is not None else ""
-        raise FileError(path, cause=f"has no row for {wind.direction[c]:g}° at {wind.speed[c]:g} m/s{also}")
-    return table.angles[:, rows]
+        raise InputError(f"has no row for {wind.direction[c]:g}° at {wind.speed[c]:g} m/s{also}")
+    return rows
 
 
 def _folded(name: str) -> str:

@@ -100,7 +100,7 @@ def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "new.yaml").write_bytes(
         STORED.read_bytes().replace(b"format_version: 1", b"format_version: 2")
     )
-    with pytest.raises(InputError, match="format 2 is newer"):
+    with pytest.raises(InputError, match="has format_version 2, but this release reads up to 1"):
         load_case(tmp_path / "new.yaml")
 
 

@@ -32,9 +32,8 @@ def read_plant_layout(
         notes.append(f"{path.name}: the first of its {unused + 1} layouts is used")
     crs = None
     if "boundaries" in top.optional("site"):
-        crs = site_section(top.node("site"), top.optional("optimisation").optional("constraints"), False, [])[
-            "crs"
-        ]
+        constraints = top.optional("optimisation").optional("constraints")
+        crs = site_section(top.node("site"), constraints, replaced=False, notes=[])["crs"]
     return _typed(farm, Placer(frame, crs, notes), types), bool(farm.names)
 
 

@@ -14,7 +14,7 @@ from wfopt_mdao.io.imported.wind import imported_wind
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site.section import SiteInput, shapes
+from wfopt_mdao.io.site.section import SiteInput, listed_shapes
 from wfopt_mdao.io.terrain.section import TERRAIN_KEYS, apply_terrain, no_data_mark
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines.section import read_turbine, read_types
@@ -45,7 +45,7 @@ def named_plant(top: Section, notes: list[str]) -> Plant:
         return System(top.file("windio"), notes)
     section = top.section("windio", ("file", "layout", "fixed"))
     with section.located():
-        layout = whole_number("layout", section.given("layout").get("layout", 1), least=1)
+        layout = whole_number("layout", section.get("layout", 1), least=1)
         fixed = [
             whole_number("fixed", k, least=1) for k in (section.items("fixed") if "fixed" in section else ())
         ]
@@ -108,7 +108,7 @@ class ImportedParts(CaseParts):
             kept = [] if own.values.get("exclude") == [] else given.get("exclude", [])
             if crs and given.get("crs") not in (None, crs) and (kept or not replaced):
                 raise own.error(f"the outlines of {self._plant.path.name} are in {given['crs'][:60]}", "crs")
-            merged = given | own.given(*own.values) | {"exclude": kept + shapes(own, "exclude")}
+            merged = given | own.whole() | {"exclude": kept + listed_shapes(own, "exclude")}
             self.rewrite("site", {key: value for key, value in merged.items() if value not in (None, [])})
         self._crs = (given or {}).get("crs") or crs
         return super().site()
@@ -118,7 +118,7 @@ class ImportedParts(CaseParts):
         if own.given(*SOURCE_KEYS):
             return super().layout(frame, turbine, types)
         layout = self._plant.layout(frame, self._crs, self._own)
-        if own.given("count").get("count", len(layout)) != len(layout):
+        if own.get("count", len(layout)) != len(layout):
             self.notes.append(
                 f"the {len(layout)} positions in {self._plant.path.name} give way to layout.count"
             )
@@ -134,7 +134,7 @@ class ImportedParts(CaseParts):
         if "file" in own:  # its height, shear and turbulence belong to its data
             return super().wind(frame, types)
         hub_height = float(np.mean([each.hub_height for each in self._own.values()]))
-        data = self._plant.wind(hub_height, own.given(*own.values))
+        data = self._plant.wind(hub_height, own.whole())
         if data.grid and self._crs and self._crs != frame.crs:
             raise data.source.error(f"a grid cannot be brought into the case's system, {frame.crs}")
         return imported_wind(data, self.top, types, self.notes)
@@ -163,7 +163,7 @@ class ImportedParts(CaseParts):
 
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         plant, wake = self._plant, self.top.section("wake")
-        chosen = wake.given(*wake.values) | wake.section("parameters").values
+        chosen = wake.whole() | wake.section("parameters").values
         self._underlay("wake", plant.wake(chosen, wind.turbulence_intensity), deep=False)
         self._underlay("constraints", plant.constraints(max(turbine.diameter for turbine in own)))
         self._underlay("losses", plant.section("losses"))
@@ -176,7 +176,7 @@ class ImportedParts(CaseParts):
         own = self.top.section("economics")
         if "terrain" in self.top:
             given.pop("depth", None)
-        if own.given("model").get("model", given.get("model")) == given.get("model"):
+        if own.get("model", given.get("model")) == given.get("model"):
             self._underlay("economics", given)
         section = self.top.section("economics")
         if section.values.get("cables") is False or ("cable_loss" in own and "cables" not in own):
@@ -184,15 +184,16 @@ class ImportedParts(CaseParts):
             return
         cables = section.section("cables")
         with cables.located():
-            found = self._plant.cables(frame, self._crs, cables.given(*cables.values), rated_power)
+            found = self._plant.cables(frame, self._crs, cables.whole(), rated_power)
         if "substations" in found and "crs" in cables:
             raise cables.error("the imported substations are in the site's system; list them here too", "crs")
         if found:
             self._underlay("economics", {"cables": found})
 
     def _underlay(self, key: str, given: Mapping[str, Any], deep: bool = True) -> None:
+        """Put the imported values under the case's own at `key`. If `deep`, mappings in both are merged."""
         own = self.top.section(key)
-        merged = dict(given) | own.given(*own.values)
+        merged = dict(given) | own.whole()
         for name, value in own.values.items() if deep else ():
             if isinstance(value, dict) and isinstance(given.get(name), dict):
                 merged[name] = Rewritten(given[name] | value, value)
@@ -200,12 +201,13 @@ class ImportedParts(CaseParts):
 
 
 def _only_settings(owner: Section, key: str) -> bool:
+    """Whether the turbine at `key` changes an imported one, and brings no curves of its own."""
     return isinstance(owner[key], dict) and not owner.section(key).given("file", "table")
 
 
 def _changed(turbine: Turbine, owner: Section, key: str) -> Turbine:
     section = owner.section(key, (*TURBINE_SETTINGS, *_OF_ONE_TYPE, "file", "table"))
-    settings = section.given(*section.values)
+    settings = section.whole()
     settings["name"] = str(settings.get("name", turbine.name))
     with section.located():
         return replace(turbine, **settings)

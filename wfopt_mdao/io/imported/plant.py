@@ -58,6 +58,7 @@ class Plant(ABC):
         return {}
 
     def section(self, key: str) -> dict[str, Any]:
+        """A section of a case file that a file of our own writing holds, such as `losses`."""
         return {}
 
     def cables(

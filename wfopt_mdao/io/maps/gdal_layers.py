@@ -20,7 +20,8 @@ from wfopt_mdao.io.maps.features import Feature, Layer, simple_parts
 from wfopt_mdao.io.text import FileError, located, open_input
 from wfopt_mdao.plant.validation import InputError, one_of
 
-FORMATS = {".shp": ("Shapefile", b"\0\0\x27\x0a"), ".gpkg": ("GeoPackage", b"SQLite format 3\0")}
+_FORMATS = {".shp": ("Shapefile", b"\0\0\x27\x0a"), ".gpkg": ("GeoPackage", b"SQLite format 3\0")}
+_SHORTEST_PART = 32  # bytes, the header of a .dbf
 _SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _INDEX = re.compile(r'(?is)CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING (rtree|fts\d)\s*\(.*')
 _REACHES_OUT = re.compile(r"(?i)ogr_(geocode|datasource|layer)|gdal_get|load_extension")
@@ -50,6 +51,8 @@ def read_gdal_layer(path: Path, layer: str | None, notes: list[str]) -> Layer:
                 raise InputError(f"cannot be read: {str(error).partition('. ')[0]}") from None
     remarks = dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning)
     notes += [f"{path.name}: {remark}" for remark in list(remarks)[:3]]
+    if about["encoding"] == "ISO-8859-1":  # GDAL's guess for a Shapefile that names none
+        columns = [[_as_utf8(cell) for cell in column] for column in columns]
     features = []
     for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
         properties = {
@@ -74,9 +77,8 @@ def read_zipped_shapefile(path: Path, layer: str | None, notes: list[str]) -> La
         stem = stems[0 if layer is None else names.index(one_of("layer", layer, names))].lower()
         parts = {end: archive.read(members[stem + end]) for end in _SHAPEFILE if stem + end in members}
     with TemporaryDirectory() as folder:
-        unpacked = Path(folder, re.sub(r"[^\w-]", "_", stem.rpartition("/")[2])[:100] or "layer").with_suffix(
-            ".shp"
-        )
+        safe_stem = re.sub(r"[^\w-]", "_", stem.rpartition("/")[2])[:100] or "layer"
+        unpacked = Path(folder, f"{safe_stem}.shp")
         for end, data in parts.items():
             unpacked.with_suffix(end).write_bytes(data)
         try:
@@ -85,23 +87,35 @@ def read_zipped_shapefile(path: Path, layer: str | None, notes: list[str]) -> La
             raise FileError(str(error).replace(str(unpacked), str(path))) from None
 
 
+def _as_utf8(cell: Any) -> Any:
+    """Text that was read as Latin-1. Accented text that is valid UTF-8 is that, and not by chance."""
+    try:
+        return cell.encode("latin-1").decode() if isinstance(cell, str) else cell
+    except UnicodeError:
+        return cell
+
+
 def _value(cell: Any) -> Any:
     return None if cell != cell else cell.item() if hasattr(cell, "item") else cell  # NaN is an empty cell
 
 
 def _check_content(path: Path) -> None:
-    kind, mark = FORMATS[path.suffix.lower()]
+    kind, mark = _FORMATS[path.suffix.lower()]
     with open_input(path) as file:
         if not (header := file.read(28)).startswith(mark):
             raise InputError(f"is not a {kind}")
     if kind == "GeoPackage":
         _check_schema(path)
-    elif 2 * int.from_bytes(header[24:], "big") > path.stat().st_size:  # GDAL would drop the last shapes
+        return
+    if 2 * int.from_bytes(header[24:], "big") > path.stat().st_size:  # GDAL would drop the last shapes
         raise InputError("is cut short; copy it again")
-    elif not any(path.with_suffix(suffix).is_file() for suffix in (".shx", ".SHX")):
-        raise InputError(
-            f"{path.stem}.shx is missing; a Shapefile needs it, and its .dbf and .prj, beside it"
-        )
+    # Without the .dbf, GDAL gives the shapes without their roles, setbacks and types, and says nothing.
+    for suffix in (".shx", ".dbf"):
+        beside = (path.with_suffix(each) for each in (suffix, suffix.upper()))
+        if not any(each.is_file() and each.stat().st_size >= _SHORTEST_PART for each in beside):
+            raise InputError(
+                f"{path.stem}{suffix} is missing or empty; a Shapefile needs its .shx and .dbf beside it"
+            )
 
 
 def _check_schema(path: Path) -> None:

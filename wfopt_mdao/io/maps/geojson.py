@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.maps.features import Feature, Layer
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 
+LAYOUT_FORMAT_VERSION = 1  # of the layout.geojson that a run writes
 _KINDS = ("Point", "LineString", "Polygon")
 
 
@@ -35,6 +37,9 @@ def read_geojson(path: Path, notes: list[str]) -> Layer:
             properties = item.get("properties")
             parts = _parts(item.get("geometry", item))
             features.append(Feature(place, properties if isinstance(properties, dict) else {}, parts))
+    if "aep_gwh" in features[0].properties:  # it is ours; another program's format_version is its own matter
+        with located(path):
+            check_format_version(document.get("format_version", 1), LAYOUT_FORMAT_VERSION)
     with located(path, "crs"):
         crs = _crs(document.get("crs"))
     return Layer(features, crs, wound=crs is None)  # the older GeoJSON, with a crs, had no rule on winding

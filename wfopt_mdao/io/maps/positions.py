@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, is_geographic, looks_like_degrees, refuse_degrees
+from wfopt_mdao.io.maps.features import Feature
 from wfopt_mdao.io.maps.source import SUFFIXES, Source
 from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y, plain
 from wfopt_mdao.io.tables.reader import Form, Table, read_table
@@ -14,8 +15,9 @@ from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import Array, InputError
 
 # With the words that spreadsheets write for true and false in the main languages of the field.
-_ON = "true 1 1.0 yes y on wahr vrai sand waar verdadero"
-_OFF = "false 0 0.0 no n off falsch faux falsk onwaar falso"
+_ON = "true t 1 1.0 yes y on wahr vrai sand waar verdadero"
+_OFF = "false f 0 0.0 no n off falsch faux falsk onwaar falso"
+_SHAPEFILE_NAME = 10  # characters, to which a Shapefile cuts the name of a property
 _STATES = dict.fromkeys(_ON.split(), True) | dict.fromkeys(_OFF.split(), False)
 
 
@@ -87,24 +89,49 @@ def _from_layer(source: Source, optional: Form, notes: list[str], kind: str) -> 
         if not isinstance(part, shapely.Point):
             cause = f"expected points, not a {part.geom_type}; choose them with layer or filter"
             raise FileError(source.path, feature.place, cause)
-    keys = dict.fromkeys(
-        key for each in features for key, value in each.properties.items() if value is not None
-    )
-    cells, factors = {}, {}
-    for column in optional:
-        found = sorted(
-            (key for key in keys if column.unit_in(key) is not None), key=lambda k: plain(k) != column.name
-        )
-        if not found:
-            continue
-        values = (feature.properties.get(found[0]) for feature in features)
-        cells[column] = ["" if value is None else str(value).strip() for value in values]
-        if column.units:
-            if (unit := column.unit_in(found[0]) or "") not in column.units:
-                raise FileError(source.path, f"property {found[0]}", f"unknown unit {unit!r}")
-            factors[column] = column.units[unit]
-    places = tuple(feature.place for feature in features)
-    table = _Attributes(source.path, (), ",", list(range(len(parts))), cells, factors, [], places)
     points = shapely.get_coordinates(parts)
     degrees = looks_like_degrees(points) and np.abs(points[:, 1]).max() <= 90
-    return Positions(table, points, layer.crs or (WGS84 if degrees else None))
+    return Positions(
+        _attributes(source, features, optional), points, layer.crs or (WGS84 if degrees else None)
+    )
+
+
+def _attributes(source: Source, features: list[Feature], optional: Form) -> Table:
+    """The features' properties, as a table with a row for each."""
+    keys = dict.fromkeys(
+        key for each in features for key, value in each.properties.items() if value not in (None, "")
+    )
+    cells, factors, used = {}, {}, set()
+    for column in optional:
+        units = {key: unit for key in keys if (unit := _unit_in(column, key)) is not None}
+        if not units:
+            continue
+        key = next((key for key in units if plain(key) == column.name), next(iter(units)))
+        used.add(key)
+        values = (feature.properties.get(key) for feature in features)
+        cells[column] = ["" if value is None else str(value).strip() for value in values]
+        if column.units:
+            if units[key] not in column.units:
+                raise FileError(source.path, f"property {key}", f"unknown unit {units[key]!r}")
+            factors[column] = column.units[units[key]]
+    # A property that chose the features, or that repeats a coordinate, is not lost.
+    filtered = {plain(name) for name in source.filter}
+    if all(each.properties.get("kind") in ("turbine", "substation") for each in features):
+        filtered.add("kind")
+    unused = [
+        key
+        for key in keys
+        if key not in used
+        and plain(key) not in filtered
+        and all(axis.unit_in(key) is None for axis in (X, Y, LONGITUDE, LATITUDE))
+    ]
+    places = tuple(feature.place for feature in features)
+    return _Attributes(source.path, (), ",", list(range(len(features))), cells, factors, unused, places)
+
+
+def _unit_in(column: Column, key: str) -> str | None:
+    """As `column.unit_in`, and also for a name that was cut short, such as `turbine_ty`."""
+    if (unit := column.unit_in(key)) is not None:
+        return unit
+    is_cut = len(key) == _SHAPEFILE_NAME and len(plain(key)) >= _SHAPEFILE_NAME - 2
+    return "" if is_cut and any(each.startswith(plain(key)) for each in column.spellings.split()) else None

@@ -24,11 +24,8 @@ LAYER_KEYS = (*SOURCE_KEYS, "role", "setback", "binds")
 
 def binds_rotor(section: Section, default: bool = False) -> bool:
     with section.located("binds"):
-        return (
-            one_of("binds", section["binds"], ("tower", "rotor")) == "rotor"
-            if "binds" in section
-            else default
-        )
+        binds = section.get("binds", "rotor" if default else "tower")
+        return one_of("binds", binds, ("tower", "rotor")) == "rotor"
 
 
 @dataclass
@@ -38,8 +35,8 @@ class SiteLayer:
     section: Section
     source: Source
     crs: str | None
-    rotor: bool
-    wound: bool
+    rotor: bool  # whether it binds whole rotors, and not just towers
+    wound: bool  # whether its format wants outer rings counter-clockwise
     parts: NDArray
     features: list[Feature]
     roles: NDArray[np.str_]
@@ -78,9 +75,9 @@ class SiteLayer:
         with located(self.source.path, self.source.layer or ""):
             parts = shapely.transform(self.parts[rows], lambda points: frame.convert(points, self.crs, notes))
             clearance = self.rotor * size.diameter / 2
-            for row in rows[
-                (shapely.get_dimensions(parts) < 2) & (setbacks + clearance * (role == "exclude") == 0)
-            ]:
+            margins = setbacks + (clearance if role == "exclude" else 0)
+            if (bare := rows[(shapely.get_dimensions(parts) < 2) & (margins == 0)]).size:
+                row = bare[0]
                 cause = f"its geometry is {self.parts[row].geom_type}, which has no area; give it a setback"
                 raise FileError(self.source.path, self.features[row].place, cause)
             if near is not None:
@@ -101,9 +98,8 @@ class SiteLayer:
                 shapes += narrowed(group[areas], setback + clearance)
                 shapes += surroundings(group[~areas], setback - clearance) if setback > clearance else []
             if role == "include" and not shapes:
-                margin = f", with a margin of {setbacks.min() + clearance:g} m" * bool(
-                    setbacks.min() + clearance
-                )
+                least = setbacks.min() + clearance
+                margin = f", with a margin of {least:g} m" if least else ""
                 raise InputError(f"nothing is left of what it includes{margin}")
         return shapes
 

@@ -92,10 +92,10 @@ class SiteInput:
         """The outlines and discs in the case file, in their own coordinates."""
         section = self._section
         if role == "include" and "circle" in section:
-            yield _disc(section)
-        for index, item in enumerate(shapes(section, role), start=1):
+            yield read_disc(section)
+        for index, item in enumerate(listed_shapes(section, role), start=1):
             if isinstance(item, dict):
-                yield _disc(section.child(role, item, ("circle",)))
+                yield read_disc(section.child(role, item, ("circle",)))
                 continue
             try:
                 ring = vertices(item)
@@ -176,18 +176,20 @@ class SiteInput:
             return list(ConstraintTree(tree.parcels, size.diameter / 2).site.include)
 
 
-def shapes(site: Section, role: str) -> list[Any]:
-    """A site's `include` or `exclude`, which may be the corners of a single polygon."""
-    items = site.items(role) if role in site else []
+def listed_shapes(section: Section, key: str) -> list[Any]:
+    """The shapes under `key`, as they are written. The corners of one polygon serve as a list of one."""
+    items = section.items(key) if key in section else []
     is_ring = items and isinstance(items[0], list) and items[0] and not isinstance(items[0][0], list)
     return [items] if is_ring else items
 
 
 def _anchors(shape: Array | Disc) -> Array:
+    """(P, 2): the points that place a shape, which are its corners or its centre."""
     return np.array([[shape.x, shape.y]]) if isinstance(shape, Disc) else shape
 
 
-def _disc(parent: Section) -> Disc:
+def read_disc(parent: Section) -> Disc:
+    """The disc under the key `circle`, in its own coordinates."""
     circle = parent.child("circle", parent["circle"], ("center", "radius"))
     with circle.located():
         x, y = finite_vector("center", circle.items("center"), 2)

@@ -17,6 +17,7 @@ _TOTALS = re.compile(
     "(grand|sub)?totals?|sum|mean|average|avg|all(sectors)?|summe|gesamt(ergebnis)?|mittel(wert)?|ialt|totaal"
     "|somme|moyenne|suma|promedio"
 )
+_MOST_TITLES = 20  # lines between two blocks
 _NUMBER = re.compile(r"[-+−]?[.,]?\d")
 _ROUNDED = re.compile(r"-?\d[.,]\d{1,5}E\+0[56]")  # how a spreadsheet saves a number in a narrow column
 
@@ -111,6 +112,7 @@ def _blocks(
             cells.append(row[indices[column]])
 
     for line, row in rows:
+        is_sentence = header.delimiter == " " and len(row) != width
         if row[:width] == header.cells:
             if block.lines:
                 yield block
@@ -122,9 +124,7 @@ def _blocks(
             for column, unit in () if unit_row else below.items():
                 units[column] = unit if units[column] in ("", unit) else f"{units[column]} or {unit}"
             unit_row = row
-        elif len(worded) < 20 and not _has_number(
-            row, numeric, header.delimiter == " " and len(row) != width
-        ):
+        elif len(worded) < _MOST_TITLES and not _has_number(row, numeric, is_sentence):
             worded.append((line, row))
         else:
             for each in worded:

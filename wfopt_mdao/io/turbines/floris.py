@@ -41,11 +41,11 @@ def read_floris(top: Section, choices: Section, notes: list[str]) -> Turbine:
         power = power * (
             _number(top, "generator_efficiency", 1) * wind_power(diameter, speed, density) if is_old else 1e3
         )
-    if (model := top.given("operation_model").get("operation_model", "cosine-loss")) != "cosine-loss":
+    if (model := top.get("operation_model", "cosine-loss")) != "cosine-loss":
         notes.append(f"{top.path.name}: operation_model {model} is not modelled; yaw takes a cosine loss")
     if top.values.get("correct_cp_ct_for_tilt") or top.values.get("floating_correct_cp_ct_for_tilt"):
         notes.append(f"{top.path.name}: floating_tilt_table is not modelled; the rotor keeps its ref_tilt")
-    name = str(top.given("turbine_type").get("turbine_type", top.path.stem))
+    name = str(top.get("turbine_type", top.path.stem))
     with top.located():
         return Turbine(
             diameter, height, speed, power, ct, name, air_density=density, yaw_power_exponent=exponent

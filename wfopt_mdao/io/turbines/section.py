@@ -105,7 +105,7 @@ def _from_table(section: Section, notes: list[str]) -> Turbine:
 
 def _overridden(turbine: Turbine, section: Section) -> Turbine:
     with section.located():
-        name = str(section.given("name").get("name", turbine.name))
+        name = str(section.get("name", turbine.name))
         return replace(turbine, name=name, **section.given(*_SETTINGS))
 
 

@@ -26,9 +26,7 @@ def read_turbine_table(section: Section, notes: list[str]) -> Turbine:
     values = {column: each[order] for column, each in values.items()}
     with section.located():
         diameter, height = (number(key, section[key], above=0) for key in ("diameter", "hub_height"))
-        density = number(
-            "air_density", section.given("air_density").get("air_density", STANDARD_DENSITY), above=0
-        )
+        density = number("air_density", section.get("air_density", STANDARD_DENSITY), above=0)
         shaping = {key: number(key, value, above=0) for key, value in section.given(*TABLE_KEYS[2:]).items()}
     speed, ct = values[WIND_SPEED], _thrust(section, values, diameter, density, notes)
     with located(path):  # with stand-in sizes, so that a fault of the table is placed in the table

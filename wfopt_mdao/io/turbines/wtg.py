@@ -28,7 +28,9 @@ def read_wtg(path: Path, choices: Section, notes: list[str]) -> Turbine:
         found = f"the hub heights {_listed(heights)} m" if heights else "no hub height"
         raise choices.error(f"{path.name} suggests {found}; write {{file: {path.name}, hub_height: ...}}")
     with choices.located("hub_height" if "hub_height" in choices else None):
-        height = number("hub_height", choices.given("hub_height").get("hub_height") or heights[0], above=0)
+        height = number(
+            "hub_height", choices["hub_height"] if "hub_height" in choices else heights[0], above=0
+        )
     index = _chosen(path, tables, densities, choices, notes)
     with located(path, f"PerformanceTable {index + 1}"):
         speed, power, ct = _curves(path, tables[index], notes)
@@ -41,7 +43,7 @@ def _chosen(
 ) -> int:
     offered = sorted(set(densities))
     with choices.located("air_density"):
-        wanted = number("air_density", choices.given("air_density").get("air_density", STANDARD_DENSITY))
+        wanted = number("air_density", choices.get("air_density", STANDARD_DENSITY))
         density = min(offered, key=lambda each: abs(each - wanted))
         if "air_density" in choices and abs(density - wanted) > 1e-6:
             raise InputError(
@@ -78,10 +80,8 @@ def _curves(path: Path, table: Element, notes: list[str]) -> tuple[Array, Array,
     if (strategy := table.find("{*}StartStopStrategy")) is not None:
         start = _number(strategy, "LowSpeedCutIn", speed[0])
         stop = _number(strategy, "HighSpeedCutOut", 0) or speed[-1]
-        if (_number(strategy, "LowSpeedCutOut", start), _number(strategy, "HighSpeedCutIn", stop)) != (
-            start,
-            stop,
-        ):
+        other_way = _number(strategy, "LowSpeedCutOut", start), _number(strategy, "HighSpeedCutIn", stop)
+        if other_way != (start, stop):
             ignored.append("hysteresis at cut-in and cut-out")
         if start >= stop:
             raise InputError(f"LowSpeedCutIn, {start:g}, is not below HighSpeedCutOut, {stop:g}")

@@ -104,7 +104,7 @@ def wind_from_series(
         with section.located("fit"):
             one_of("fit", str(section["fit"]).lower(), ["weibull"])
         with section.located("sectors"):
-            sectors = whole_number("sectors", section.given("sectors").get("sectors", SECTORS), least=1)
+            sectors = whole_number("sectors", section.get("sectors", SECTORS), least=1)
             number("sectors", sectors, most=FINE)
         return WindResource.from_weibull_fit(
             data[0], data[1], sectors=sectors, **{"speeds": speeds} | options

@@ -44,9 +44,8 @@ def read_wind(case: Section, types: Collection[Turbine], notes: list[str]) -> Wi
     elif has_table:
         grid = as_speedups(section, grid, notes)
         speeds = running_speeds(types, grid.fields["speedup"])
-        wind = read_wind_file(section, options, speeds, () if grid.has_profile else hubs, notes).with_grid(
-            grid
-        )
+        wind = read_wind_file(section, options, speeds, () if grid.has_profile else hubs, notes)
+        wind = wind.with_grid(grid)
     else:
         refuse_fit(section)
         wind = wind_from_grid(section, grid, options, types, notes)

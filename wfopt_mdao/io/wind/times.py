@@ -26,7 +26,8 @@ def time_notes(stamps: Sequence[str]) -> list[str]:
     if (repeats := np.count_nonzero(steps == 0)) > _FEW * steps.size and (seconds % _DAY).any():
         notes.append(f"{repeats} rows repeat another's time, and each counts; are two series mixed?")
     lengths, counts = np.unique(steps[steps > 0], return_counts=True)
-    if (usual := lengths[counts > max(_FEW * steps.size, 10)]).size > 1 and usual[-1] > 2.5 * usual[0]:
+    usual = lengths[counts > max(_FEW * steps.size, 10)]
+    if usual.size > 1 and usual[-1] > 2.5 * usual[0]:  # a step twice as long is one missing row
         notes.append(f"rows come every {usual[0] / 60:g} to {usual[-1] / 60:g} minutes, but weigh the same")
     if (days := np.ptp(seconds) / _DAY) < 350:
         notes.append(f"the series spans {days:.3g} days, and stands for a whole year")

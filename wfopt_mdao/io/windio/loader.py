@@ -110,9 +110,8 @@ class _Loader:
             if not isinstance(key, yaml.ScalarEvent):
                 raise self._error(key, "a key must be a word")
             name, value = key.value, self._value(next(events), events, anchors, depth)
-            if name in keys and not (
-                isinstance(value, str) and value == keys[name]
-            ):  # Task 37 repeats a unit
+            is_same_text = isinstance(value, str) and value == keys.get(name)  # Task 37 repeats a unit
+            if name in keys and not is_same_text:
                 raise self._error(key, f"the key {name!r} is given twice, first on line {keys.lines[name]}")
             keys.lines[name] = _line(key)
             keys[name] = value

@@ -36,6 +36,8 @@ class Deferred:
 
 @dataclass(frozen=True)
 class Node(Section):
+    """A section of another tool's file. Reading a key marks it as used, even where the value is dropped."""
+
     values: Keys
 
     @classmethod
@@ -55,12 +57,6 @@ class Node(Section):
             value = self.values[key] = value.read()
         self.values.used.add(key)
         return value
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return self.given(key).get(key, default)
-
-    def whole(self) -> dict[str, Any]:
-        return self.given(*self.values)
 
     def first(self, *keys: str) -> str | None:
         """The first of several spellings that is there."""
@@ -107,11 +103,11 @@ class Node(Section):
         self._refuse_misspelt()
         for key, value in self.values.items():
             if key not in self.values.used:
-                yield from [self._dotted(key)] * (value is not None and key not in _LABELS)
+                if value is not None and key not in _LABELS:
+                    yield self._dotted(key)
                 continue
-            for item in (
-                value if isinstance(value, list) and value and isinstance(value[0], Keys) else [value]
-            ):
+            lists_mappings = isinstance(value, list) and value and isinstance(value[0], Keys)
+            for item in value if lists_mappings else [value]:
                 if isinstance(item, Keys) and item.opened:
                     yield from self.child(key, item).unread()
 

@@ -199,9 +199,8 @@ class Resource:
                 f"the profile spans {heights.min():g} to {heights.max():g} m, but the hubs are at {hub:g} m"
             )
             raise node.error(cause, "height")
-        if (
-            note := f"the wind's profile is read at {hub:g} m, and used at that height alone"
-        ) not in self._notes:
+        note = f"the wind's profile is read at {hub:g} m, and used at that height alone"
+        if note not in self._notes:
             self._notes.append(note)
         if unit is SPEED:
             self._height = hub

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from wfopt_mdao.optimization.result import Result
 
 _STEM = "plant.windio"
-FILE_NAME = f"{_STEM}.yaml"
 
 
 def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]:
@@ -50,7 +49,7 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
         "wind_farm": farm | {KEY: ours},
         "attributes": {"analysis": settings},
     }
-    return emit.files(FILE_NAME, heading, document)
+    return emit.files(f"{_STEM}.yaml", heading, document)
 
 
 def _site(case: Case, layout: Layout, ours: dict[str, Any], notes: list[str]) -> dict[str, Any]:
@@ -82,7 +81,7 @@ def _farm(
         return farm
     ours["economics"] = write_farm.economics_section(case.economics)
     if collection := case.economics.collection:
-        network = getattr(getattr(result, "appraisal", None), "network", None)
+        network = result.appraisal.network if result and result.appraisal else None
         rated_power = max(turbine.rated_power for turbine in layout.turbines or (case.turbine,))
         farm |= write_farm.electrical(collection, network, rated_power, crs)
         ours["catalogue"] = {
