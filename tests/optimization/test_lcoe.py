@@ -184,14 +184,14 @@ def test_turbines_leave_zones_and_clearances_or_are_named():
 
 
 def test_a_given_layout_is_kept_if_its_final_network_proves_cheaper(monkeypatch):
-    case, wire = costed_case(stages=()), Costing.wire
+    case, route = costed_case(stages=()), Costing.route
     given = np.column_stack([case.layout.x, case.layout.y])
 
     def unlucky(self, points, effort, substations=None):
-        network = wire(self, points, effort, substations)
+        network = route(self, points, effort, substations)
         return network.moved(50 * points) if effort == "final" and np.any(points != given) else network
 
-    monkeypatch.setattr(Costing, "wire", unlucky)
+    monkeypatch.setattr(Costing, "route", unlucky)
     result = optimize(case)
     assert result.x.tolist() == case.layout.x.tolist()
     assert result.lcoe_per_mwh == pytest.approx(result.initial_lcoe_per_mwh, rel=1e-12)

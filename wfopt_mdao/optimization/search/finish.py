@@ -13,7 +13,7 @@ from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.ascent import advance, begin, new_ascent
-from wfopt_mdao.optimization.search.searcher import constraints_of
+from wfopt_mdao.optimization.search.constraints import constraints_of
 from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.plant.validation import Array
 

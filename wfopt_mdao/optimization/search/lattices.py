@@ -8,13 +8,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from wfopt_mdao.flow.frozen.kernel import Frozen, energy
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
-from wfopt_mdao.optimization.search.ascent import copy, pull_inside, spacing_penalty
+from wfopt_mdao.optimization.search.constraints import pull_inside, spacing_penalty
+from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.optimization.search.moves import Workspace
 from wfopt_mdao.optimization.search.terms import terms_value
+from wfopt_mdao.optimization.search.vectors import copy
 from wfopt_mdao.plant.validation import Array
 
 _RASTER = 300
@@ -48,7 +49,7 @@ def distance_map(boundary: ExactBoundary, bounds: Array, area: float, count: int
     return DistanceMap(distance, west, south, cell, area, overspill)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@entry(allocates=True)
 def screen(flow: Frozen, work: Workspace, site: DistanceMap, best: Array, tries: int, rng: Any) -> float:
     """Fill `best` with the best of `tries` lattices: half at random, half near the best so far."""
     trial, unused = work.run.trial, work.run.gradient
@@ -75,7 +76,7 @@ def screen(flow: Frozen, work: Workspace, site: DistanceMap, best: Array, tries:
     return record
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner(allocates=True)
 def _lay(site: DistanceMap, genes: Array, points: Array, count: int) -> bool:
     """Put in `points` the `count` points of a lattice that lie deepest in the site, if it has as many."""
     angle, aspect = math.pi * genes[0], 6.0 ** genes[1]

@@ -4,23 +4,15 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.jit import leaf
 from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
-from wfopt_mdao.optimization.search.ascent import (
-    Ascent,
-    Constraints,
-    advance,
-    begin,
-    copy,
-    in_metric,
-    pull_inside,
-    value_of,
-)
+from wfopt_mdao.optimization.search.ascent import VALUE, Ascent, advance, begin
+from wfopt_mdao.optimization.search.constraints import Constraints, added_penalty, pull_inside
+from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.optimization.search.pool import SAME
 from wfopt_mdao.optimization.search.terms import Terms, added_value, terms_value
+from wfopt_mdao.optimization.search.vectors import copy
 from wfopt_mdao.plant.validation import Array
 
 _RESCORED = 12  # one spot in this many is scored again after each insertion
@@ -38,7 +30,7 @@ class Workspace(NamedTuple):
     stop: NDArray[np.bool_]  # one flag, set from outside to cut any loop short
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@entry()
 def polish(flow: Frozen, work: Workspace, points: Array, tolerance: float, goal: float) -> float:
     """Move `points` to the nearest optimum, unless it proves to be below `goal`. Returns their value."""
     run = work.run
@@ -49,10 +41,10 @@ def polish(flow: Frozen, work: Workspace, points: Array, tolerance: float, goal:
         value += terms_value(work.terms, run.trial, len(points), run.gradient)
         going = advance(work.limits, run, value, tolerance, _MOST_EVALUATIONS, goal) and not work.stop[0]
     copy(run.points, points, len(points))
-    return value_of(run)
+    return run.scalars[VALUE]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@entry(allocates=True)
 def fill(
     flow: Frozen, work: Workspace, points: Array, placed: int, spots: Array, noise: float, rng: Any
 ) -> None:
@@ -78,13 +70,13 @@ def fill(
         best = 0
         for k in range(count):
             x, y = live[k, 0], live[k, 1]
-            score[k] = fresh[k] + noise * rng.random() - _added_penalty(limits, present, x, y)
+            score[k] = fresh[k] + noise * rng.random() - added_penalty(limits, present, x, y)
             score[k] += added_value(work.terms, present, own, x, y)
             best = k if score[k] > score[best] else best
         points[own, 0], points[own, 1] = live[best, 0], live[best, 1]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@entry(allocates=True)
 def anneal(
     flow: Frozen,
     work: Workspace,
@@ -130,19 +122,20 @@ def anneal(
     return moves, downhill
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner(allocates=True)
 def _shift(limits: Constraints, points: Array, rng: Any) -> int:
     """Slide the whole layout, and put at the end those that leave the site farthest. Returns their count.
 
     It takes a lattice to another offset, which moving a few turbines at a time never does.
     """
     n, angle = len(points), 2 * math.pi * rng.random()
-    length = 4 * limits.length * rng.random()
+    length = 4 * limits.diameter * rng.random()
     for i in range(n):
         points[i, 0] += length * math.cos(angle)
         points[i, 1] += length * math.sin(angle)
-    pulled, lost = points.copy(), np.empty(n)
-    pull_inside(limits, pulled, np.zeros(n))
+    pulled, lost = np.empty((n, 2)), np.zeros(n)
+    copy(points, pulled, n)
+    pull_inside(limits, pulled, lost)
     for i in range(n):
         lost[i] = math.hypot(points[i, 0] - pulled[i, 0], points[i, 1] - pulled[i, 1])
     count = min(int(8 * rng.random()), n)
@@ -152,7 +145,7 @@ def _shift(limits: Constraints, points: Array, rng: Any) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner()
 def _send_last(points: Array, count: int, together: bool, rng: Any) -> None:
     """Put `count` turbines at the end: any at random, or some that stand `together`."""
     n = len(points)
@@ -167,7 +160,7 @@ def _send_last(points: Array, count: int, together: bool, rng: Any) -> None:
         _swap(points, pick, end)
 
 
-@leaf()
+@inner()
 def _lead(spots: Array, score: Array, count: int) -> None:
     """Bring the `count` best spots to the front."""
     for front in range(count):
@@ -178,19 +171,7 @@ def _lead(spots: Array, score: Array, count: int) -> None:
         score[front], score[best] = score[best], score[front]
 
 
-@leaf()
+@inner()
 def _swap(points: Array, i: int, j: int) -> None:
     for k in range(2):
         points[i, k], points[j, k] = points[j, k], points[i, k]
-
-
-@leaf()
-def _added_penalty(limits: Constraints, points: Array, x: float, y: float) -> float:
-    """The spacing penalty that a turbine on this spot would add."""
-    total = 0.0
-    for i in range(len(points)):
-        dx, dy = points[i, 0] - x, points[i, 1] - y
-        if dx * dx + dy * dy < limits.reach**2:
-            dx, dy = in_metric(limits, dx, dy)
-            total += limits.stiffness / 2 * max(limits.spacing - math.sqrt(dx * dx + dy * dy), 0.0) ** 2
-    return total

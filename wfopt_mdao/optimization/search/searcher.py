@@ -9,7 +9,8 @@ import numpy as np
 from wfopt_mdao.flow.frozen.kernel import scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.ascent import Constraints, new_ascent
+from wfopt_mdao.optimization.search.ascent import new_ascent
+from wfopt_mdao.optimization.search.constraints import constraints_of
 from wfopt_mdao.optimization.search.lattices import distance_map, screen
 from wfopt_mdao.optimization.search.moves import Workspace, anneal, fill, polish
 from wfopt_mdao.optimization.search.pool import Chain, Found, best_distinct
@@ -24,7 +25,6 @@ from wfopt_mdao.plant.validation import Array
 KINDS = ("greedy", "lattice", "mixed")
 
 # Energies are in units of one unwaked turbine's.
-_STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken
 _ROUGH, _FINE = 2e-3, 3e-4  # the gain of five steps at which a polish ends
 _GREEDY_NOISE = 0.01
 _WEC = (3.0, 2.0, 1.5)
@@ -42,17 +42,6 @@ class Quota:
     seed: tuple[int, ...]
     count: float = math.inf
     seconds: float = math.inf
-
-
-def constraints_of(rules: Rules, diameter: float) -> Constraints:
-    """Rotors are kept a diameter apart whatever the spacing: abreast, they would gain by standing as one."""
-    fixed = rules.fixed - rules.boundary.border.origin
-    (xx, xy), (_, yy) = rules.metric.tolist()
-    spacing = max(rules.spacing, diameter)
-    reach = spacing / float(np.linalg.eigvalsh(rules.metric)[0])
-    return Constraints(
-        *rules.boundary.tree, fixed, diameter, spacing, (xx, xy, yy), reach, _STIFFNESS / diameter**2
-    )
 
 
 class Searcher:

@@ -7,9 +7,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 
@@ -25,7 +24,7 @@ class Terms(NamedTuple):
     feeder: float  # the price of each m from a turbine to the nearest substation
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@entry(allocates=True)
 def terms_value(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     """The terms of the first `count` points. Their gradient is added to `gradient`."""
     total = 0.0
@@ -59,7 +58,7 @@ def terms_value(terms: Terms, points: Array, count: int, gradient: Array) -> flo
     return total
 
 
-@leaf()
+@entry()
 def added_value(terms: Terms, points: Array, count: int, x: float, y: float) -> float:
     """The terms that a turbine on this spot would add to the first `count` points."""
     value = _alone(terms, x, y)[0]
@@ -69,14 +68,14 @@ def added_value(terms: Terms, points: Array, count: int, x: float, y: float) -> 
     return value
 
 
-@leaf()
+@entry()
 def add_values(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
     """Add each spot's `added_value` to its gain."""
     for k in range(len(spots)):
         gains[k] += added_value(terms, points, count, spots[k, 0], spots[k, 1])
 
 
-@leaf()
+@inner()
 def _nearest(points: Array, count: int, x: float, y: float) -> tuple[int, float]:
     """Which of the first `count` points is nearest, and its squared distance."""
     best, least = 0, math.inf
@@ -87,7 +86,7 @@ def _nearest(points: Array, count: int, x: float, y: float) -> tuple[int, float]
     return best, least
 
 
-@leaf()
+@inner()
 def _alone(terms: Terms, x: float, y: float) -> tuple[float, float, float]:
     """The terms that no other turbine affects, and their derivatives by x and y."""
     value = east = north = 0.0
@@ -109,7 +108,7 @@ def _alone(terms: Terms, x: float, y: float) -> tuple[float, float, float]:
     return value, east, north
 
 
-@leaf()
+@inner()
 def _weights(place: float, nodes: int) -> tuple[int, tuple[float, ...], tuple[float, ...]]:
     """A quadratic B-spline's first node, its three weights, and their slopes."""
     place = min(max(place, 0.5), nodes - 1.5 - 1e-9)
