@@ -91,6 +91,25 @@ def test_soundings_along_lines_give_a_bounded_bed():
     assert np.abs(surface.evaluate(*at)[0] - (-30 + at[0] / 200 + at[1] / 100)).max() < 1
 
 
+@pytest.mark.parametrize("method", RBF_METHODS)
+@pytest.mark.parametrize("apart", [0.01, 1.0])
+def test_two_surveys_that_disagree_raise_no_hills(method, apart):
+    """The second repeats the first, a little aside and 0.3 m higher."""
+    rng = np.random.default_rng(0)
+    first = rng.uniform(0, 1000, (2, 100))
+    x, y = np.hstack([first, first + rng.normal(0, apart, first.shape)])
+    surface = surface_of(Terrain(x, y, -30 + x / 200 + np.repeat([0, 0.3], 100), method))
+    at = rng.uniform(100, 900, (2, 500))
+    np.testing.assert_allclose(surface.evaluate(*at)[0], -30 + at[0] / 200 + 0.15, atol=0.15)
+
+
+def test_hubs_count_from_the_sea_unless_the_ground_is_dry():
+    x, y, z = [0, 100], [0, 100], [[-10, 10], [-10, 10]]
+    at = [25, 75, np.nan], [50, 50, 50]
+    np.testing.assert_allclose(surface_of(Terrain(x, y, z)).base(*at)[:2], [[0, 5, np.nan], [0, 0.2, np.nan]])
+    np.testing.assert_allclose(surface_of(Terrain(x, y, z, dry=True)).base(*at)[0], [-5, 5, np.nan])
+
+
 def test_repeated_samples_are_averaged_with_a_note():
     terrain = Terrain([0, 0, 100, 0], [0, 0, 0, 100], [10, 12, 5, 5])
     assert surface_of(terrain).evaluate(0, 0)[0] == pytest.approx(11)

@@ -31,7 +31,8 @@ class GridInterpolant:
         columns, steps_x, along_x = self._cells(self._x, x, order)
         rows, steps_y, along_y = self._cells(self._y, y, order)
         nodes = self._values[rows[:, None], columns[None]]  # (4 in y, 4 in x, points, fields)
-        data = _ends(_ends(nodes.swapaxes(0, 1), steps_x).swapaxes(0, 1), steps_y)
+        by_x = _ends(nodes.swapaxes(0, 1), steps_x)
+        data = _ends(by_x.swapaxes(0, 1), steps_y)  # each cell's 4 × 4 values and slopes
         across = [np.einsum("ip,jipf->jpf", weights, data) for weights in along_x]
         out = [np.einsum("jp,jpf->pf", along_y[j], across[i]) for i, j in _DERIVATIVES[: 3 * order]]
         return np.reshape(out, (len(out), x.size, *self._shape))
@@ -52,7 +53,7 @@ def _ends(nodes: Array, steps: Array) -> Array:
     h = steps[:, None, :, None]
     secants = np.diff(nodes, axis=0) / h
     before, after = secants[:2], secants[1:]
-    early, late = 2 * h[1:] + h[:2], h[1:] + 2 * h[:2]
+    early, late = 2 * h[1:] + h[:2], h[1:] + 2 * h[:2]  # the weights of the harmonic mean
     product = before * after
     slopes = np.divide(
         (early + late) * product, early * after + late * before, out=np.zeros_like(product), where=product > 0
@@ -61,6 +62,7 @@ def _ends(nodes: Array, steps: Array) -> Array:
 
 
 def _filled(values: Array) -> Array:
+    """`values` (y, x, fields), where each node with a NaN has those of the nearest node without one."""
     missing = np.isnan(values).any(axis=2)
     if not missing.any():
         return values

@@ -16,13 +16,15 @@ from wfopt_mdao.plant.validation import Array
 
 _ROUNDING = 1e-6  # m or degrees: a plateau that lies exactly at a limit is legal
 
+_Quantity = Callable[[ArrayLike, ArrayLike], tuple[Array, Array, Array]]  # with its derivatives by x and y
+
 
 @dataclass(frozen=True)
 class _Band:
     """Rules out the ground where a quantity lies between `low` and `high`."""
 
     name: str
-    quantity: Callable[[ArrayLike, ArrayLike], tuple[Array, Array, Array]]
+    quantity: _Quantity
     low: float
     high: float
     resolution: float  # m
@@ -38,19 +40,21 @@ def limit_site(site: Site, terrain: Terrain) -> Site:
     """The site less the ground that the terrain's `limits` rule out."""
     require_area(terrain.extent, "terrain", site.area)
     surface, limits = surface_of(terrain), terrain.limits
-    bands = []
-    for name, quantity, sign in (
-        ("min_elevation", surface.evaluate, 1),
-        ("max_elevation", surface.evaluate, 1),
-        ("min_depth", surface.evaluate, -1),
-        ("max_depth", surface.evaluate, -1),
-        ("max_slope", surface.slope, 1),
-    ):
-        if (limit := getattr(limits, name)) is not None:
-            beyond = sign * (math.inf if name.startswith("max") else -math.inf)
-            low, high = sorted([sign * limit, beyond])
-            bands.append(_Band(f"{name} {limit:g}", quantity, low, high, terrain.spacing))
+    inf, bands = math.inf, []
+
+    def rule_out(name: str, quantity: _Quantity, low: float, high: float) -> None:
+        bands.append(_Band(name, quantity, low, high, terrain.spacing))
+
+    if (least := limits.min_elevation) is not None:
+        rule_out(f"min_elevation {least:g}", surface.evaluate, -inf, least)
+    if (most := limits.max_elevation) is not None:
+        rule_out(f"max_elevation {most:g}", surface.evaluate, most, inf)
+    if (least := limits.min_depth) is not None:
+        rule_out(f"min_depth {least:g}", surface.evaluate, -least, inf)
+    if (most := limits.max_depth) is not None:
+        rule_out(f"max_depth {most:g}", surface.evaluate, -inf, -most)
+    if (most := limits.max_slope) is not None:
+        rule_out(f"max_slope {most:g}", surface.slope, most, inf)
     for low, high in limits.exclude_elevations:
-        name = f"exclude_elevations [{low:g}, {high:g}]"
-        bands.append(_Band(name, surface.evaluate, low, high, terrain.spacing))
+        rule_out(f"exclude_elevations [{low:g}, {high:g}]", surface.evaluate, low, high)
     return limited(site, bands)

@@ -12,8 +12,10 @@ from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.intp]
 _MARGIN = 0.1  # of the samples' span, by which the root reaches beyond them
-_DEEPEST = 30
-_CORNERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
+_DEEPEST = 30  # levels
+_CORNERS = (
+    np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
+)  # the children's centres, in their parent's sides
 
 
 class Quadtree:
@@ -34,6 +36,7 @@ class Quadtree:
             splits.append(crowded & (len(splits) < _DEEPEST))
             level, side = (level[splits[-1], None] + side * _CORNERS).reshape(-1, 2), side / 2
         self.centres, self.sides, split = map(np.concatenate, (centres, sides, splits))
+        # Stored level by level, the k-th cell that is split has the children 4k - 3 to 4k. 0 marks a leaf.
         self._first_child = np.where(split, 4 * np.cumsum(split) - 3, 0)
 
     def reaching(self, points: Array) -> tuple[Indices, Indices]:
@@ -41,7 +44,7 @@ class Quadtree:
         point, cell = np.arange(len(points)), np.zeros(len(points), dtype=np.intp)
         east, north = points.T.copy()
         found_points, found_cells = [point[:0]], [cell[:0]]
-        while point.size:
+        while point.size:  # one level at a time, so all cells have one side
             dx, dy = east[point] - self.centres[cell, 0], north[point] - self.centres[cell, 1]
             near, child = dx * dx + dy * dy < self.sides[cell[0]] ** 2, self._first_child[cell]
             leaf, parent = near & (child == 0), near & (child > 0)

@@ -51,14 +51,20 @@ def speedups_from_mast(grid: ResourceGrid, x: float, y: float, height: float | N
     if grid.has_profile and height is None:
         raise InputError("a grid of several heights needs the height of the mast's wind")
     mast = resource_at(grid, np.array([x]), np.array([y]), np.array([height or _LOWEST]))
-    everywhere, there = (
-        each["weibull_a"] * gamma(1 + 1 / each["weibull_k"])
-        for each in (grid.fields, {name: field[0, 0] for name, field in mast.items()})
-    )
-    speedup, between = everywhere / there, grid.interpolation
+    at_mast = _mean_speed(mast["weibull_a"][0, 0], mast["weibull_k"][0, 0])  # (sectors,)
+    speedup = _mean_speed(grid.fields["weibull_a"], grid.fields["weibull_k"]) / at_mast
     return ResourceGrid(
-        grid.x, grid.y, grid.direction, heights=grid.heights, speedup=speedup, interpolation=between
+        grid.x,
+        grid.y,
+        grid.direction,
+        heights=grid.heights,
+        speedup=speedup,
+        interpolation=grid.interpolation,
     )
+
+
+def _mean_speed(weibull_a: Array, weibull_k: Array) -> Array:
+    return weibull_a * gamma(1 + 1 / weibull_k)
 
 
 def _profile(grid: ResourceGrid, height: Array) -> tuple[Array, Array]:

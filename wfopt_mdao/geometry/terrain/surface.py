@@ -28,7 +28,7 @@ class Surface:
     def __init__(self, terrain: Terrain) -> None:
         self.extent, self._dry = terrain.extent, terrain.dry
         self._interpolant = _interpolant(terrain, terrain.method)
-        # Slopes of `idw` vanish at every sample and those of `linear` jump, so each has a stand-in.
+        # The slope of `idw` vanishes at every sample and that of `linear` jumps, so `slope` uses another.
         stand_in = {"idw": "multiquadric", "linear": "cubic"}.get(terrain.method)
         self._stand_in = Terrain(terrain.x, terrain.y, terrain.elevation, stand_in) if stand_in else None
 
@@ -40,13 +40,14 @@ class Surface:
     def base(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """As `evaluate`, for the level from which a hub's height counts: the ground, or the sea above it."""
         z, dz_dx, dz_dy = self.evaluate(x, y)
-        land = self._dry | (z > 0)
-        return np.where(land, z, 0.0), dz_dx * land, dz_dy * land
+        sea = (z <= 0) & (not self._dry)
+        return np.where(sea, 0.0, z), dz_dx * ~sea, dz_dy * ~sea
 
     def slope(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """The steepest slope in degrees, and its derivatives by x and by y."""
         _, z_x, z_y, z_xx, z_xy, z_yy = _in_chunks(self._smooth, x, y, order=2)
         rise = np.hypot(z_x, z_y)
+        # The chain rule through arctan and hypot. On level ground the slope has a kink, and gets 0.
         scale = np.degrees(1 / (1 + rise**2)) / np.where(rise > 0, rise, 1)
         return (
             np.degrees(np.arctan(rise)),
