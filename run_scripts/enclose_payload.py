@@ -1,6 +1,6 @@
 """The smooth hull of least area that encloses a payload with a clearance (after Dunn 2023, sec. 4.4).
 
-The hull's points must keep outside the payload's spline distance. The result is judged without the spline,
+The hull's points must keep outside the payload's spline distance. The result is checked without the spline,
 and the script exits 1 if the hull comes nearer than 90 % of the clearance.
 """
 
@@ -98,8 +98,11 @@ def main() -> int:
     low, high = payload.bounds
     if len(low) != 3:
         parser.error(f"{options.payload} is flat")
-    diagonal, (count, degree, cells) = math.dist(low, high), (1200, 2, 40) if options.quick else (3000, 4, 70)
-    clearance, centre, axes = CLEARANCE * diagonal, (low + high) / 2, (high - low) / 2 + CLEARANCE * diagonal
+    # The hull's points and its polynomial's degree, and the fit's cells along the diagonal.
+    count, degree, cells = (1200, 2, 40) if options.quick else (3000, 4, 70)
+    diagonal = math.dist(low, high)
+    clearance = CLEARANCE * diagonal
+    centre, axes = (low + high) / 2, (high - low) / 2 + clearance
     distance = SplineDistance.fit(payload, cell=diagonal / cells, margin=2 * clearance)
 
     problem, hull = om.Problem(reports=False), Hull(centre, axes, count, degree)

@@ -43,16 +43,12 @@ def main():
     corrected = tree.closest_legal(x, y)
     closest = shapely.get_coordinates(shapely.shortest_line(area, shapely.points(x, y)))[::2].T
     excess = np.hypot(corrected[0] - x, corrected[1] - y) - np.hypot(closest[0] - x, closest[1] - y)
+    differing = np.sum(tree.contains(x, y) != shapely.intersects_xy(area, x, y))
+    farthest = shapely.distance(area, shapely.points(*corrected)).max()
     rows = [
         ["Points", f"{count:,}"],
-        [
-            "Verdicts that differ from Shapely's",
-            f"{np.sum(tree.contains(x, y) != shapely.intersects_xy(area, x, y))}",
-        ],
-        [
-            "Corrected points outside Shapely's area, greatest, m",
-            f"{shapely.distance(area, shapely.points(*corrected)).max():.1e}",
-        ],
+        ["Verdicts that differ from Shapely's", f"{differing}"],
+        ["Corrected points outside Shapely's area, greatest, m", f"{farthest:.1e}"],
         ["Correction's length against the shortest, greatest difference, m", f"{np.abs(excess).max():.1e}"],
     ]
     outside = ~tree.contains(x, y)

@@ -1,6 +1,6 @@
 """The shortest smooth path of a probe through a winding tube (after Dunn 2023, sec. 4.5).
 
-The tube is a synthetic scan: noisy points, with open ends and no normals. The result is judged against the
+The tube is a synthetic scan: noisy points, with open ends and no normals. The result is checked against the
 true wall, and the script exits 1 if the path comes nearer to it than 90 % of the probe's radius.
 """
 
@@ -20,7 +20,7 @@ from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.geometry.splines.distance import SplineDistance
 
 TUBE, PROBE, NOISE = 10.0, 3.0, 0.05  # mm: two radii, and the scan's standard error
-KNOTS, SAMPLES = 16, 150  # control points of the path, and the points of it that are checked
+CONTROLS, SAMPLES = 16, 150  # control points of the path, and the points of it that are checked
 
 
 def centre_line(t: np.ndarray) -> np.ndarray:
@@ -38,7 +38,7 @@ def scan(count: int) -> np.ndarray:
 
 def path_basis(count: int) -> np.ndarray:
     """From control points to `count` points of a cubic B-spline that ends on the first and the last."""
-    knots = np.pad(np.linspace(0, 1, KNOTS - 2), 3, mode="edge")
+    knots = np.pad(np.linspace(0, 1, CONTROLS - 2), 3, mode="edge")
     return BSpline.design_matrix(np.linspace(0, 1, count), knots, 3).toarray()
 
 
@@ -48,7 +48,7 @@ class Curve(om.ExplicitComponent):
     def setup(self) -> None:
         self.basis = path_basis(SAMPLES)
         self.steps = np.diff(self.basis, axis=0)
-        self.add_input("controls", shape=(KNOTS, 3), units="mm")
+        self.add_input("controls", shape=(CONTROLS, 3), units="mm")
         self.add_output("points", shape=(SAMPLES, 3), units="mm")
         self.add_output("stretch", units="mm**2")
         self.declare_partials("points", "controls", val=np.kron(self.basis, np.eye(3)))
@@ -88,13 +88,13 @@ def main() -> int:
     problem.model.add_subsystem("curve", Curve(), promotes=["*"])
     inside = NonInterference(n_points=SAMPLES, shape=tube, keep="inside", units="mm")
     problem.model.add_subsystem("inside", inside, promotes=["*"])
-    problem.model.add_design_var("controls", indices=range(3, 3 * KNOTS - 3), flat_indices=True, ref=TUBE)
+    problem.model.add_design_var("controls", indices=range(3, 3 * CONTROLS - 3), flat_indices=True, ref=TUBE)
     problem.model.add_objective("stretch", ref=TUBE)
     problem.model.add_constraint("interference", indices=range(1, SAMPLES - 1), upper=0, ref=TUBE)
     problem.driver = om.ScipyOptimizeDriver(optimizer="SLSQP", maxiter=300, disp=False)
     problem.setup()
     middle = centre_line(np.linspace(0.05, 0.95, 2000))
-    problem["controls"] = np.linspace(middle[0], middle[-1], KNOTS)  # straight through the wall
+    problem["controls"] = np.linspace(middle[0], middle[-1], CONTROLS)  # straight through the wall
     problem["clearance"] = PROBE
     problem.run_model()
     start = problem["interference"].max()

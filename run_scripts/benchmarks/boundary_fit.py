@@ -13,6 +13,7 @@ import shapely
 
 from wfopt_mdao import load_case
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.pieces import edges_of
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 
 
@@ -23,8 +24,7 @@ def microseconds(function, *arguments):
 
 def shapely_query(area):
     """The signed distance from an STR tree of the edges, with no gradient."""
-    points, ring = shapely.get_coordinates(shapely.get_parts(area.boundary), return_index=True)
-    tree = shapely.STRtree(shapely.linestrings(np.stack([points[:-1], points[1:]], 1)[np.diff(ring) == 0]))
+    tree = shapely.STRtree(shapely.linestrings(edges_of(area.boundary).reshape(-1, 2, 2)))
     shapely.prepare(area)
 
     def query(x, y):

@@ -10,7 +10,10 @@ from wfopt_mdao.plant.validation import Array, InputError
 
 @runtime_checkable
 class Boundary(Protocol):
-    """A signed distance to the border of the legal area. A field has the same method, in any unit."""
+    """A signed distance to the border of the legal area.
+
+    A field, such as a noise level less its limit, has the same method and sign, but any unit.
+    """
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """The distance in m, negative inside, and its derivatives by x and by y, each shaped like x."""
@@ -18,7 +21,7 @@ class Boundary(Protocol):
 
 
 class Region:
-    """The whole interface of a boundary. A subclass gives `evaluate`, and gets the rest."""
+    """A boundary that also checks and corrects points. A subclass gives `evaluate`, and gets the rest."""
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
         """The distance in m, negative inside, and its derivatives by x and by y, each shaped like x."""

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from wfopt_mdao.plant.validation import Array
 
 _DEGREE = math.pi / 180
+_NEIGHBOURS = 12  # of each point, among which a lattice's steps are sought
 
 
 class Grid(NamedTuple):
@@ -21,7 +22,7 @@ class Grid(NamedTuple):
 
     @classmethod
     def from_steps(cls, place: Array, row: Array, node: Array) -> "Grid":
-        """The grid through `node` with these steps, one of the two reversed if they turn the wrong way."""
+        """The grid through `node` with the steps `place` and `row`. A `row` to the left is reversed."""
         along = math.hypot(*place)
         across, lean = (place[1] * row[0] - place[0] * row[1]) / along, place @ row / along
         angles = math.atan2(*place), math.atan(lean / across)
@@ -36,11 +37,11 @@ class Grid(NamedTuple):
 
     def nodes(self, cells: Array) -> Array:
         """The points (N, 2) of `cells` (N, 2)."""
-        return cells @ self.steps() + self[4:]
+        return cells @ self.steps() + (self.east, self.north)
 
     def cells(self, points: Array) -> Array:
         """The inverse of `nodes`: whole only where a point is on a node."""
-        return (points - self[4:]) @ np.linalg.inv(self.steps())
+        return (points - (self.east, self.north)) @ np.linalg.inv(self.steps())
 
     def slopes(self, cells: Array) -> Array:
         """(6, N, 2): the derivatives of `nodes` by each field."""
@@ -75,13 +76,15 @@ def fitted_steps(points: Array, tolerance: float) -> tuple[Array, Array] | None:
     """
     if len(points) < 3:
         return None
-    near = KDTree(points).query(points, min(len(points), 13))[1][:, 1:]
+    near = KDTree(points).query(points, min(len(points), _NEIGHBOURS + 1))[1][:, 1:]
     gaps = (points[near] - points[:, None]).reshape(-1, 2)
     gaps = gaps[np.argsort(np.hypot(*gaps.T), kind="stable")]
+    # The second step is the shortest that is more than 30° off the line of the first.
     aside = np.abs(gaps @ [gaps[0, 1], -gaps[0, 0]]) > 0.5 * np.hypot(*gaps.T) * math.hypot(*gaps[0])
     if not aside.any():
         return None
     cells = np.rint((points - points[0]) @ np.linalg.inv([gaps[0], gaps[aside.argmax()]]))
+    # With each point's cell known, least squares give the steps and the node.
     terms = np.column_stack([cells, np.ones(len(cells))])
     fit = np.linalg.lstsq(terms, points - points[0])[0]
     errors = np.hypot(*(terms @ fit + points[0] - points).T)

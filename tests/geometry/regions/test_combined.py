@@ -66,6 +66,11 @@ def test_a_combination_drives_the_constraint(pairs, index):
     assert_partials(component_problem(component, x_turbines=x, y_turbines=y), step=1e-2, atol=1e-11)
 
 
+def test_a_users_member_gets_arrays_where_lists_are_given():
+    assert Complement(West()).contains([0, 500], [0, 0]).tolist() == [False, True]
+    assert Union(West(), Ellipse()).contains([800, 1000], [0, 0]).tolist() == [True, False]
+
+
 def test_what_cannot_be_corrected_is_refused():
     with pytest.raises(InputError, match="give it `within`"):
         Complement(West()).closest_legal(0, 0)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import shapely
 
-from wfopt_mdao.geometry.regions.border import lengths
 from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree
 from wfopt_mdao.geometry.regions.convex import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.pieces import lengths
 from wfopt_mdao.plant.validation import InputError
 
 UTM = np.array([500_000.0, 5_700_000.0])
@@ -115,3 +115,17 @@ def test_slanted_nodes_that_abut_leave_no_sliver_in_utm(angle):
 def test_a_parcel_without_ground_is_refused(lines, message):
     with pytest.raises(InputError, match=message):
         ConstraintTree([Node(lines)], rotor_radius=50)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: decompose([(0, 0), (1, 1)]), "three or more vertices"),
+        (lambda: Node([Circle(0, 0, 5)]), "half-planes"),
+        (lambda: Node(Circle(0, 0, 5), [decompose(COMB)]), "children must be a flat list of nodes"),
+        (lambda: ConstraintTree(Node(Circle(0, 0, 5))), "parcels must be a flat list of nodes"),
+    ],
+)
+def test_a_malformed_tree_is_refused(make, message):
+    with pytest.raises(InputError, match=message):
+        make()

@@ -113,3 +113,8 @@ def test_odd_queries():
     assert boundary.evaluate([], [])[0].shape == (0,)
     with pytest.raises(InputError, match="shape"):
         boundary.evaluate([1, 2], [1])
+
+
+def test_a_bare_polygon_is_refused():
+    with pytest.raises(InputError, match="needs a Site"):
+        ExactBoundary(box(0, 0, 1, 1))

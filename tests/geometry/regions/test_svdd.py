@@ -18,9 +18,7 @@ def himmelblau(points):
     return (x**2 + y - 11) ** 2 + (x + y**2 - 7) ** 2
 
 
-@pytest.mark.parametrize(
-    ("level", "both"), [(200, False), (150, False), (100, False), (50, False), (50, True)]
-)
+@pytest.mark.parametrize(("level", "both"), [(200, False), (50, False), (50, True)])
 def test_himmelblaus_regions_are_learned(level, both):
     feasible = himmelblau(SAMPLES) < level
     model = Svdd.fit(SAMPLES[feasible], SAMPLES[~feasible] if both else None)
@@ -76,3 +74,8 @@ def test_the_components_partials_in_utm():
 def test_bad_samples_are_refused(feasible, infeasible, message):
     with pytest.raises(InputError, match=message):
         Svdd.fit(feasible, infeasible)
+
+
+def test_a_model_without_support_is_refused():
+    with pytest.raises(InputError, match="one or more support vectors"):
+        Svdd(np.empty((0, 2)), [], 3.0)

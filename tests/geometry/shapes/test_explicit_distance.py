@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.shapes import ball, directions, torus
+from tests.shapes import BOX, ball, directions, torus
 from wfopt_mdao.geometry.shapes.explicit_distance import ExplicitDistance
+from wfopt_mdao.geometry.shapes.mesh import Mesh
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
+from wfopt_mdao.plant.validation import InputError
 
 
 def test_two_points_by_hand():
@@ -25,3 +27,8 @@ def test_gradient():
     ahead, behind = (distance.evaluate(points[:, None] + step * np.eye(3))[0] for step in (1e-6, -1e-6))
     assert_allclose(distance.evaluate(points)[1], (ahead - behind) / 2e-6, atol=1e-7)
     assert np.isfinite(distance.evaluate(cloud.points)[1]).all()
+
+
+def test_a_mesh_is_refused():
+    with pytest.raises(InputError, match="needs a PointCloud"):
+        ExplicitDistance(Mesh(*BOX))

@@ -54,7 +54,7 @@ def test_fits_without_the_distance_energy():
     assert spline.evaluate([1000, 1000, 1000], [-20, 0, 20])[0] == pytest.approx([20, 0, -20], abs=1)
 
 
-@pytest.mark.parametrize("cell", [0, 0.01])
+@pytest.mark.parametrize("cell", [0, 0.01, "30", 1e4])
 def test_refuses_an_impossible_cell(cell):
     with pytest.raises(InputError, match="cell"):
         SplineBoundary.fit(SQUARE, cell=cell)

@@ -49,7 +49,7 @@ def _discs(shapes: NDArray, radius: float) -> tuple[list[Disc], NDArray]:
 
 
 def _sides(shapes: NDArray) -> int:
-    """Of a quarter circle."""
+    """The sides of a quarter circle: fewer in a large layer, where each shape counts as 8 more vertices."""
     return 64 if shapely.get_num_coordinates(shapes).sum() + 8 * len(shapes) <= _MANY else 16
 
 
@@ -59,10 +59,12 @@ def _buffered(shapes: NDArray, sources: NDArray, distance: float) -> NDArray:
     Their arcs are chords, and GEOS takes shortcuts at slight bends, so each is enlarged until it does.
     """
     sides = _sides(shapes)
+    # The share of its radius by which an arc must grow for its chords to clear it.
     chord = 1 / math.cos(0.75 * math.pi / (2 * sides)) - 1  # a chord spans up to 1.5 of its nominal angle
     result, rows = shapes.copy(), np.arange(len(shapes))
     shapely.prepare(sources)
-    for excess in ([0.0] if distance < 0 else []) + [chord * 2**k for k in range(8)]:
+    excesses = [chord * 2**k for k in range(8)]
+    for excess in [0.0, *excesses] if distance < 0 else excesses:  # inward, a convex shape has no arcs
         result[rows] = shapely.buffer(shapes[rows], distance * (1 + excess), quad_segs=sides)
         rows = rows[shapely.dwithin(sources[rows], shapely.boundary(result[rows]), abs(distance) - _ROUNDING)]
         if not rows.size:

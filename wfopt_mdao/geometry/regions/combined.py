@@ -38,7 +38,11 @@ class _Combination(Region):
         return points[:, 0].reshape(x.shape), points[:, 1].reshape(x.shape)
 
     def _correct(self, points: Array) -> Array:
-        """Polygons say roughly where the closest point is. It lies on one member's border, or on two."""
+        """The closest legal points to illegal ones (P, 2).
+
+        Polygons say roughly where each is. It lies on one member's border or where two cross, so those are
+        the candidates. The nearest legal one is taken, or failing that the least illegal.
+        """
         leaves = self._leaves()
         rough = np.column_stack(self._guide.closest_legal(*points.T.copy()))
         candidates = [rough, _crossing(leaves, rough)]
@@ -52,23 +56,28 @@ class _Combination(Region):
 
     @cached_property
     def _guide(self) -> ExactBoundary:
+        """The combination, approximated by polygons."""
         frame = self._within
         if frame is None:
             areas = [leaf.area for leaf in self._leaves() if hasattr(leaf, "area")]
             if (frame := shapely.GeometryCollection(areas).envelope).is_empty:
                 raise InputError("no member of the combination has an area, so give it `within`, a polygon")
-            frame = frame.buffer(frame.length / 8, join_style="mitre")
+            frame = frame.buffer(frame.length / 8, join_style="mitre")  # room for a complement
         if (area := polygonal(_area(self, frame))).is_empty:
             raise InputError("the combination of boundaries has no legal area")
         return ExactBoundary(Site([area]))
 
     def _leaves(self) -> list[Boundary]:
+        """The members at any depth that are not combinations."""
         nested = (each._leaves() if isinstance(each, _Combination) else [each] for each in self.members)
         return [leaf for leaves in nested for leaf in leaves]
 
     def _select(self, x: ArrayLike, y: ArrayLike, sign: float) -> tuple[Array, Array, Array]:
+        """What the member with the greatest `sign * value` gives at each point."""
+        x, y = coordinates(x, y)
         results = np.array([np.broadcast_arrays(*member.evaluate(x, y)) for member in self.members])
-        value, d_dx, d_dy = np.take_along_axis(results, (sign * results[:, :1]).argmax(axis=0)[None], 0)[0]
+        deciding = (sign * results[:, :1]).argmax(axis=0, keepdims=True)  # of (members, 3, ...)
+        value, d_dx, d_dy = np.take_along_axis(results, deciding, axis=0)[0]
         return value, d_dx, d_dy
 
 
@@ -93,7 +102,7 @@ class Complement(_Combination):
         super().__init__(member, within=within)
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
-        value, d_dx, d_dy = self.members[0].evaluate(x, y)
+        value, d_dx, d_dy = self._select(x, y, 1.0)
         return -value, -d_dx, -d_dy
 
 
@@ -108,7 +117,7 @@ def _area(boundary: Boundary, frame: Polygon | MultiPolygon) -> shapely.Geometry
 
 
 def _foot(boundary: Boundary, points: Array, near: Array) -> Array:
-    """The foot of each point on the border's tangent, where that is closest to `near`."""
+    """Each point, projected on the tangent that touches the border closest to `near`."""
     value, normal = at_points(boundary, near)
     return points - (value + ((points - near) * normal).sum(axis=1))[:, None] * normal
 
@@ -118,7 +127,7 @@ def _crossing(leaves: list[Boundary], starts: Array) -> Array:
     points, rows = starts.copy(), np.arange(len(starts))
     for _ in range(_NEWTON_STEPS if len(leaves) > 1 else 0):
         values, normals = map(np.array, zip(*(at_points(leaf, points) for leaf in leaves), strict=True))
-        pair = np.argsort(np.abs(values), axis=0)[:2].T
+        pair = np.argsort(np.abs(values), axis=0)[:2].T  # (P, 2)
         step = np.linalg.pinv(normals[pair, rows[:, None]]) @ values[pair, rows[:, None], None]
         points -= step[..., 0]
         if np.abs(step).max() < _LEGAL:

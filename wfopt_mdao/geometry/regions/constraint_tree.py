@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPoint, MultiPolygon, Polygon
 
 from wfopt_mdao.geometry.boundary import Region, coordinates
-from wfopt_mdao.geometry.regions.convex import Circle, Node, clip
+from wfopt_mdao.geometry.regions.convex import Circle, Node, checked_nodes, clip
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.plant.site import Cutout, Disc, Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, number
@@ -28,7 +28,7 @@ class _Branch:
     children: list["_Branch"]
 
     def height(self, x: Array, y: Array) -> Array:
-        """Above the constraint that each point breaks most, in m."""
+        """By how much, in m, each point breaks its worst constraint. Negative inside."""
         if isinstance(self.limits, Disc):
             return np.hypot(x - self.limits.x, y - self.limits.y) - self.limits.radius
         return (self.limits[:, :1] * x + self.limits[:, 1:2] * y + self.limits[:, 2:]).max(axis=0)
@@ -44,7 +44,7 @@ class ConstraintTree(Region):
     """
 
     def __init__(self, parcels: Sequence[Node], rotor_radius: float = 0.0) -> None:
-        self.parcels = tuple(parcels)
+        self.parcels = checked_nodes("parcels", parcels)
         self.rotor_radius = number("rotor_radius", rotor_radius, least=0)
         self._roots, world = [], np.array([[-_WORLD] * 2, [_WORLD] * 2])
         for index, parcel in enumerate(self.parcels, start=1):
@@ -116,12 +116,13 @@ def _branches(nodes: Sequence[Node], inset: float, box: Array) -> list[_Branch]:
     for node in nodes:
         limits: Array | Disc
         outline: Polygon | Disc
-        if isinstance(circle := node.constraints, Circle):
+        if isinstance(node.constraints, Circle):
+            circle = node.constraints
             if (radius := circle.radius - inset * circle.rotor) <= 0:
                 continue
             limits = outline = Disc(circle.x, circle.y, radius)
         else:
-            limits = np.array([(line.a, line.b, line.c + inset * line.rotor) for line in circle])
+            limits = np.array([(line.a, line.b, line.c + inset * line.rotor) for line in node.constraints])
             corners = clip(_corners(box), limits)
             if len(corners) > 2 and box.max() >= _WORLD:  # again from nearby, which keeps more digits
                 corners = clip(_corners(_box(Polygon(corners))), limits)
@@ -140,4 +141,5 @@ def _box(outline: Polygon | Disc) -> Array:
 
 
 def _corners(box: Array) -> Array:
+    """All four, counter-clockwise."""
     return box[[[0, 0], [1, 0], [1, 1], [0, 1]], [0, 1]]

@@ -1,7 +1,7 @@
 """The nodes of a constraint tree: convex polygons and discs, and how a parcel's outline becomes them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -58,9 +58,17 @@ class Node:
     def __post_init__(self) -> None:
         if not isinstance(self.constraints, Circle):
             assign(self, constraints=tuple(self.constraints))
-            if not self.constraints:
-                raise InputError("a node needs a circle, or one or more constraints")
-        assign(self, children=tuple(self.children))
+            if not self.constraints or not all(isinstance(each, HalfPlane) for each in self.constraints):
+                raise InputError("a node needs a circle, or one or more constraints that are half-planes")
+        assign(self, children=checked_nodes("children", self.children))
+
+
+def checked_nodes(name: str, nodes: Sequence[Node]) -> tuple[Node, ...]:
+    """Refuses all but a flat list of nodes. A list within the list is an easy slip with `decompose`."""
+    found = tuple(nodes) if isinstance(nodes, Iterable) else None
+    if found is None or not all(isinstance(each, Node) for each in found):
+        raise InputError(f"{name} must be a flat list of nodes")
+    return found
 
 
 def decompose(
@@ -70,37 +78,45 @@ def decompose(
 
     Gives one node for each part. `children` are taken out of each as well.
     """
-    polygon = outline if isinstance(outline, Polygon | MultiPolygon) else Polygon(np.asarray(outline))
+    if not isinstance(outline, Polygon | MultiPolygon):
+        try:
+            outline = Polygon(np.asarray(outline, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError("an outline needs three or more vertices, each of x and y") from None
     nodes = []
-    for part in shapely.get_parts(Site([polygon]).area):
+    for part in shapely.get_parts(Site([outline]).area):  # a site repairs an invalid outline
         shell, *holes = (_node(shapely.get_coordinates(ring)[:-1], rotor) for ring in shapely.get_rings(part))
         nodes.append(replace(shell, children=(*shell.children, *holes, *children)))
     return nodes
 
 
 def _node(ring: Array, rotor: bool, pocket: bool = False) -> Node:
-    """Of a ring (V, 2) that is not closed. A pocket's ring starts and ends on its parent's hull."""
+    """A ring (V, 2), which is not closed, as its hull less its pockets.
+
+    A pocket is a stretch of the ring that leaves the hull and returns to it. With `pocket`, this ring is one.
+    """
     hull = shapely.orient_polygons(shapely.multipoints(ring).convex_hull).exterior
-    corners = shapely.get_coordinates(hull)[:-1]
+    lines = _hull_lines(shapely.get_coordinates(hull)[:-1], rotor, mouth=ring[[0, -1]] if pocket else None)
+    touching = np.flatnonzero(shapely.distance(hull, shapely.points(ring)) <= _ON_HULL)
+    twice = np.vstack([ring, ring])  # so that a pocket may run past the ring's last vertex
+    pockets = [twice[i : j + 1] for i, j in pairwise([*touching, touching[0] + len(ring)]) if j > i + 1]
+    return Node(lines, [_node(chain, rotor, pocket=True) for chain in pockets])
+
+
+def _hull_lines(corners: Array, rotor: bool, mouth: Array | None) -> list[HalfPlane]:
+    """The sides of a counter-clockwise convex polygon, but for the one through the two points `mouth`."""
     steps = np.roll(corners, -1, axis=0) - corners
     normals = steps[:, ::-1] * [1, -1] / np.hypot(*steps.T)[:, None]
-    # A pocket's mouth is no border. Left open, it leaves no sliver, and takes no rotor's clearance.
-    walls = np.ones(len(corners), dtype=bool)
-    if pocket:
-        walls[np.abs(((ring[[0, -1], None] - corners) * normals).sum(axis=2)).max(axis=0).argmin()] = False
-    # Lines that meet sharply would carry a rotor's clearance far past their corner: cut it off.
+    kept = np.ones(len(corners), dtype=bool)
+    if mouth is not None:  # it is no border. Left open, it leaves no sliver, and takes no rotor's clearance
+        heights = ((mouth[:, None] - corners) * normals).sum(axis=2)  # (2, sides)
+        kept[np.abs(heights).max(axis=0).argmin()] = False
+    # Sides that meet at under 60° would carry a rotor's clearance far past their corner: cut it off.
     before = np.roll(normals, 1, axis=0)
-    sharp = ((before * normals).sum(axis=1) < -0.5) & walls & np.roll(walls, 1) & rotor
-    lines = zip(
-        [*normals[walls], *(before + normals)[sharp]], [*corners[walls], *corners[sharp]], strict=True
-    )
-    touching = np.flatnonzero(shapely.distance(hull, shapely.points(ring)) <= _ON_HULL)
-    twice = np.vstack([ring, ring])
-    pockets = [twice[i : j + 1] for i, j in pairwise([*touching, touching[0] + len(ring)]) if j > i + 1]
-    return Node(
-        [HalfPlane(normal[0], normal[1], -normal @ corner, rotor) for normal, corner in lines],
-        [_node(chain, rotor, pocket=True) for chain in pockets],
-    )
+    sharp = ((before * normals).sum(axis=1) < -0.5) & kept & np.roll(kept, 1) & rotor
+    normals = np.vstack([normals[kept], (before + normals)[sharp]])
+    points = np.vstack([corners[kept], corners[sharp]])
+    return [HalfPlane(n[0], n[1], -n @ point, rotor) for n, point in zip(normals, points, strict=True)]
 
 
 def clip(corners: Array, lines: Array) -> Array:
@@ -108,9 +124,10 @@ def clip(corners: Array, lines: Array) -> Array:
     for line in lines:
         height = corners @ line[:2] + line[2]
         height[np.abs(height) < _ON_HULL / 100] = 0
-        ahead, rise = np.roll(corners, -1, axis=0), np.roll(height, -1)
-        crosses = height * rise < 0
-        share = height / np.where(crosses, height - rise, 1)
+        ahead, height_ahead = np.roll(corners, -1, axis=0), np.roll(height, -1)
+        crosses = height * height_ahead < 0
+        share = height / np.where(crosses, height - height_ahead, 1)
+        # Keep each corner that is inside, and after it the crossing of the side that starts there.
         both = np.stack([corners, corners + share[:, None] * (ahead - corners)], axis=1)
         corners = both[np.column_stack([height <= 0, crosses])]
     return corners

@@ -7,7 +7,7 @@ from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.regions.border import Border
 from wfopt_mdao.geometry.regions.nearest import build_tree, signed_distance
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.validation import Array, InputError
 
 
 class ExactBoundary(Region):
@@ -18,6 +18,8 @@ class ExactBoundary(Region):
     """
 
     def __init__(self, site: Site) -> None:
+        if not isinstance(site, Site):
+            raise InputError(f"a boundary needs a Site, as in Site([polygon]), not a {type(site).__name__}")
         self.area = site.area
         self.border = Border(site)
         self.tree = build_tree(self.border.pieces)
@@ -27,7 +29,7 @@ class ExactBoundary(Region):
         x, y = coordinates(x, y)
         east, north = x.ravel() - self.border.origin[0], y.ravel() - self.border.origin[1]
         out = np.empty((4, x.size))
-        if signed_distance(*self.tree, east, north, out):
+        if signed_distance(*self.tree, east, north, out):  # some signs are in doubt, so the shapes decide
             doubt = np.flatnonzero(out[3])
             legal = self.border.is_legal(np.column_stack([east[doubt], north[doubt]]))
             out[:3, doubt[legal != (out[0, doubt] < 0)]] *= -1

@@ -1,7 +1,7 @@
 """Sites that fields limit, such as a learned boundary or a greatest depth.
 
-The search knows only polygons and discs. So each field is traced into polygons just on its legal side, which
-steer, while the field itself judges.
+The search knows only polygons and discs. So each field is traced into polygons just on its legal side. The
+optimizers work with those, while the field itself decides whether a result is feasible.
 """
 
 from collections.abc import Iterable
@@ -39,7 +39,7 @@ def limited(site: Site, fields: Iterable[Boundary]) -> Site:
 
 
 def legal_region(site: Site) -> Region:
-    """The exact judge of a site: its polygons and discs, and the fields that limit it."""
+    """A site's exact legal area: its polygons and discs, and the fields that limit it."""
     if site.unlimited is None:
         return ExactBoundary(site)
     return Intersection(ExactBoundary(site.unlimited), *site.limits, within=site.unlimited.area.envelope)

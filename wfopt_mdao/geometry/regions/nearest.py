@@ -1,10 +1,11 @@
-"""The nearest piece of a border, from a binary tree of bounding boxes. `border` describes the pieces."""
+"""The nearest piece of a border, from a binary tree of bounding boxes. `pieces.py` describes a piece."""
 
 import math
 
 import numpy as np
 from numba import njit
 
+from wfopt_mdao.geometry.regions.pieces import END, START
 from wfopt_mdao.plant.validation import Array
 
 _LEAF = 4  # pieces in a leaf, at most
@@ -15,7 +16,7 @@ def build_tree(pieces: Array) -> tuple[Array, Array]:
     """The pieces in tree order, and boxes (west, south, east, north). Node k has children 2k and 2k + 1."""
     count = len(pieces)
     depth = max(0, math.ceil(math.log2(count / _LEAF)))
-    middle, order = pieces[:, :2] + pieces[:, 2:4], np.arange(count)
+    middle, order = pieces[:, START] + pieces[:, END], np.arange(count)
     for level in range(depth):  # halve every node across its longer side
         limits = np.arange(2**level + 1) * count // 2**level
         node = np.repeat(np.arange(2**level), np.diff(limits))
@@ -26,10 +27,10 @@ def build_tree(pieces: Array) -> tuple[Array, Array]:
         moved = np.argsort(node + place, kind="stable")
         middle, order = middle[moved], order[moved]
     pieces = np.ascontiguousarray(pieces[order])
-    low, high = np.minimum(pieces[:, :2], pieces[:, 2:4]), np.maximum(pieces[:, :2], pieces[:, 2:4])
+    low, high = np.minimum(pieces[:, START], pieces[:, END]), np.maximum(pieces[:, START], pieces[:, END])
     boxes = np.zeros((2 ** (depth + 1), 4))
     starts = np.arange(2**depth) * count // 2**depth
-    for level in range(depth, -1, -1):
+    for level in range(depth, -1, -1):  # the leaves' boxes, then those of each two siblings together
         low, high = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
         boxes[2**level : 2 ** (level + 1)] = np.hstack([low, high])
         starts = np.arange(0, 2**level, 2)
@@ -49,11 +50,10 @@ def _to_piece(pieces: Array, k: int, x: float, y: float) -> tuple[float, float, 
     """The distance to piece k, the unit vector from its closest point, and its normal at that point."""
     ax, ay, bx, by = pieces[k, 0], pieces[k, 1], pieces[k, 2], pieces[k, 3]
     cx, cy, radius = pieces[k, 4], pieces[k, 5], pieces[k, 6]
+    # A point is abreast of a piece if its closest point lies between the ends.
     if radius == 0:
-        nx, ny = cx, cy
-        abreast = (
-            (x - ax) * (bx - ax) + (y - ay) * (by - ay) >= 0 >= (x - bx) * (bx - ax) + (y - by) * (by - ay)
-        )
+        nx, ny, dx, dy = cx, cy, bx - ax, by - ay
+        abreast = (x - ax) * dx + (y - ay) * dy >= 0 >= (x - bx) * dx + (y - by) * dy
         height = (x - ax) * nx + (y - ay) * ny
     else:
         dx, dy = x - cx, y - cy
@@ -82,11 +82,13 @@ def signed_distance(pieces: Array, boxes: Array, xs: Array, ys: Array, out: Arra
     Returns the count of such points.
     """
     leaves, count, doubts = boxes.shape[0] // 2, pieces.shape[0], 0
-    stack = np.empty(64, np.int64)
+    stack = np.empty(64, np.int64)  # nodes still to visit: at most one for each level of the tree
     for i in range(xs.size):
         x, y = xs[i], ys[i]
-        best, ux, uy = math.inf, math.nan, math.nan
-        outside = inside = mean_x = mean_y = own_x = own_y = 0.0
+        # Of the nearest piece so far: the distance, the unit vector from it, and its normal.
+        best, ux, uy, own_x, own_y = math.inf, math.nan, math.nan, 0.0, 0.0
+        # Of all that tie with it: how squarely one faces the point, or away, and the sum of the normals.
+        outside = inside = sum_x = sum_y = 0.0
         stack[0] = 1
         top = 1
         while top:
@@ -94,7 +96,7 @@ def signed_distance(pieces: Array, boxes: Array, xs: Array, ys: Array, out: Arra
             node = stack[top]
             if _box_gap(boxes, node, x, y) > (best + _TIE) ** 2:
                 continue
-            if node < leaves:
+            if node < leaves:  # a parent: visit its nearer child first
                 nearer = int(_box_gap(boxes, 2 * node + 1, x, y) < _box_gap(boxes, 2 * node, x, y))
                 stack[top] = 2 * node + 1 - nearer
                 stack[top + 1] = 2 * node + nearer
@@ -105,17 +107,17 @@ def signed_distance(pieces: Array, boxes: Array, xs: Array, ys: Array, out: Arra
                 if not distance <= best + _TIE:
                     continue
                 if distance < best - _TIE:
-                    outside = inside = mean_x = mean_y = 0.0
+                    outside = inside = sum_x = sum_y = 0.0
                 if distance < best:
                     best, ux, uy, own_x, own_y = distance, vx, vy, nx, ny
                 facing = vx * nx + vy * ny
                 outside, inside = max(outside, facing), max(inside, -facing)
-                mean_x, mean_y = mean_x + nx, mean_y + ny
+                sum_x, sum_y = sum_x + nx, sum_y + ny
         sign = 1.0 if outside >= inside else -1.0
         ux, uy = sign * ux, sign * uy
         if best <= _TIE:  # on the border: the normal, or at a vertex the bisector of the normals
-            size = math.sqrt(mean_x * mean_x + mean_y * mean_y)
-            ux, uy = (mean_x / size, mean_y / size) if size > 1e-9 else (own_x, own_y)
+            size = math.sqrt(sum_x * sum_x + sum_y * sum_y)
+            ux, uy = (sum_x / size, sum_y / size) if size > 1e-9 else (own_x, own_y)
         doubt = _TIE < best < math.inf and abs(outside - inside) < 1e-6
         doubts += doubt
         out[0, i] = sign * best if best < math.inf else math.nan

@@ -29,6 +29,8 @@ class Svdd:
 
     def __post_init__(self) -> None:
         support = _samples("support", self.support)
+        if not len(support):
+            raise InputError("a learned boundary needs one or more support vectors")
         assign(
             self,
             support=support,
@@ -67,6 +69,7 @@ class Svdd:
     @property
     def extent(self) -> shapely.Polygon:
         """A box round all the legal area."""
+        # Farther than this from every support vector, all positive weights together sum to less than 1.
         reach = self.width * np.sqrt(np.log(max(self.weights.clip(0).sum(), 2.0)))
         return shapely.box(*(self.support.min(axis=0) - reach), *(self.support.max(axis=0) + reach))
 
@@ -79,6 +82,7 @@ class Svdd:
         x, y = coordinates(x, y)
         origin = self.support[0]  # so that UTM coordinates cost no digits
         points, support = np.column_stack([x.ravel(), y.ravel()]) - origin, self.support - origin
+        # One product gives Σ w K and Σ w K s, and the gradient follows from both.
         moments = self.weights[:, None] * np.column_stack([np.ones(len(support)), support])
         batches = np.array_split(points, 1 + len(points) // _BATCH)
         sums = np.vstack([kernel(batch, support, self.width) @ moments for batch in batches])

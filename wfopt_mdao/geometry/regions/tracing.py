@@ -18,7 +18,7 @@ _NODES = (200**2, 1000**2)  # the fewest and the most in the grid that looks for
 _CELLS_PER_FEATURE = 3
 _SAG = 1 / 400  # of a cell: how far a chord may stray from the border
 _HALVINGS = 12  # of a bracket of about one cell, which leaves a tenth of the sag
-_REFINEMENTS = 10
+_REFINEMENTS = 10  # times that a chord may be split
 _BATCH = 20_000  # points in one call of the field, to bound its memory
 
 _Test = Callable[[Array], NDArray[np.bool_]]
@@ -31,6 +31,7 @@ def trace(field: Boundary, area: Polygon | MultiPolygon) -> tuple[Polygon | Mult
     """
     cell = _cell(field, area)
     sag = _SAG * cell
+    # The field is asked within `near`. Its border counts within `nearer`, clear of where `near` cuts it off.
     near, nearer = (shapely.simplify(area, cell / 4).buffer(k * cell, join_style="mitre") for k in (3, 2))
     shapely.prepare([near, nearer])
 
@@ -47,22 +48,31 @@ def trace(field: Boundary, area: Polygon | MultiPolygon) -> tuple[Polygon | Mult
     mask = illegal(grid.reshape(-1, 2)).reshape(grid.shape[:2])
     if not mask.any():
         return Polygon(), np.empty((0, 2))
-    contours: Any = contour_generator(z=mask.astype(float), fill_type="OuterOffset")
-    outlines, starts = contours.filled(0.5, 2)
-    sizes = np.concatenate([np.diff(each) for each in starts])
-    ring = np.repeat(np.arange(len(sizes)), sizes)
-    # A contour of a mask passes midway between a legal and an illegal node.
-    middles = np.round(2 * np.vstack(outlines)) / 2
+    middles, ring, owner = _contours(mask)
     points = _bisect(illegal, low + cell * np.floor(middles), low + cell * np.ceil(middles))
     points, ring = _refine(illegal, points, ring, sag, nearer)
-    owner = np.repeat(np.arange(len(starts)), [len(each) - 1 for each in starts])
     polygons = shapely.polygons(shapely.linearrings(points, indices=ring), indices=owner)
     polygons = shapely.make_valid(shapely.simplify(polygons, sag), method="structure", keep_collapsed=False)
+    # Grown by more than the chords and their simplifying have strayed together.
     cover = merge(shapely.buffer(polygons, 4 * sag, join_style="mitre"))
     return cover, points[shapely.contains_xy(nearer, points)]
 
 
+def _contours(mask: NDArray[np.bool_]) -> tuple[Array, NDArray, NDArray]:
+    """Closed rings round the true nodes: their points (P, 2), each point's ring, and each ring's polygon.
+
+    The points are in cells. Each lies midway between a true and a false node.
+    """
+    contours: Any = contour_generator(z=mask.astype(float), fill_type="OuterOffset")
+    outlines, starts = contours.filled(0.5, 2)  # of each polygon: its points, and where its rings start
+    sizes = np.concatenate([np.diff(each) for each in starts])
+    ring = np.repeat(np.arange(len(sizes)), sizes)
+    owner = np.repeat(np.arange(len(starts)), [len(each) - 1 for each in starts])
+    return np.round(2 * np.vstack(outlines)) / 2, ring, owner
+
+
 def _cell(field: Boundary, area: Polygon | MultiPolygon) -> float:
+    """The grid's spacing in m."""
     coarsest, finest = (math.sqrt(area.envelope.area / nodes) for nodes in _NODES)
     if (resolution := getattr(field, "resolution", None)) is None or resolution == math.inf:
         return coarsest / 2
@@ -83,7 +93,7 @@ def _bisect(illegal: _Test, first: Array, second: Array) -> Array:
 def _refine(
     illegal: _Test, points: Array, ring: NDArray, sag: float, within: Polygon
 ) -> tuple[Array, NDArray]:
-    """Split each chord of the closed rings at the border abreast of its middle, until it is near enough."""
+    """Split each chord of the closed rings where the border passes its middle, until within `sag` of it."""
     rough = np.append(ring[:-1] == ring[1:], False)  # of the chord that starts at each point
     for _ in range(_REFINEMENTS):
         chord = np.flatnonzero(rough)

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.geometry.shapes.signed_distance import query_points
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import Array, InputError, number
 
 _PAIRS = 500_000  # of a query and a cloud point, in memory at once
 _SHARPNESS = 4.0  # ρ times the cloud's spacing: a point one spacing farther off weighs 2 %
@@ -24,6 +24,8 @@ class ExplicitDistance:
     """
 
     def __init__(self, cloud: PointCloud, rho: float | None = None) -> None:
+        if not isinstance(cloud, PointCloud):
+            raise InputError(f"the explicit distance needs a PointCloud, not a {type(cloud).__name__}")
         self.cloud, self.bounds = cloud, cloud.bounds
         self.rho = number("rho", _SHARPNESS / cloud.spacing if rho is None else rho, above=0)
         self._centre = self.bounds.mean(axis=0)  # measured from here, large coordinates cost no digits

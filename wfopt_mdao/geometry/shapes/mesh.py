@@ -26,7 +26,8 @@ class Mesh:
         # STL repeats a vertex for each of its faces, so neighbours are known only by their coordinates.
         _, first, same = np.unique(self.vertices, axis=0, return_index=True, return_inverse=True)
         self.faces = first[same.ravel()][given.astype(int)]
-        self.faces = self.faces[np.sort(np.unique(np.sort(self.faces), axis=0, return_index=True)[1])]
+        distinct = np.unique(np.sort(self.faces), axis=0, return_index=True)[1]
+        self.faces = self.faces[np.sort(distinct)]
         self.faces = self.faces[self._patches().any(axis=1)]
         if not len(self.faces):
             raise InputError("no face of the mesh has any area")
@@ -67,11 +68,13 @@ class Mesh:
         start, end = self.faces.ravel(), np.roll(self.faces, -1, axis=1).ravel()
         keys = np.minimum(start, end) * len(self.vertices) + np.maximum(start, end)
         _, edge, sharing = np.unique(keys, return_inverse=True, return_counts=True)
+        # Side s belongs to face s // 3. `sides` (2, E) pairs those that share an edge with no third.
         paired = np.flatnonzero(sharing[edge] == 2)
         sides = paired[np.argsort(edge[paired])].reshape(-1, 2).T
         # Neighbours that agree run along their common edge in opposite directions.
         signs, piece = agreeing_signs(len(self.faces), sides // 3, start[sides[0]] == start[sides[1]])
         patches, centres = self._patches(), self.vertices[self.faces].mean(axis=1)
+        # Each piece keeps the winding that most of its area was given.
         signs *= np.where(np.bincount(piece, signs * np.linalg.norm(patches, axis=1)) < 0, -1, 1)[piece]
 
         # An open piece has no inside of its own. Together they are taken for one body, wound as given.

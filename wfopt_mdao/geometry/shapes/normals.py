@@ -1,4 +1,7 @@
-"""Outward normals for points that have none."""
+"""Outward normals for points that have none.
+
+Links (2, L) are pairs of points, along which the sign of a normal is handed on.
+"""
 
 import math
 
@@ -23,6 +26,8 @@ NEIGHBOURS = {2: 6, 3: 12}  # by dimensions: about one ring of points around eac
 _TRIED = 500  # points of a piece whose outer side is sought directly
 _SLACK = 0.02  # the share of a piece's depth that may stand before a tangent plane that has it behind
 _OPEN = 0.3  # the length of a piece's mean normal, above which it is a fragment: 0 if closed, 1 if flat
+_THIN = 1e-2  # neighbours lie along a line if their second greatest variance is under this share of the first
+_SURE = 0.5  # the cost of a link between two points whose outer sides are known: below that of any other
 
 
 def shares(distances: Array, dimensions: int) -> Array:
@@ -44,16 +49,11 @@ def estimate_normals(points: Array, neighbours: int) -> Array:
     if count <= neighbours:
         raise InputError(f"normals cannot be found from {count} distinct points: give over {neighbours}")
     distances, near = KDTree(points).query(points, min(2 * neighbours, count - 1) + 1)
-    patches = points[near[:, : neighbours + 1]]
-    patches -= patches.mean(axis=1, keepdims=True)
-    spread, axes = np.linalg.eigh(patches.transpose(0, 2, 1) @ patches)
-    if np.mean(spread[:, 1] < 1e-2 * spread[:, -1]) > 0.5:
-        raise InputError("each point's neighbours lie along a line: give normals, or raise `neighbours`")
-    normals, areas = axes[:, :, 0], shares(distances, dimensions)[:, None]
-    roughness = np.sqrt(np.abs(spread[:, 0]) / spread[:, -1])
+    normals, roughness = _tangent_planes(points[near[:, : neighbours + 1]])
+    areas = shares(distances, dimensions)[:, None]
 
     links = np.array([np.repeat(np.arange(count), near.shape[1] - 1), near[:, 1:].ravel()])
-    while True:
+    while True:  # until no fragment is cut off
         links = _spanning_tree(count, links, _costs(points, normals, roughness, links))
         signs, piece = agreeing_signs(count, links, dots(*normals[links]) < 0)
         bridges = _bridges(points, signs[:, None] * areas * normals, piece)
@@ -61,21 +61,38 @@ def estimate_normals(points: Array, neighbours: int) -> Array:
             break
         links = np.column_stack([links, *bridges])
 
-    # A tree that crosses a knife edge turns one face inward. So links between points whose outer side is
-    # plain to see are added, and each displaces the most doubtful link between its ends.
-    known = _outer_sides(points, normals, piece)
-    sure = np.flatnonzero(known)
-    sure = sure[np.argsort(piece[sure], kind="stable")]
-    ties = np.array([sure[:-1], sure[1:]])[:, np.diff(piece[sure]) == 0]
-    links = links[:, ~known[links].all(axis=0)]
-    costs = np.concatenate([_costs(points, normals, roughness, links), np.full(ties.shape[1], 0.5)])
-    links = _spanning_tree(count, np.hstack([links, ties]), costs)
-    opposed = np.where(known[links].all(axis=0), known[links].prod(axis=0), dots(*normals[links])) < 0
-    signs, piece = agreeing_signs(count, links, opposed)
-
+    signs, piece = _anchored_signs(points, normals, roughness, links, piece)
     signs *= np.where(volumes(points, signs[:, None] * areas * normals, piece) < 0, -1, 1)[piece]
     signs *= np.where(cavities(points, signs[:, None] * areas * normals, piece), -1, 1)[piece]
     return signs[:, None] * normals
+
+
+def _tangent_planes(neighbourhoods: Array) -> tuple[Array, Array]:
+    """Of each neighbourhood (P, k, dimensions): a normal of either sign, and its thickness over its width."""
+    centred = neighbourhoods - neighbourhoods.mean(axis=1, keepdims=True)
+    spread, axes = np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)
+    if np.mean(spread[:, 1] < _THIN * spread[:, -1]) > 0.5:
+        raise InputError("each point's neighbours lie along a line: give normals, or raise `neighbours`")
+    return axes[:, :, 0], np.sqrt(np.abs(spread[:, 0]) / spread[:, -1])
+
+
+def _anchored_signs(
+    points: Array, normals: Array, roughness: Array, links: NDArray, piece: NDArray
+) -> tuple[Array, NDArray]:
+    """`agreeing_signs` along the tree of `links`, mended where it crosses a knife edge.
+
+    Such a crossing turns one face inward. So links between points whose outer side is plain to see are added,
+    and each displaces the most doubtful link between its ends.
+    """
+    known = _outer_sides(points, normals, piece)
+    sure = np.flatnonzero(known)
+    sure = sure[np.argsort(piece[sure], kind="stable")]
+    chain = np.array([sure[:-1], sure[1:]])[:, np.diff(piece[sure]) == 0]
+    links = links[:, ~known[links].all(axis=0)]
+    costs = np.concatenate([_costs(points, normals, roughness, links), np.full(chain.shape[1], _SURE)])
+    links = _spanning_tree(len(points), np.hstack([links, chain]), costs)
+    opposed = np.where(known[links].all(axis=0), known[links].prod(axis=0), dots(*normals[links])) < 0
+    return agreeing_signs(len(points), links, opposed)
 
 
 def _costs(points: Array, normals: Array, roughness: Array, links: NDArray) -> Array:

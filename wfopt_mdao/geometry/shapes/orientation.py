@@ -1,4 +1,7 @@
-"""Which way the pieces of a surface face, and which of them are cavities."""
+"""Which way the connected pieces of a surface face, and which of them are cavities.
+
+A patch is a normal times the area that it stands for. `piece` gives each point's piece, numbered from 0.
+"""
 
 import math
 
@@ -15,6 +18,7 @@ _PROBES = 32  # points of a piece that must all lie in another for it to count a
 def agreeing_signs(count: int, links: NDArray, opposed: NDArray) -> tuple[Array, NDArray]:
     """Signs that make the ends of `links` (2, L) agree, and each item's connected piece, numbered from 0.
 
+    `opposed` marks the links whose ends disagree as they stand.
     The graph holds each item twice, as it is and turned over, so each piece falls into two mirror images.
     """
     first, second = links
@@ -28,7 +32,7 @@ def agreeing_signs(count: int, links: NDArray, opposed: NDArray) -> tuple[Array,
 
 
 def volumes(points: Array, patches: Array, piece: NDArray) -> Array:
-    """What each piece encloses, negative if it faces inward. `patches` are normals times areas."""
+    """What each piece encloses, by the divergence theorem. Negative if it faces inward."""
     areas = np.linalg.norm(patches, axis=1)
     centres = group_sums(piece, areas[:, None] * points) / np.bincount(piece, areas)[:, None]
     return np.bincount(piece, dots(points - centres[piece], patches)) / points.shape[1]
@@ -56,10 +60,12 @@ def winding_kernel(offsets: Array) -> Array:
 
 
 def piece_members(piece: NDArray) -> list[NDArray]:
+    """The indices of each piece's points."""
     return np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
 
 
 def at_most(rows: NDArray, count: int) -> NDArray:
+    """Up to `count` of the rows, evenly spread."""
     return rows[:: math.ceil(rows.size / count)]
 
 
@@ -69,4 +75,5 @@ def group_sums(group: NDArray, rows: Array) -> Array:
 
 
 def dots(first: Array, second: Array) -> Array:
+    """The dot product of each pair of rows."""
     return np.einsum("ij,ij->i", first, second)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.shapes.normals import NEIGHBOURS, estimate_normals, shares
 from wfopt_mdao.geometry.shapes.orientation import group_sums
-from wfopt_mdao.plant.validation import Array, InputError, whole_number
+from wfopt_mdao.plant.validation import Array, InputError, number, whole_number
 
 
 class PointCloud:
@@ -65,9 +65,9 @@ class PointCloud:
 
         Only points that face the same way are merged, so that edges and thin walls survive.
         """
-        offsets = self.points - self.bounds[0]
+        spacing, offsets = number("spacing", spacing, above=0), self.points - self.bounds[0]
         axis = np.abs(self.normals).argmax(axis=1)
-        facing = 2 * axis + (self.normals[np.arange(axis.size), axis] > 0)
+        facing = 2 * axis + (self.normals[np.arange(axis.size), axis] > 0)  # the nearest of ±x, ±y and ±z
         keys = np.vstack([(offsets / spacing).astype(np.int64).T, facing])
         group = np.unique(np.ravel_multi_index(tuple(keys), keys.max(axis=1) + 1), return_inverse=True)[1]
         means = group_sums(group, offsets) / np.bincount(group)[:, None]

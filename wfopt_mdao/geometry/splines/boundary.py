@@ -14,7 +14,7 @@ from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.geometry.splines.fit import POINTS_PER_CELL, FitWeights, fit_control_points
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array, InputError, assign
+from wfopt_mdao.plant.validation import Array, InputError, assign, number
 
 _BUDGET = 400_000  # control points that a chosen grid has at most, roughly: seconds to fit
 _LIMIT = 20_000_000  # control points beyond which a given cell is taken for a mistake
@@ -23,7 +23,7 @@ _FINEST, _COARSEST = 5.0, 40.0  # m: about a tower's width, and a fraction of a 
 
 @dataclass(frozen=True, eq=False)
 class SplineBoundary(Region):
-    """A B-spline that approximates the signed distance. It steers an optimizer; `ExactBoundary` judges."""
+    """A B-spline that approximates the signed distance. It is for optimizers, not for feasibility."""
 
     grid: SplineGrid
     control_points: Array  # m, shaped like the grid
@@ -45,10 +45,12 @@ class SplineBoundary(Region):
                 raise InputError("a site's border needs points of x and y alone; SplineDistance fits 3D ones")
             fitted = SplineDistance.fit(site, cell=cell, weights=weights)
             return cls(fitted.grid, fitted.control_points)
-        grid = _choose_grid(site, cell)
         exact = ExactBoundary(site)
+        grid = _choose_grid(site, None if cell is None else number("cell", cell, above=0))
         points, normals = exact.border.sample(grid.cell / POINTS_PER_CELL)
         reference = exact.evaluate(*grid.nodes())[0]
+        if cell is not None and reference.min() > 0:
+            raise InputError(f"no part of the site is as wide as a cell of {cell:g} m: choose a smaller one")
         return cls(grid, fit_control_points(grid, points, normals, weights or FitWeights(), reference))
 
     def evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, Array]:
@@ -70,10 +72,8 @@ def _choose_grid(site: Site, cell: float | None) -> SplineGrid:
     if cell is None:
         parcels = shapely.get_parts(site.area)
         shapes = np.concatenate([parcels, shapely.polygons(shapely.get_rings(parcels))])
-        narrowest = np.min(
-            2 * shapely.area(shapes) / shapely.length(shapes)
-        )  # a strip's width, a disc's radius
-        wanted = min(max(narrowest / 3, _FINEST), _COARSEST, diagonal / 128)
+        widths = 2 * shapely.area(shapes) / shapely.length(shapes)  # a strip's width, a disc's radius
+        wanted = min(max(widths.min() / 3, _FINEST), _COARSEST, diagonal / 128)
         cell = max(wanted, math.sqrt(np.prod(high - low + 2 * margin) / _BUDGET))
     margin = max(margin, 2 * cell)
     grid = SplineGrid.around(low - margin, high + margin, cell)

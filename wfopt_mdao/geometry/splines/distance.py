@@ -60,12 +60,13 @@ class SplineDistance:
         if not isinstance(surface, PointCloud | Mesh):
             raise InputError(f"a fit needs a PointCloud or a Mesh, not a {type(surface).__name__}")
         grid = _choose_grid(surface, cell, counts, margin)
-        spacing, span = grid.cell / POINTS_PER_CELL, len(grid.shape) - 1
+        spacing = grid.cell / POINTS_PER_CELL
         if isinstance(surface, Mesh):
-            surface = surface.sample(math.ceil(4 * surface.area / spacing**2) + 2)  # few cubes stay empty
+            # Four points to a square of that spacing leave few gaps once they are thinned.
+            surface = surface.sample(math.ceil(4 * surface.area / spacing**2) + 2)
         cloud = surface.thinned(spacing)  # more points would add time and memory, but no detail
         # Er and Ed are weighed against a sum over the points, so they follow the points' density.
-        density = spacing**span / np.mean(cloud.areas)
+        density = spacing ** (len(grid.shape) - 1) / np.mean(cloud.areas)
         weights = weights or FitWeights()
         weights = replace(weights, curvature=density * weights.curvature, distance=density * weights.distance)
         reference = _sharpened(rough_distances(cloud, grid))

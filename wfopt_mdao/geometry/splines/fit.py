@@ -9,7 +9,7 @@ means; with sums, one set of weights suits every size of site. Er and Ed act on 
 Er as their second differences, which keeps the matrix narrow and definite up to the corners of the box.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import combinations_with_replacement
 
@@ -36,10 +36,8 @@ class FitWeights:
     distance: float = 2e-2
 
     def __post_init__(self) -> None:
-        assign(
-            self,
-            **{f.name: number(f"the {f.name} weight", getattr(self, f.name), least=0) for f in fields(self)},
-        )
+        for name in ("normal", "curvature", "distance"):
+            assign(self, **{name: number(f"the {name} weight", getattr(self, name), least=0)})
         if not (self.distance or (self.normal and self.curvature)):
             raise InputError("without a distance weight, the normal and curvature weights must be above 0")
 
@@ -114,10 +112,7 @@ class FitSystem:
                 )
             by_point.append(block / cell)
         by_normal = [-weight * cell * slope for slope in self._slopes]
-        order = np.arange(self.points.size).reshape(len(axes), -1).T.ravel()  # from axis-major to point-major
-        return sparse.vstack(by_point, "csr")[order].T.tocsr(), sparse.vstack(by_normal, "csr")[
-            order
-        ].T.tocsr()
+        return _jacobian(by_point), _jacobian(by_normal)
 
     @cached_property
     def _factors(self) -> SuperLU:
@@ -135,6 +130,12 @@ def fit_control_points(
     return system.solve(system.right_side, reference.ravel(), tolerance=1e-3).reshape(grid.shape)
 
 
+def _jacobian(blocks: list[sparse.csr_array]) -> sparse.csr_array:
+    """From a block (P, size) for each axis, the matrix whose columns follow `points.ravel()`."""
+    stacked = sparse.vstack(blocks, "csr")
+    return stacked[np.arange(stacked.shape[0]).reshape(len(blocks), -1).T.ravel()].T.tocsr()
+
+
 def _curvature_matrix(shape: tuple[int, ...]) -> sparse.csr_array:
     """R such that cᵀ R c sums the squares of all second differences, the mixed ones twice."""
     total = 0
@@ -145,5 +146,6 @@ def _curvature_matrix(shape: tuple[int, ...]) -> sparse.csr_array:
             for _ in range(pair.count(axis)):
                 difference = difference[1:] - difference[:-1]
             factors.append(difference.T @ difference)
+        # `len(set(pair))` is 2 for a mixed difference.
         total += len(set(pair)) * reduce(lambda a, b: sparse.kron(a, b, "csr"), factors)
     return total

@@ -107,13 +107,14 @@ class SplineGrid:
 def _evaluate(
     net: Array, shape: tuple[int, ...], cell: float, place: Array, values: Array, gradients: Array
 ) -> None:
-    """Eq. 3.4. `place` is in cells, and is overwritten by the anchors."""
+    """Eq. 3.4, for the flat control points `net`. `place` is in cells, and is overwritten by the anchors."""
     dimensions = len(shape)
     weight, slope = np.empty((dimensions, 4)), np.empty((dimensions, 4))
     excess, rate, first = np.empty(dimensions), np.empty(dimensions), np.empty(dimensions, np.int64)
     for i in range(place.shape[0]):
         gap = 0.0
         for axis in range(dimensions):
+            # Past the unblended part, the anchor follows a parabola that levels off one cell farther out.
             inner = min(max(place[i, axis], 1.0), shape[axis] - 4.0)
             beyond = min(max(place[i, axis] - inner, -2.0), 2.0)
             anchor = inner + beyond - beyond * abs(beyond) / 4

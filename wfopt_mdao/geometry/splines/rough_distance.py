@@ -25,7 +25,9 @@ def rough_distances(cloud: PointCloud, grid: SplineGrid) -> Array:
         raise InputError("every boundary point must lie inside the spline's grid")
     nodes = grid.nodes().reshape(dimensions, -1).T
     # Unshrunk boxes and large leaves answer queries far from a surface several times faster.
-    reach, nearest = KDTree(cloud.points, 32, compact_nodes=False, balanced_tree=False).query(nodes)
+    tree = KDTree(cloud.points, leafsize=32, compact_nodes=False, balanced_tree=False)
+    reach, nearest = tree.query(nodes)
+    # Each node's height over the tangent plane of its nearest point.
     height = np.sum((nodes - cloud.points[nearest]) * cloud.normals[nearest], axis=1)
     spacing = cloud.areas[nearest] ** (1 / (dimensions - 1))
     # Each point stands for a disc, so that the gaps between points do not count as distance.
@@ -34,7 +36,7 @@ def rough_distances(cloud: PointCloud, grid: SplineGrid) -> Array:
     above = (reach < _BLUR * grid.cell + spacing) & (beside == 0)
 
     inside = np.where(above, height < 0, _enclosed(cloud, grid).ravel()).reshape(grid.shape)
-    if np.mean(inside[[0, -1]]) > 0.9:
+    if np.mean(inside[[0, -1]]) > 0.9:  # two opposite faces of the grid, which should be outside
         raise InputError("the normals point into the shape: reverse them, as `PointCloud.flipped` does")
     if not inside.any():
         raise InputError(f"the shape has no inside as thick as a cell of {grid.cell:g}: choose a smaller one")

@@ -8,8 +8,9 @@ from wfopt_mdao.plant.validation import Array, InputError
 
 _STARTS = 4  # for each point, since the nearest crossing of the grid may belong to a farther stretch
 _HALVINGS = 40  # of a cell, to find a crossing
-_SLIDES = 60
-_NEWTON_STEPS = 4
+_SLIDES = 60  # steps along the level, at most
+_NEWTON_STEPS = 4  # back to the level, after each
+_LONGER, _SHORTER = 1.3, 0.4  # the next step, after one that gained and one that did not
 
 
 class ZeroLevel:
@@ -23,7 +24,7 @@ class ZeroLevel:
         legal = (self._field(nodes.reshape(-1, len(grid.shape)))[0] <= 0).reshape(grid.shape)
         if legal.all() or not legal.any():
             raise InputError("the fitted boundary has no border: its value has one sign at every node")
-        pairs = []
+        pairs = []  # of neighbouring nodes, the first inside and the second outside
         for axis in range(legal.ndim):
             side, place = np.moveaxis(legal, axis, 0), np.moveaxis(nodes, axis, 0)
             for here, there in ((np.s_[:-1], np.s_[1:]), (np.s_[1:], np.s_[:-1])):
@@ -51,6 +52,7 @@ class ZeroLevel:
         for _ in range(_SLIDES):
             here, wanted = points[active], targets[active] - points[active]
             gradient = self._field(here)[1]
+            # The way to the target, less its part along the gradient.
             step = stride[active, None] * (wanted - _rise(np.sum(wanted * gradient, axis=1), gradient))
             length = np.linalg.norm(step, axis=1)
             shortening = cell / np.maximum(length, cell)
@@ -60,7 +62,7 @@ class ZeroLevel:
             gain = np.linalg.norm(wanted, axis=1) - np.linalg.norm(targets[active] - trial, axis=1)
             better = (gain > 0) & (np.abs(self._field(trial)[0]) < self._depth)
             points[active[better]] = trial[better]
-            stride[active] *= shortening * np.where(better, 1.3, 0.4)
+            stride[active] *= shortening * np.where(better, _LONGER, _SHORTER)
             active = active[length > 1e-6 * cell]
             if not active.size:
                 break
