@@ -10,7 +10,7 @@ import yaml
 from benchmarks.harness import machine, median_seconds, print_table
 
 from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree
-from wfopt_mdao.geometry.regions.convex import Circle, Node, decompose
+from wfopt_mdao.geometry.regions.tree_nodes import Circle, Node, decompose
 from wfopt_mdao.io.bundled import case_path
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.tree import read_tree

@@ -14,7 +14,7 @@ import shapely
 
 from wfopt_mdao import Case, Site, Turbine, WakeSettings, WindResource, optimize
 from wfopt_mdao.geometry.terrain import surface_of
-from wfopt_mdao.geometry.terrain.limits import limit_site
+from wfopt_mdao.geometry.terrain.limits import limited_by_terrain
 from wfopt_mdao.io.terrain.files import read_terrain_file
 from wfopt_mdao.plant.site import Disc
 from wfopt_mdao.plant.terrain import RBF_METHODS, Terrain, TerrainLimits
@@ -68,7 +68,7 @@ def print_layouts(terrain: Terrain, turbine: Turbine, seconds: float, out: Path 
     unrestricted = None
     for number, (name, (zones, limits, land, change)) in enumerate(SITES.items()):
         ground = replace(terrain, limits=limits)
-        site = limit_site(Site([SQUARE], zones), ground)
+        site = limited_by_terrain(Site([SQUARE], zones), ground)
         case = Case(turbine=turbine, wind=wind, wake=wake, site=site, terrain=ground, count=16, min_spacing=1)
         result = optimize(case, time_limit=seconds)
         unrestricted = unrestricted or result.aep_gwh

@@ -79,7 +79,7 @@ class Case:
             some = slice(self.count if isinstance(data, Terrain) and data.is_submerged else None)
             require_turbines(data.extent, what, fleet.names, fleet.x[some], fleet.y[some])
         if terrain and site and terrain.limits != TerrainLimits() and not site.limits:
-            raise InputError("the site ignores the terrain's limits; give the case limit_site(site, terrain)")
+            raise InputError("the site ignores the terrain's limits; use limited_by_terrain(site, terrain)")
 
     def _check_economics(self) -> None:
         if "substation" in self.optimize.variables and self.collection is None:

@@ -6,9 +6,9 @@ from tests.derivatives import assert_partials, component_problem
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.geometry.regions.combined import Complement, Intersection, Union
 from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree
-from wfopt_mdao.geometry.regions.convex import decompose
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.field_boundary import FieldBoundary
+from wfopt_mdao.geometry.regions.tree_nodes import decompose
 from wfopt_mdao.plant.site import Disc, Site
 from wfopt_mdao.plant.validation import InputError
 

@@ -3,9 +3,9 @@ import pytest
 import shapely
 
 from wfopt_mdao.geometry.regions.constraint_tree import ConstraintTree
-from wfopt_mdao.geometry.regions.convex import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.pieces import lengths
+from wfopt_mdao.geometry.regions.tree_nodes import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.plant.validation import InputError
 
 UTM = np.array([500_000.0, 5_700_000.0])

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPoint, MultiPolygon, Polygon
 
 from wfopt_mdao.geometry.boundary import Region, coordinates
-from wfopt_mdao.geometry.regions.convex import Circle, Node, checked_nodes, clip
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.geometry.regions.tree_nodes import Circle, Node, checked_nodes, clip
 from wfopt_mdao.plant.site import Cutout, Disc, Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, number
 

@@ -36,7 +36,7 @@ class _Band:
         return np.minimum(above, below) - _ROUNDING, sign * d_dx, sign * d_dy
 
 
-def limit_site(site: Site, terrain: Terrain) -> Site:
+def limited_by_terrain(site: Site, terrain: Terrain) -> Site:
     """The site less the ground that the terrain's `limits` rule out."""
     require_area(terrain.extent, "terrain", site.area)
     surface, limits = surface_of(terrain), terrain.limits

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.geometry.regions.convex import Circle, HalfPlane, Node, decompose
+from wfopt_mdao.geometry.regions.tree_nodes import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.io.maps.coordinates import crs_name, is_geographic, refuse_degrees
 from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.maps.source import read_crs

@@ -52,10 +52,10 @@ def apply_terrain(
     if site is None:
         notes.append("the terrain's limits have no effect, as the case has no site")
         return terrain, None
-    from wfopt_mdao.geometry.terrain.limits import limit_site  # brings the boundaries' kernels
+    from wfopt_mdao.geometry.terrain.limits import limited_by_terrain  # brings Numba
 
     with section.located():
-        return terrain, limit_site(site, terrain)
+        return terrain, limited_by_terrain(site, terrain)
 
 
 def no_data_mark(section: Section) -> float | None:
