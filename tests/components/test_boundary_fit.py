@@ -36,7 +36,8 @@ def test_derivatives(mode, distance):
     problem = circle_model(9, 100, [30, -95, 190, 900], [80, 10, -170, 40], distance, mode, noise=0.1)
     wrt = ["boundary_points", "boundary_normals", "x_turbines"] + ["reference_distances"] * bool(distance)
     assert assert_totals(problem, ["boundary_distances", "boundary_ks"], wrt, step=1e-3) == 2 * len(wrt)
-    assert_partials(problem, step=1e-3)
+    if mode == "fwd":  # partials are checked both ways, whatever the mode
+        assert_partials(problem, step=1e-3)
 
 
 def test_partials_in_three_dimensions():

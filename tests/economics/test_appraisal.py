@@ -100,7 +100,8 @@ def test_the_bundled_case_has_a_legal_start_on_real_depths():
 
 
 def test_the_command_checks_the_lcoe(monkeypatch, capsys):
-    monkeypatch.setattr("wfopt_mdao.cli.check.load_case", lambda _: costed_case())
+    case = replace(costed_case(), wind=WindResource([5, 95, 275], [8.5] * 3, [0.2, 0.3, 0.5]))
+    monkeypatch.setattr("wfopt_mdao.cli.check.load_case", lambda _: case)
     assert main(["check", "costed"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert {row[3] for row in rows if row[:3] == ["totals,", "fused", "LCOE"]} >= {*WRT}

@@ -20,6 +20,8 @@ _SHALLOWEST = 0.5  # m; the sizing tells no depths apart below 1 m
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
+    """A layout's cost of energy, and what it rests on."""
+
     cost: CostOfEnergy
     network: Network | None  # None where the economics have no cables
     depths: Array | None  # m, under each turbine; None onshore
@@ -131,9 +133,8 @@ def appraise(
         if substations is not None:
             collection = replace(collection, substations=np.asarray(substations))
         check_positions(points, collection, case.layout.names)
-    network = appraiser.route(
-        points, collection.substations if collection else None, effort or final_effort(case.count)
-    )
+        substations = collection.substations
+    network = appraiser.route(points, substations, effort or final_effort(case.count))
     return appraiser.appraise(points, case.fleet.hub_heights[: case.count], aep_wh, network)
 
 

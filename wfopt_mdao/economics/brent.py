@@ -1,4 +1,8 @@
-"""Brent's method for many roots at once. SciPy's takes one at a time, which is too slow for a farm."""
+"""Brent's method for many roots at once.
+
+SciPy's `brentq` takes one root at a time. Its `elementwise.find_root` is another method, and takes about
+twice as long for a farm's piles, which every step of an optimization sizes again.
+"""
 
 from collections.abc import Callable
 
@@ -18,8 +22,9 @@ def brent(function: Callable[[Array], Array], low: Array, high: Array, tolerance
     enclosed = fa * fb <= 0
     c, fc, step, before = a, fa, b - a, b - a
     for _ in range(_MOST_STEPS):
-        lost = fb * fc > 0
+        lost = fb * fc > 0  # then the root lies between b and a
         c, fc, step, before = np.where(lost, [a, fa, b - a, b - a], [c, fc, step, before])
+        # Swap b and c where c is the better.
         a, fa, b, fb, c, fc = np.where(np.abs(fc) < np.abs(fb), [b, fb, c, fc, b, fb], [a, fa, b, fb, c, fc])
         least, half = tolerance * np.abs(b) + 1e-300, (c - b) / 2
         active = enclosed & (np.abs(half) > least) & (fb != 0)
@@ -28,7 +33,8 @@ def brent(function: Callable[[Array], Array], low: Array, high: Array, tolerance
         with np.errstate(divide="ignore", invalid="ignore"):  # such a guess fails the tests below
             s, q, r = fb / fa, fa / fc, fb / fc
             quadratic = s * ((b - a) * (r - 1) - 2 * half * q * (q - r)) / ((q - 1) * (r - 1) * (s - 1))
-            guess = np.where(a == c, 2 * half * s / (s - 1), quadratic)
+            guess = np.where(a == c, 2 * half * s / (s - 1), quadratic)  # the secant, with only two points
+            # Bisect unless the guess stays well inside, and is under half the step before the last.
             trusted = (np.abs(before) >= least) & (np.abs(fa) > np.abs(fb)) & (guess * half >= 0)
             trusted &= 2 * np.abs(guess) < np.minimum(3 * np.abs(half) - least, np.abs(before))
         step, before = np.where(trusted, [guess, step], [half, half])

@@ -85,20 +85,22 @@ class CostModel:
         self, hub_heights: ArrayLike, depths: ArrayLike | None = None, turbine: int | None = None
     ) -> TurbineCosts:
         """Of each turbine; or of the one at index `turbine`, at heights and depths of any shape."""
-        given, support, growth = self.given(hub_heights, depths, turbine), {}, {}
+        given, support, support_slopes = self.given(hub_heights, depths, turbine), {}, {}
         if self.economics.offshore:
             design = support_design(self.economics.basis)
             support = design.size(given)
-            growth = design.slopes(given, support)
+            support_slopes = design.slopes(given, support)
         parts = self.prices(given | support)
+        # What a euro of each part adds to the present cost.
         later = discount(self.economics.finance)
         worth = {name: self.accounts.markup * (later if name == REMOVAL else 1.0) for name in parts}
         whole = np.sum([worth[name] * cost for name, cost in parts.items()], axis=0)
+        # The chain rule: a price depends on the hub height itself, and on the support's masses.
         slopes = {variable: np.zeros_like(whole) for variable in PLACE}
         for (name, cause), partial in self.prices.partials(given | support).items():
             if cause in PRICED:
                 for variable in PLACE:
-                    slopes[variable] += worth[name] * partial * growth[cause, variable]
+                    slopes[variable] += worth[name] * partial * support_slopes[cause, variable]
             else:
                 slopes[cause] += worth[name] * partial
         return TurbineCosts(whole, slopes["hub_heights"], slopes["water_depths"], parts, support)

@@ -144,6 +144,12 @@ def test_input_on_one_spot_is_refused_by_name():
         check_positions([[500, 600]], replace(ORIGIN, zones=[Disc(0, 0, 10)]))
 
 
+@pytest.mark.parametrize("points", [[], [[1, 2], [3]], [[1, 2, 3]], [[np.nan, 0]], "east"])
+def test_what_is_no_list_of_positions_is_refused(points):
+    with pytest.raises(InputError, match="points must be one or more finite positions"):
+        route(points, None, 10e6, ORIGIN)
+
+
 def test_a_cable_too_small_for_one_turbine_is_an_error():
     with pytest.raises(InputError, match=r"10 MW at 66 kV is 87.5 A, .* \(16 mm²\) carries 80 A"):
         route([[0, 900], [900, 0]], None, [2e6, 10e6], replace(ORIGIN, catalogue=[CableType(16, 80, 50)]))

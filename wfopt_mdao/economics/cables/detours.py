@@ -11,24 +11,26 @@ import math
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled
+from wfopt_mdao.economics.cables.jit import compiled, internal
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.plant.validation import Array
 
 # Among very many corners, countless paths are about as short. Overrating the way ahead settles for one.
-_CROWDED, _HASTE = 200, 1.02
+_MANY_STOPS, _OVERRATING = 200, 1.02
 
 
-@compiled
-def cut(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float) -> bool:
+@internal
+def segments_cross(
+    ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float
+) -> bool:
     """Whether the segments ab and cd each have an end on either side of the other."""
     if ((bx - ax) * (cy - ay) > (by - ay) * (cx - ax)) == ((bx - ax) * (dy - ay) > (by - ay) * (dx - ax)):
         return False
     return ((dx - cx) * (ay - cy) > (dy - cy) * (ax - cx)) != ((dx - cx) * (by - cy) > (dy - cy) * (bx - cx))
 
 
-@compiled
+@internal
 def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep: float) -> bool:
     """Whether the point p is within `keep` of the segment ab."""
     x, y, dx, dy = px - ax, py - ay, bx - ax, by - ay
@@ -36,8 +38,8 @@ def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep
     return (x - along * dx) ** 2 + (y - along * dy) ** 2 < keep * keep
 
 
-@compiled
-def blocker(
+@internal
+def first_obstacle(
     obstacles: Obstacles, among: Indices, ax: float, ay: float, bx: float, by: float, own: int, other: int
 ) -> int:
     """The first obstacle `among` these, but for `own` and `other`, that the segment ab meets, or -1."""
@@ -57,7 +59,7 @@ def blocker(
                     or _near(dx, dy, ax, ay, bx, by, keep)
                     or _near(ax, ay, cx, cy, dx, dy, keep)
                     or _near(bx, by, cx, cy, dx, dy, keep)
-                    or cut(ax, ay, bx, by, cx, cy, dx, dy)
+                    or segments_cross(ax, ay, bx, by, cx, cy, dx, dy)
                 ):
                     return obstacle
     return -1
@@ -75,7 +77,7 @@ def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
         before = count
         for k in range(len(path) - 1):
             own, other = start if k == 0 else -1, end if k == len(path) - 2 else -1
-            hit = blocker(
+            hit = first_obstacle(
                 obstacles, everything, path[k, 0], path[k, 1], path[k + 1, 0], path[k + 1, 1], own, other
             )
             if hit >= 0:
@@ -87,7 +89,7 @@ def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
             return path
 
 
-@compiled
+@internal
 def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Array) -> Array:
     """The rows that a path may have: its start, its end, and every free lane round the known obstacles."""
     first, waypoints = obstacles.first_waypoint, obstacles.waypoints
@@ -117,7 +119,7 @@ def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Ar
     return stops[:count]
 
 
-@compiled
+@internal
 def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, end: int) -> Array:
     """A* from stop 0 to stop 1, clear of the known obstacles. A step is tested only when it is next."""
     size = len(stops)
@@ -129,7 +131,7 @@ def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, en
         return math.sqrt((stops[one, 0] - stops[other, 0]) ** 2 + (stops[one, 1] - stops[other, 1]) ** 2)
 
     for stop in range(size):
-        ahead[stop] = span(stop, 1) * (_HASTE if size > _CROWDED else 1.0)
+        ahead[stop] = span(stop, 1) * (_OVERRATING if size > _MANY_STOPS else 1.0)
     travelled[0] = 0.0
     while not done[1]:
         here, least = -1, math.inf
@@ -141,7 +143,7 @@ def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, en
         last = previous[here]
         own, other = start if last == 0 else -1, end if here == 1 else -1
         ax, ay, bx, by = stops[last, 0], stops[last, 1], stops[here, 0], stops[here, 1]
-        if here and blocker(obstacles, known, ax, ay, bx, by, own, other) >= 0:
+        if here and first_obstacle(obstacles, known, ax, ay, bx, by, own, other) >= 0:
             barred[here, last], travelled[here] = True, math.inf
             for stop in reached[:count]:
                 if not barred[here, stop] and travelled[stop] + span(stop, here) < travelled[here] - 1e-9:

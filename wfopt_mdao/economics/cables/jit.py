@@ -1,5 +1,12 @@
-"""Numba's decorator, with the options that the routing's loops share."""
+"""Numba's decorators, with the options that the routing's loops share."""
+
+from typing import Any
 
 from numba import njit
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+compiled = njit(cache=True, **_OPTIONS)
+# For a function that only compiled code calls. It is cached as a part of its callers, and needs none of the
+# code that unpacks Python's arguments, which for a tuple of arrays is slow to compile.
+internal = njit(no_cpython_wrapper=True, **_OPTIONS)

@@ -5,14 +5,16 @@ import numpy as np
 from wfopt_mdao.economics.cables.detours import detour
 from wfopt_mdao.economics.cables.links import Links
 from wfopt_mdao.economics.cables.network import Indices
-from wfopt_mdao.economics.cables.obstacles import Obstacles, joined, of_cables
+from wfopt_mdao.economics.cables.obstacles import Obstacles, cable_obstacles, joined
 from wfopt_mdao.economics.cables.trees import Tree
 from wfopt_mdao.plant.validation import Array
 
 _ATTEMPTS = 8  # at an order in which every cable finds a way
 
 
-def lay(nodes: Array, obstacles: Obstacles, links: Links, tree: Tree) -> tuple[Indices, Indices, Array]:
+def lay_cables(
+    nodes: Array, obstacles: Obstacles, links: Links, tree: Tree
+) -> tuple[Indices, Indices, Array]:
     """The cable, the anchor and the offset of every corner.
 
     Straight cables lie as they are. Each of the others is traced again round all those laid before it.
@@ -55,6 +57,7 @@ def _in_order(turbines: list[int], parents: Indices, obstacles: Obstacles, n_nod
 
 
 def _owners(corners: Array, obstacles: Obstacles) -> Indices:
+    """The obstacle that each corner leads round."""
     return np.searchsorted(obstacles.first_waypoint, corners[:, 2].astype(np.int64), side="right") - 1
 
 
@@ -64,4 +67,4 @@ def _with_cables(obstacles: Obstacles, walls: Array, ends: Indices, n_nodes: int
     on_node = (points == obstacles.walls[nodes, :2]).all(axis=2)
     along = points[:, ::-1] - points
     share = on_node * obstacles.boxes[nodes, 4] / 2 / np.hypot(along[..., 0], along[..., 1])
-    return joined(obstacles, of_cables((points + share[..., None] * along).reshape(-1, 4), ends))
+    return joined(obstacles, cable_obstacles((points + share[..., None] * along).reshape(-1, 4), ends))

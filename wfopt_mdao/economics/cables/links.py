@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.detours import blocker, cut, detour
+from wfopt_mdao.economics.cables.detours import detour, first_obstacle, segments_cross
 from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.plant.validation import Array
 
 _UNREACHABLE = 1e3  # times its length is what a link with no way round counts for, so it is a last resort
-_NUDGE = (1.3e-4, 0.7e-4)  # m
+_NUDGE = (1.3e-4, 0.7e-4)  # m east and north; see `first_crossing`
 
 
 class Links(NamedTuple):
     """Link `i * S + s` is the feeder from turbine i to substation s. Those between turbines follow."""
 
     ends: Indices  # (L, 2), the lower node first
-    lengths: Array
+    lengths: Array  # (L,), m
     boxes: Array  # (L, 4): west, south, east, north
-    first_point: Indices  # (L + 1,)
-    points: Array  # (.., 4): the paths, one after another
+    first_point: Indices  # (L + 1,): link k's path is `points[first_point[k]:first_point[k + 1]]`
+    points: Array  # rows of x, y, waypoint and lane, as in `detours`
 
 
 def candidate_links(
@@ -43,7 +43,10 @@ def candidate_links(
 
 @compiled
 def _neighbours(points: Array, sectors: int) -> Indices:
-    """A Yao graph. Unlike the k nearest, it joins rows and clusters however far apart they stand."""
+    """Each point's nearest neighbour in each sector round it, or -1: (N, sectors).
+
+    This is a Yao graph. Unlike the k nearest, it joins rows and clusters however far apart they stand.
+    """
     nearest = np.full((len(points), sectors), -1)
     squares = np.full((len(points), sectors), math.inf)
     for one in range(len(points)):
@@ -59,21 +62,22 @@ def _neighbours(points: Array, sectors: int) -> Indices:
 
 @compiled
 def _traced(nodes: Array, ends: Indices, obstacles: Obstacles) -> tuple[Array, Array, Indices, Array]:
-    everything, none = np.arange(len(obstacles.ends)), np.empty((0, 4))
+    """The other fields of `Links`. A link is straight unless an obstacle is in its way."""
+    everything, no_corners = np.arange(len(obstacles.ends)), np.empty((0, 4))
     lengths, boxes = np.zeros(len(ends)), np.empty((len(ends), 4))
-    first, points, straight = (
-        np.zeros(len(ends) + 1, np.int64),
-        np.empty((4 * len(ends), 4)),
-        np.full((2, 4), -1.0),
-    )
+    first, points = np.zeros(len(ends) + 1, np.int64), np.empty((4 * len(ends), 4))
+    straight = np.full((2, 4), -1.0)
     for link in range(len(ends)):
         a, b = ends[link, 0], ends[link, 1]
         for axis in range(2):
             straight[0, axis], straight[1, axis] = nodes[a, axis], nodes[b, axis]
             boxes[link, axis] = boxes[link, 2 + axis] = nodes[a, axis]
         path, weight = straight, 1.0
-        if blocker(obstacles, everything, nodes[a, 0], nodes[a, 1], nodes[b, 0], nodes[b, 1], a, b) >= 0:
-            path = detour(obstacles, a, b, none)
+        if (
+            first_obstacle(obstacles, everything, nodes[a, 0], nodes[a, 1], nodes[b, 0], nodes[b, 1], a, b)
+            >= 0
+        ):
+            path = detour(obstacles, a, b, no_corners)
             if not len(path):
                 path, weight = straight, _UNREACHABLE
         first[link + 1] = first[link] + len(path)
@@ -92,7 +96,7 @@ def _traced(nodes: Array, ends: Indices, obstacles: Obstacles) -> tuple[Array, A
 
 
 @compiled
-def crossed(links: Links, link: int, used: Indices, removed: int) -> int:
+def first_crossing(links: Links, link: int, used: Indices, removed: int) -> int:
     """A turbine other than `removed` whose link in `used` crosses `link`, or -1.
 
     Detours may share corners and stretches without crossing, and get lanes of their own when they are laid.
@@ -118,7 +122,9 @@ def crossed(links: Links, link: int, used: Indices, removed: int) -> int:
             ax, ay = points[i, 0] + _NUDGE[0], points[i, 1] + _NUDGE[1]
             bx, by = points[i + 1, 0] + _NUDGE[0], points[i + 1, 1] + _NUDGE[1]
             for j in range(first[other], first[other + 1] - 1):
-                odd ^= cut(ax, ay, bx, by, points[j, 0], points[j, 1], points[j + 1, 0], points[j + 1, 1])
+                odd ^= segments_cross(
+                    ax, ay, bx, by, points[j, 0], points[j, 1], points[j + 1, 0], points[j + 1, 1]
+                )
         if odd:
             return turbine
     return -1

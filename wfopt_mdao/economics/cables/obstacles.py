@@ -12,8 +12,8 @@ from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.validation import Array, InputError
 
-BERTH = 20.0  # m that a cable keeps from a node that it does not serve; less where nodes stand close
-GAP = 5.0  # m between a zone and a corner, and between cables that round one corner
+_BERTH = 20.0  # m that a cable keeps from a node that it does not serve; less where nodes stand close
+_GAP = 5.0  # m between a zone and a corner, and between cables that round one corner
 SLACK = 2e-3  # m taken off each zone, so that a turbine that is feasible on its border stands outside
 _TOUCH = 1e-6  # m: lines this close meet
 _PIECE = 16  # walls under one bounding box
@@ -39,17 +39,18 @@ class Obstacles(NamedTuple):
     waypoints: Array  # (P, 6): x, y, the outward direction, the room inward, and the step to a lane outward
 
 
-def of_nodes(nodes: Array, berths: Array) -> Obstacles:
+def _node_obstacles(nodes: Array, berths: Array) -> Obstacles:
+    """Each node is one wall of no length, to be passed at its berth, with four waypoints round it."""
     waypoints = np.empty((len(nodes), 4, 6))
     waypoints[..., :2] = nodes[:, None] + _REACH * berths[:, None, None] * _SQUARE
     waypoints[..., 2:4] = _SQUARE
-    waypoints[..., 4:] = berths[:, None, None] * [_REACH - math.sqrt(2), GAP / BERTH]
+    waypoints[..., 4:] = berths[:, None, None] * [_REACH - math.sqrt(2), _GAP / _BERTH]
     first = np.arange(len(nodes) + 1)
     walls, ends = np.hstack([nodes, nodes]), first[:-1].repeat(2).reshape(-1, 2)
     return Obstacles(first, 4 * first, ends, first, _boxes(walls, berths), walls, waypoints.reshape(-1, 6))
 
 
-def of_cables(walls: Array, ends: Indices) -> Obstacles:
+def cable_obstacles(walls: Array, ends: Indices) -> Obstacles:
     """Straight stretches (W, 4) of cable, between the obstacles `ends`."""
     first = np.arange(len(walls) + 1)
     return Obstacles(first, 0 * first, ends, first, _boxes(walls, _TOUCH), walls, np.empty((0, 6)))
@@ -67,13 +68,13 @@ def joined(one: Obstacles, other: Obstacles) -> Obstacles:
     )
 
 
-def survey(nodes: Array, collection: Collection) -> tuple[Array, Obstacles]:
+def find_obstacles(nodes: Array, collection: Collection) -> tuple[Array, Obstacles]:
     """The positions to route between, and the obstacles among them.
 
     In mid-search a node may stand in a zone or on another. It is then routed as if it stood just clear.
     """
     nodes, zones = nodes.copy(), _zones(collection)
-    if zones:
+    if zones:  # step out over the nearest border
         tree = zones[0]
         inside, parts = tree.query(shapely.points(nodes), predicate="within")
         if inside.size:
@@ -81,14 +82,14 @@ def survey(nodes: Array, collection: Collection) -> tuple[Array, Obstacles]:
                 shapely.points(nodes[inside]), shapely.boundary(tree.geometries[parts])
             )
             steps = shapely.get_coordinates(exits)[1::2] - nodes[inside]
-            nodes[inside] += steps * (1 + 0.1 * GAP / np.maximum(np.hypot(*steps.T), _TOUCH))[:, None]
+            nodes[inside] += steps * (1 + 0.1 * _GAP / np.maximum(np.hypot(*steps.T), _TOUCH))[:, None]
     apart = _nearest(nodes)
-    if (heaped := np.flatnonzero(apart < SLACK)).size:
+    if (heaped := np.flatnonzero(apart < SLACK)).size:  # spread them over centimetres
         turns = np.arange(heaped.size)
         spiral = 0.01 * np.sqrt(turns + 1) * np.exp(1j * _GOLDEN_ANGLE * turns)
         nodes[heaped] += np.column_stack([spiral.real, spiral.imag])
         apart = _nearest(nodes)
-    obstacles = of_nodes(nodes, np.minimum(BERTH, apart / 5))
+    obstacles = _node_obstacles(nodes, np.minimum(_BERTH, apart / 5))
     if zones:
         obstacles = joined(obstacles, zones[1]._replace(ends=zones[1].ends + len(nodes)))
     return nodes, obstacles
@@ -107,6 +108,7 @@ def _nearest(nodes: Array) -> Array:
 
 @lru_cache(maxsize=4)
 def _zones(collection: Collection) -> tuple[shapely.STRtree, Obstacles] | None:
+    """The zones' polygons in a tree, and as obstacles, one for each."""
     if collection.forbidden is None:
         return None
     parts = shapely.get_parts(
@@ -142,7 +144,7 @@ def _zones(collection: Collection) -> tuple[shapely.STRtree, Obstacles] | None:
 
 def _waypoints(parts: Array) -> tuple[Array, Indices]:
     """The outward corners of a coarse outline round each polygon, and the polygon of each."""
-    outlines = shapely.simplify(shapely.buffer(parts, GAP, join_style="mitre", mitre_limit=2), GAP / 2)
+    outlines = shapely.simplify(shapely.buffer(parts, _GAP, join_style="mitre", mitre_limit=2), _GAP / 2)
     starts, corners, owners, following = _sides(shapely.orient_polygons(outlines))
     before = corners - starts
     before /= np.hypot(*before.T)[:, None]
@@ -150,7 +152,7 @@ def _waypoints(parts: Array) -> tuple[Array, Indices]:
     convex = before[:, 0] * after[:, 1] > before[:, 1] * after[:, 0] + 1e-9
     outward = (before - after)[convex]
     outward /= np.hypot(*outward.T)[:, None]
-    return np.hstack([corners[convex], outward, np.full_like(outward, [GAP / 2, GAP])]), owners[convex]
+    return np.hstack([corners[convex], outward, np.full_like(outward, [_GAP / 2, _GAP])]), owners[convex]
 
 
 def _sides(polygons: Array) -> tuple[Array, Array, Indices, Indices]:

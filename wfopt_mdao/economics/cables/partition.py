@@ -1,39 +1,40 @@
 """Set partitioning by depth-first search: branches that serve each turbine once, and do not cross."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from wfopt_mdao.economics.cables.jit import compiled
-from wfopt_mdao.economics.cables.links import Links, crossed
+from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.validation import Array
 
 _VISITS = 10_000_000  # to a branch, in one search
 
 
+class Branches(NamedTuple):
+    """Branch b serves `turbines[first[b]:first[b + 1]]`, by the same entries of `links`."""
+
+    first: Indices
+    turbines: Indices
+    links: Indices
+    costs: Array
+    reduced: Array  # costs, of the linear relaxation: any choice costs at least `floor` plus its own
+    order: Indices  # of the branches, by rising reduced cost
+    floor: float
+
+
 @compiled
 def cheapest_partition(
-    links: Links,
-    first: Indices,
-    turbines: Indices,
-    members: Indices,
-    costs: Array,
-    reduced: Array,
-    order: Indices,
-    outside: Indices,
-    size: int,
-    floor: float,
-    ceiling: float,
+    links: Links, branches: Branches, outside: Indices, size: int, ceiling: float
 ) -> Indices:
-    """The cheapest branches below `ceiling` that serve `size` turbines, and cross no link `outside`.
-
-    Branch b has `turbines[first[b]:first[b + 1]]`, whose links are in `members`. A choice costs at least
-    `floor` plus its `reduced` costs, by which `order` sorts the branches.
-    """
+    """The cheapest branches below `ceiling` that serve `size` turbines, and cross no link `outside`."""
+    first, turbines, members, costs, reduced, order, floor = branches
     count = size + len(outside)
     used, served = np.empty(count, np.int64), np.zeros(count, np.bool_)
     for index in range(len(outside)):
         used[index] = outside[index]
-    offers = np.zeros(count, np.int64)
+    offers = np.zeros(count, np.int64)  # how many of the branches that still fit serve each turbine
     # At each depth: the branches that still fit, how many, the next to try, and the turbine to serve.
     lists, sizes = np.empty((size + 1, len(order)), np.int64), np.zeros(size + 1, np.int64)
     places, wanted, picks = np.zeros_like(sizes), np.zeros_like(sizes), np.full(size + 1, -1)
@@ -55,7 +56,7 @@ def cheapest_partition(
         for index in range(first[branch], first[branch + 1]):
             fits |= turbines[index] == wanted[depth]
         for index in range(first[branch], first[branch + 1]):
-            fits = fits and crossed(links, members[index], used[:filled], count) < 0
+            fits = fits and first_crossing(links, members[index], used[:filled], count) < 0
         if not fits:
             continue
         for index in range(first[branch], first[branch + 1]):
@@ -66,6 +67,7 @@ def cheapest_partition(
                 best, ceiling = picks[: depth + 1].copy(), cost - 1e-9
             continue
 
+        # Go deeper with the branches that still fit, to serve the turbine that the fewest of them do.
         left = 0
         offers.fill(0)
         for other in lists[depth, : sizes[depth]]:

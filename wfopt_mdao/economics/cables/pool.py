@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 
 from wfopt_mdao.economics.cables.links import Links
 from wfopt_mdao.economics.cables.network import Indices
-from wfopt_mdao.economics.cables.partition import cheapest_partition
+from wfopt_mdao.economics.cables.partition import Branches, cheapest_partition
 from wfopt_mdao.economics.cables.trees import Tree
 from wfopt_mdao.plant.validation import Array
 
@@ -25,12 +25,13 @@ class Pool:
 
     def __init__(self, links: Links, count: int, limits: Indices, prices: Array, radial: bool) -> None:
         self.links, self.count, self.limits, self.prices, self.radial = links, count, limits, prices, radial
-        self._marks = np.random.default_rng(0).integers(2**63, size=count)  # their sum names a set
+        self._hashes = np.random.default_rng(0).integers(2**63, size=count)  # their sum is a set's key
         self._branches: dict[int, tuple[float, Indices, Indices]] = {}  # cost, turbines, their links
 
     def add(self, parents: Indices, used: Indices, loads: Indices) -> None:
         """Take the branches of trees, given as arrays (trees, N)."""
         count = self.count
+        # All the trees are taken as one forest, in which `own` numbers the turbines.
         own = np.arange(parents.size).reshape(parents.shape)
         is_top = parents >= count
         above = np.where(is_top, own, own[:, :1] + parents).ravel()
@@ -40,7 +41,7 @@ class Pool:
         if self.radial:
             link_costs[np.bincount(above[~is_top.ravel()], minlength=own.size) > 1] = np.inf
         costs, keys = np.bincount(tops, link_costs, own.size), np.zeros(own.size, np.int64)
-        np.add.at(keys, tops, np.tile(self._marks, len(own)))
+        np.add.at(keys, tops, np.tile(self._hashes, len(own)))
         legal = np.flatnonzero(is_top.ravel() & np.isfinite(costs))
         legal = legal[np.argsort(costs[legal], kind="stable")]
         for top in legal[np.unique(keys[legal], return_index=True)[1]].tolist():
@@ -62,9 +63,9 @@ class Pool:
         tops = _roots(np.where(tree.parents < self.count, tree.parents, np.arange(self.count)))
         powers = tree.loads - np.bincount(tree.parents, tree.loads, len(tree.children))[: self.count]
         places = {key: place for place, key in enumerate(self._branches)}
-        owners = np.array([places[self._marks[tops == top].sum()] for top in tops])  # each turbine's branch
+        owners = np.array([places[self._hashes[tops == top].sum()] for top in tops])  # each turbine's branch
         used, waiting = tree.used.copy(), np.ones(self.count, bool)
-        while waiting.any():
+        while waiting.any():  # choose again the branches nearest to a turbine that has not had its turn
             branches = np.unique(owners)
             distances = np.hypot(*(centres[branches] - centres[owners[waiting.argmax()]]).T)
             window = branches[np.argsort(distances, kind="stable")[:_WINDOW]]
@@ -94,29 +95,24 @@ class Pool:
         """
         serves, chosen = members.sign()[np.flatnonzero(free)], np.empty(0, np.int64)
         relaxed = linprog(
-            costs, -np.ones((1, len(costs))), [-fewest], serves, np.ones(free.sum()), method="highs-ds"
+            costs,
+            A_ub=-np.ones((1, len(costs))),
+            b_ub=[-fewest],
+            A_eq=serves,
+            b_eq=np.ones(free.sum()),
+            method="highs-ds",
         )
         if not relaxed.success:
             return chosen
         reduced = np.maximum(relaxed.lower.marginals, 0)
         order = np.argsort(reduced, kind="stable")
-        arrays = (array.astype(np.int64) for array in (members.indptr, members.indices, members.data - 1))
-        first, turbines, links = arrays
+        first, turbines, links = (
+            array.astype(np.int64) for array in (members.indptr, members.indices, members.data - 1)
+        )
+        branches = Branches(first, turbines, links, costs, reduced, order, relaxed.fun)
         for share in _GAPS:
             ceiling = relaxed.fun + share * (least - relaxed.fun) - 1e-9
-            found = cheapest_partition(
-                self.links,
-                first,
-                turbines,
-                links,
-                costs,
-                reduced,
-                order,
-                used[~free],
-                free.sum(),
-                relaxed.fun,
-                ceiling,
-            )
+            found = cheapest_partition(self.links, branches, used[~free], free.sum(), ceiling)
             if found.size:
                 return found
         return chosen

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.economics.cables.laying import lay
-from wfopt_mdao.economics.cables.links import Links, candidate_links, crossed
+from wfopt_mdao.economics.cables.laying import lay_cables
+from wfopt_mdao.economics.cables.links import Links, candidate_links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices, Network
-from wfopt_mdao.economics.cables.obstacles import survey
+from wfopt_mdao.economics.cables.obstacles import find_obstacles
 from wfopt_mdao.economics.cables.pool import Pool
-from wfopt_mdao.economics.cables.sizing import choose, ladder
-from wfopt_mdao.economics.cables.trees import Tree, anneal, merge, star
+from wfopt_mdao.economics.cables.sizing import cheapest_types, useful_types
+from wfopt_mdao.economics.cables.trees import Tree, anneal, join_branches, star
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
 
@@ -55,7 +55,7 @@ _PENALTY = 2.5  # typical links that a turbine too many costs at first
 class _Design(NamedTuple):
     tree: Tree
     cost: float
-    rungs: int  # how many of the ladder it may use
+    n_types: int  # how many of the useful types it may use, from the smallest
 
 
 def route(
@@ -85,7 +85,7 @@ def route(
     if start is not None and (start.n_turbines, len(start.nodes)) != (len(points), len(positions)):
         start = None
 
-    nodes, obstacles = survey(positions, collection)
+    nodes, obstacles = find_obstacles(positions, collection)
     links = candidate_links(nodes, len(points), obstacles, sectors, start.parents if start else None)
     designer = _Designer(links, nodes, np.rint(rated).astype(np.int64), collection)
     designs = designer.constructed(patience)
@@ -96,7 +96,9 @@ def route(
         designs = [designer.annealed(design, each) for design in designs]
     tree = min(designs, key=lambda design: design.cost).tree
     loads, types = tree.loads.astype(float), designer.types(tree)
-    return Network(collection, positions, tree.parents, loads, types, *lay(nodes, obstacles, links, tree))
+    return Network(
+        collection, positions, tree.parents, loads, types, *lay_cables(nodes, obstacles, links, tree)
+    )
 
 
 class _Designer:
@@ -110,18 +112,18 @@ class _Designer:
         limits = np.ceil(np.minimum(collection.capacities, powers.sum())).astype(np.int64)
         prices = collection.laid_prices
         prices = prices if prices.any() else prices + 1  # of free cables, the shortest
-        self.ladder = ladder(limits, prices, powers)
-        self.limits, self.prices = limits[self.ladder], prices[self.ladder]
+        self.useful = useful_types(limits, prices, powers)
+        self.limits, self.prices = limits[self.useful], prices[self.useful]
 
     def constructed(self, patience: float) -> list[_Design]:
         """A tree for each type that could be the largest, from the top down while that seems to pay."""
         designs: list[_Design] = []
-        for rungs in range(len(self.limits), int(np.searchsorted(self.limits, self.powers.max())), -1):
+        for n_types in range(len(self.limits), int(np.searchsorted(self.limits, self.powers.max())), -1):
             tree = self.star.copy()
             if self.collection.topology == "hybrid":
-                merge(self.links, tree, self.limits[0], True)
-            merge(self.links, tree, self.limits[rungs - 1], self.radial)
-            designs.append(_Design(tree, self._sized(tree)[1], rungs))
+                join_branches(self.links, tree, self.limits[0], True)
+            join_branches(self.links, tree, self.limits[n_types - 1], self.radial)
+            designs.append(_Design(tree, self._sized(tree)[1], n_types))
             if designs[-1].cost > patience * min(design.cost for design in designs):
                 break
         return designs
@@ -129,6 +131,7 @@ class _Designer:
     def inherited(self, parents: Indices) -> list[_Design]:
         """The tree with these parents, if it is legal."""
         count, size = len(parents), len(self.star.children)
+        # Find the link to each parent, by one number for its two ends, and add each load to all above it.
         keys = self.links.ends @ [size, 1]
         order = np.argsort(keys)
         wanted = np.sort([np.arange(count), parents], axis=0).T @ [size, 1]
@@ -142,51 +145,54 @@ class _Designer:
         if (
             loads.max() > self.limits[-1]
             or (self.radial and tree.children[:count].max() > 1)
-            or any(crossed(self.links, link, used, -1) >= 0 for link in used.tolist())
+            or any(first_crossing(self.links, link, used, -1) >= 0 for link in used.tolist())
         ):
             return []
-        return [_Design(tree, self._sized(tree)[1], self._rungs(tree))]
+        return [_Design(tree, self._sized(tree)[1], self._types_needed(tree))]
 
     def annealed(self, design: _Design, plan: _Round) -> _Design:
         """`design`, or a cheaper one."""
-        chosen = self._sized(design.tree, design.rungs)[0]
+        chosen = self._sized(design.tree, design.n_types)[0]
         rules = self.limits[chosen], self.prices[chosen], self.radial
-        typical = (
-            np.sort(self.links.lengths[design.tree.used])[len(self.powers) // 2] * self.prices[chosen[-1]]
-        )
-        temperatures = (
-            typical * plan.hot * (plan.cold / plan.hot) ** (np.arange(plan.sweeps) / (plan.sweeps - 1))
-        )
+        median_length = np.sort(self.links.lengths[design.tree.used])[len(self.powers) // 2]
+        typical = median_length * self.prices[chosen[-1]]  # EUR
+        progress = np.arange(plan.sweeps) / (plan.sweeps - 1)
+        temperatures = typical * plan.hot * (plan.cold / plan.hot) ** progress
         pool = Pool(self.links, len(self.powers), *rules) if plan.pooled else None
         found = [design]
         for _ in range(plan.runs):
             tree = design.tree.copy()
             history = anneal(self.links, tree, *rules, temperatures, _PENALTY * typical, next(self.seeds))
-            found.append(_Design(tree, self._sized(tree)[1], design.rungs))
+            found.append(_Design(tree, self._sized(tree)[1], design.n_types))
             if pool:
                 pool.add(*history)
         if pool:
             used = pool.improved(min(found, key=lambda each: each.cost).tree, self.points)
+            # A turbine's parent is the other end of its link.
             found += self.inherited(self.links.ends[used].sum(axis=1) - np.arange(len(used)))
-        return min(found, key=lambda each: each.cost)._replace(rungs=design.rungs)
+        return min(found, key=lambda each: each.cost)._replace(n_types=design.n_types)
 
     def types(self, tree: Tree) -> Indices:
         """Each cable's place in the catalogue."""
         chosen = self._sized(tree)[0]
-        return self.ladder[chosen[np.searchsorted(self.limits[chosen], tree.loads)]]
+        return self.useful[chosen[np.searchsorted(self.limits[chosen], tree.loads)]]
 
-    def _rungs(self, tree: Tree) -> int:
+    def _types_needed(self, tree: Tree) -> int:
         return int(self.limits.searchsorted(tree.loads.max())) + 1
 
-    def _sized(self, tree: Tree, rungs: int | None = None) -> tuple[Indices, float]:
-        rungs, lengths = rungs or self._rungs(tree), self.links.lengths[tree.used]
-        return choose(
-            self.limits[:rungs], self.prices[:rungs], tree.loads, lengths, self.collection.max_types
+    def _sized(self, tree: Tree, n_types: int | None = None) -> tuple[Indices, float]:
+        """The useful types that serve `tree` at the least cost, and that cost."""
+        n_types, lengths = n_types or self._types_needed(tree), self.links.lengths[tree.used]
+        return cheapest_types(
+            self.limits[:n_types], self.prices[:n_types], tree.loads, lengths, self.collection.max_types
         )
 
 
 def _positions(name: str, values: ArrayLike) -> Array:
-    positions = np.asarray(values, dtype=float)
+    try:
+        positions = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        positions = np.empty(0)
     if positions.shape[1:] != (2,) or not len(positions) or not np.isfinite(positions).all():
         raise InputError(f"{name} must be one or more finite positions, in an array of shape (count, 2)")
     return positions

@@ -9,25 +9,29 @@ from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.validation import Array
 
 
-def ladder(limits: Indices, prices: Array, powers: Indices) -> Indices:
-    """The types worth having, by rising limit and price: none cheaper carries as much of these turbines."""
+def useful_types(limits: Indices, prices: Array, powers: Indices) -> Indices:
+    """The types worth having, by rising limit and price: none cheaper carries as much of these turbines.
+
+    `limits` are what each type carries and `powers` the turbines' ratings, in whole W.
+    """
     step = np.gcd.reduce(powers)  # every load is a multiple of it
     useful = np.minimum(limits // step * step, powers.sum())
-    rungs, reached = [], powers.min() - 1
+    kinds, reached = [], powers.min() - 1
     for kind in np.lexsort((-useful, prices)):
         if useful[kind] > reached:
-            rungs.append(kind)
+            kinds.append(kind)
             reached = useful[kind]
-    return np.array(rungs)
+    return np.array(kinds)
 
 
 @compiled
-def choose(
+def cheapest_types(
     limits: Indices, prices: Array, loads: Indices, lengths: Array, most: int
 ) -> tuple[Indices, float]:
-    """The cheapest `most` or fewer rungs of a ladder that include its last, and the network's cost with them.
+    """The cheapest `most` or fewer types that include the last, and the network's cost with them.
 
-    It is exact, by dynamic programming: each chosen type serves the loads down to the next one chosen.
+    Types come by rising limit and price. The choice is exact, by dynamic programming: each chosen type serves
+    the loads down to the next one chosen.
     """
     size = len(limits)
     served = np.zeros(size)  # the length that each type could serve

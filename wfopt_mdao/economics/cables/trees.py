@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled
-from wfopt_mdao.economics.cables.links import Links, crossed
+from wfopt_mdao.economics.cables.jit import compiled, internal
+from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.plant.validation import Array
 
@@ -36,8 +36,9 @@ def star(links: Links, powers: Indices, n_substations: int) -> Tree:
     return Tree(parents, np.arange(count) * n_substations + nearest, powers.copy(), children)
 
 
-@compiled
+@internal
 def _rehang(tree: Tree, top: int, tip: int, node: int, link: int) -> None:
+    """Cut the link above `top`, and hang that branch by `tip` from `node`, through `link`."""
     parents, used, loads, children = tree
     count, branch = len(parents), loads[top]
     for above, change in ((parents[top], -1), (node, 1)):
@@ -55,37 +56,37 @@ def _rehang(tree: Tree, top: int, tip: int, node: int, link: int) -> None:
 
 
 @compiled
-def merge(links: Links, tree: Tree, limit: int, radial: bool) -> None:
+def join_branches(links: Links, tree: Tree, limit: int, radial: bool) -> None:
     """Join branches, the greatest saving of length first (Esau and Williams), up to the load `limit`."""
     parents, used, loads, children = tree
     ends, lengths, count = links.ends, links.lengths, len(parents)
-    tops = np.arange(count)
-    # The link in use that last barred each link, which spares most tests for crossings.
-    bars, in_use = np.full(len(ends), len(ends)), np.zeros(len(ends) + 1, np.bool_)
+    tops = np.arange(count)  # of each turbine's branch: the one on the feeder
+    # The link in use that last blocked each link, which spares most tests for crossings.
+    blocked_by, in_use = np.full(len(ends), len(ends)), np.zeros(len(ends) + 1, np.bool_)
     for turbine in range(count):
         in_use[used[turbine]] = True
         while parents[tops[turbine]] < count:
             tops[turbine] = parents[tops[turbine]]
-    hopeful, left = np.arange(len(ends)), len(ends)
+    candidates, left = np.arange(len(ends)), len(ends)
     while True:
         best = best_tip = best_node = np.int64(-1)
         most, kept = 0.0, 0
-        for link in hopeful[:left]:
+        for link in candidates[:left]:
             a, b = ends[link, 0], ends[link, 1]
             if b >= count or tops[a] == tops[b] or loads[tops[a]] + loads[tops[b]] > limit:
                 continue  # for good, as branches only grow
-            hopeful[kept] = link
+            candidates[kept] = link
             kept += 1
             for tip, node in ((a, b), (b, a)):
                 top = tops[tip]
                 saving = lengths[used[top]] - lengths[link]
-                if saving <= most or (in_use[bars[link]] and bars[link] != used[top]):
+                if saving <= most or (in_use[blocked_by[link]] and blocked_by[link] != used[top]):
                     continue
                 if radial and (children[node] or (children[tip] and tip != top)):
                     continue
-                bar = crossed(links, link, used, top)
-                if bar >= 0:
-                    bars[link] = used[bar]
+                crossing = first_crossing(links, link, used, top)
+                if crossing >= 0:
+                    blocked_by[link] = used[crossing]
                 else:
                     best, best_tip, best_node, most = link, tip, node, saving
         if best < 0:
@@ -98,7 +99,7 @@ def merge(links: Links, tree: Tree, limit: int, radial: bool) -> None:
                 tops[turbine] = tops[best_node]
 
 
-@compiled
+@internal
 def _random(state: int) -> tuple[int, float]:
     """The next state, and a number in (0, 1), of drand48: the same on every machine, and no global state."""
     state = (state * 0x5DEECE66D + 0xB) & 0xFFFFFFFFFFFF
@@ -127,11 +128,11 @@ def anneal(
     ends, lengths, count = links.ends, links.lengths, len(tree.parents)
     trial = Tree(tree.parents.copy(), tree.used.copy(), tree.loads.copy(), tree.children.copy())
     parents, used, loads, children = trial
-    marks, chain, stamp = np.zeros(count, np.int64), np.empty(count, np.int64), 0
-    bars, in_use = np.full(len(ends), len(ends)), np.zeros(len(ends) + 1, np.bool_)
+    visited, chain, stamp = np.zeros(count, np.int64), np.empty(count, np.int64), 0
+    blocked_by, in_use = np.full(len(ends), len(ends)), np.zeros(len(ends) + 1, np.bool_)
     for link in used:
         in_use[link] = True
-    most, unit = limits[-1], loads.min()
+    most, unit = limits[-1], loads.min()  # an overload is counted in the smallest turbines
 
     def price(load: int) -> float:
         kind = 0
@@ -142,58 +143,61 @@ def anneal(
     def overload(load: int) -> int:
         return (load - most + unit - 1) // unit if load > most else 0
 
+    # Costs are counted from that of the tree as given.
     cost, least, faults, state = 0.0, 0.0, 0, seed
     history = np.empty((3, len(temperatures), count), np.int64)
     for sweep, temperature in enumerate(temperatures):
-        for arc in range(2 * len(ends)):
+        for arc in range(2 * len(ends)):  # each link, from either end
             link = arc >> 1
             tip, node = ends[link, arc & 1], ends[link, 1 - (arc & 1)]
             if tip >= count or in_use[link]:
                 continue
-            # The link closes a loop. Any link of it between the tip and the joint may be cut.
+            # The link closes a loop. The ways up from its two ends meet at `joint`,
+            # and one link is drawn to be cut from the `chain` between the tip and there.
             stamp, above, depth, joint = stamp + 1, node, 0, tip
             while above < count:
-                marks[above], above = stamp, parents[above]
-            while joint < count and marks[joint] != stamp:
+                visited[above], above = stamp, parents[above]
+            while joint < count and visited[joint] != stamp:
                 chain[depth], joint, depth = joint, parents[joint], depth + 1
             if depth == 0:
                 continue
             state, draw = _random(state)
             depth = int(draw * depth)
             top = chain[depth]
-            if in_use[bars[link]] and bars[link] != used[top]:
+            if in_use[blocked_by[link]] and blocked_by[link] != used[top]:
                 continue
 
+            # Price the move: the new link, those that turn round, and the old and the new way up.
             branch = loads[top]
-            dearer = (lengths[link] - lengths[used[top]]) * price(branch)
-            worse = overload(branch) * (int(node >= count) - int(parents[top] >= count))
+            cost_change = (lengths[link] - lengths[used[top]]) * price(branch)
+            fault_change = overload(branch) * (int(node >= count) - int(parents[top] >= count))
             for step in range(depth):
                 load = loads[chain[step]]
-                dearer += lengths[used[chain[step]]] * (price(branch - load) - price(load))
+                cost_change += lengths[used[chain[step]]] * (price(branch - load) - price(load))
             for above, change in ((parents[top], -branch), (node, branch)):
                 while above < count and above != joint:
                     load = loads[above]
-                    dearer += lengths[used[above]] * (price(load + change) - price(load))
+                    cost_change += lengths[used[above]] * (price(load + change) - price(load))
                     above = parents[above]
                     if above >= count:  # only a feeder's overload counts
-                        worse += overload(load + change) - overload(load)
-            if radial and node != parents[top]:
-                worse += int(node < count and children[node] > 0)
-                worse -= int(parents[top] < count and children[parents[top]] > 1)
+                        fault_change += overload(load + change) - overload(load)
+            if radial and node != parents[top]:  # a fork is a fault
+                fault_change += int(node < count and children[node] > 0)
+                fault_change -= int(parents[top] < count and children[parents[top]] > 1)
             if radial and tip != top:
-                worse += int(children[tip] > 0) - int(children[top] > 1)
+                fault_change += int(children[tip] > 0) - int(children[top] > 1)
 
-            rise = (dearer + penalty * worse) / temperature
+            rise = (cost_change + penalty * fault_change) / temperature
             state, draw = _random(state)
-            if rise > 15 or draw > math.exp(-rise):
+            if rise > 15 or draw > math.exp(-rise):  # beyond 15 the chance is too small to work out
                 continue
-            bar = crossed(links, link, used, top)
-            if bar >= 0:
-                bars[link] = used[bar]
+            crossing = first_crossing(links, link, used, top)
+            if crossing >= 0:
+                blocked_by[link] = used[crossing]
                 continue
             in_use[used[top]], in_use[link] = False, True
             _rehang(trial, top, tip, node, link)
-            cost, faults = cost + dearer, faults + worse
+            cost, faults = cost + cost_change, faults + fault_change
             if faults == 0 and cost < least:
                 least = cost
                 for kept, found in zip(tree, trial):  # noqa: B905, as Numba has no `strict`

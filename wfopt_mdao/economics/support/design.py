@@ -16,7 +16,7 @@ from wfopt_mdao.plant.validation import Array, InputError
 
 PLACE = ("hub_heights", "water_depths")
 DIAMETER = "monopile_diameters"
-_BRACKET = 0.1, 100.0  # m
+_BRACKET = 0.1, 100.0  # m, of the diameter
 _NO_DEPTH = "the offshore cost model needs the water depth: give economics.depth in m, or a bathymetry"
 
 Slopes = dict[tuple[str, str], Array]  # by (output, input)

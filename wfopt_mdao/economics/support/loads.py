@@ -15,7 +15,10 @@ STEEL = 7850.0  # kg/m³
 SHALLOWEST = 1.0  # m; any less counts as this, so that an optimizer's step onto land stays finite
 SLEEVE = 0.3  # m; how much wider the transition piece is than the pile
 _AIR = 1.225  # kg/m³
-_TOWER_DRAG = 1.2
+_TOWER_DRAG = 1.2  # coefficient
+_CREST, _TROUGH = 0.55, 0.45  # of a wave's height, above and below the still water
+_AIR_GAP = 0.2  # wave heights from the highest crest to the platform, but at least 1 m
+_OVERLAP = 1.44  # diameters that the pile reaches into the transition piece
 _GUST, _REDUCED_GUST = 1.2, 1.2 / 1.1  # in ten-minute means
 
 
@@ -40,6 +43,8 @@ def worst(loads: list[Load]) -> tuple[Value, Value]:
 class Support:
     """One turbine's support. Levels are in m above the mean sea level.
 
+    The transition piece reaches from `skirt` up to `platform`, and the tower from there to `top`.
+
     `given` has `hub_heights`, `water_depths`, `monopile_diameters` and the keys of `TurbineFigures`.
     """
 
@@ -51,9 +56,9 @@ class Support:
         self.width = self.diameter + SLEEVE  # of the transition piece, and of the tower's foot
 
         wave = breaking(HIGHEST * sea.wave_height_50_year, self.depth)
-        self.platform = sea.high_tide + sea.high_surge + 0.55 * wave + larger(0.2 * wave, 1.0)
-        self.skirt = -smaller(0.45 * wave - sea.low_tide - sea.low_surge, self.depth)  # the lowest trough
-        self.overlap = smaller(1.44 * self.diameter, self.platform - self.skirt)
+        self.platform = sea.high_tide + sea.high_surge + _CREST * wave + larger(_AIR_GAP * wave, 1.0)
+        self.skirt = -smaller(_TROUGH * wave - sea.low_tide - sea.low_surge, self.depth)  # the lowest trough
+        self.overlap = smaller(_OVERLAP * self.diameter, self.platform - self.skirt)
         self.top = self.hub - given["yaw_to_hub"]
         self.taper = (given["yaw_diameter"] - self.width) / (self.top - self.platform)
 
@@ -85,7 +90,10 @@ class Support:
         return loads
 
     def _loads(self, level: Value, area: Value, lever: Value, mass: Value) -> list[Load]:
-        """In operation; parked in a reduced gust; parked in the highest gust."""
+        """In operation; parked in a reduced gust; parked in the highest gust.
+
+        `area` and `lever` are the integrals of `_exposed`, and `mass` the support's, all above `level`.
+        """
         given, storm, factors = self.given, self.basis.storm, self.basis.structure
         extreme = storm.speed * (self.hub / storm.height) ** storm.shear
         speeds = given["thrust_speed"], _REDUCED_GUST * extreme, _GUST * extreme

@@ -35,14 +35,19 @@ def scour_volume(basis: DesignBasis, depth: Value, diameter: Value) -> Value:
 
 
 def mobility(sea: Sea, grain: Value, depth: Value, speed: Value, frequency: float) -> Value:
-    """The bed's greatest shear stress beside the pile, over that which moves this grain (Shields)."""
-    roughness = 2.5 * grain
+    """The bed's greatest shear stress beside the pile, over that which moves this grain (Shields).
+
+    `grain` is in m. `speed` is the amplitude of the waves' at the bed, in m/s, and `frequency` in rad/s.
+    """
+    roughness = 2.5 * grain  # m
+    # In Pa: of the waves alone; of the current alone, by the logarithmic profile; their mean; their peak.
     waves = sea.density / 2 * 0.237 * (roughness * frequency) ** 0.52 * speed**1.48
     current = sea.density * (0.4 * 1.5 * sea.current / np.log(1 + 30 / np.e * depth / roughness)) ** 2
     mean = current * (1 + 1.2 * (waves / (waves + current)) ** 3.2)
     angle = np.radians(sea.current_angle)
     stress = np.hypot(mean + waves * np.cos(angle), waves * np.sin(angle))
 
+    # The grain's size without dimension, and the Shields number at which it starts to move.
     size = grain * (GRAVITY * (_ROCK / sea.density - 1) / _VISCOSITY**2) ** (1 / 3)
     shields = 0.3 / (1 + 1.2 * size) + 0.055 * (1 - np.exp(-np.minimum(0.02 * size, 50.0)))
     return stress / (shields * GRAVITY * (_ROCK - sea.density) * grain)

@@ -15,7 +15,8 @@ _GROUT = 2600.0  # kg/m³
 _OUTFITTING = 1.1  # flanges, ladders and platforms, on the tower and the transition piece
 _CONCENTRATION = 1.2  # of bending stress in the transition piece
 _THINNEST = 1 / 250  # a wall, in diameters; our assumption
-_SOIL_RESISTANCE, _BLUM = 0.8, 1.1
+_SOIL_RESISTANCE = 0.8  # the share of the soil's resistance that is counted on
+_BLUM = 1.1  # the penetration, over the length at which the moments balance
 _STATIONS, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # of the tower's sections, from -1 to 1
 
 
@@ -39,12 +40,14 @@ def quantities(basis: DesignBasis, given: Values) -> Values:
     wall = _wall(support, support.width, _CONCENTRATION * moment, weight)
     piece = tube(support.width, wall) * (support.platform - support.skirt)
 
+    # The tower's volume of steel, by Gauss's quadrature over its height.
     half, tower = (support.top - support.platform) / 2, 0.0
     for station, share in zip(_STATIONS, _WEIGHTS, strict=True):
         level = support.platform + half * (1 + station)
         diameter = support.tower_diameter(level)
         tower += share * half * tube(diameter, _wall(support, diameter, *worst(support.tower_loads(level))))
 
+    # The ring of grout, in m.
     gap = larger(np.maximum(SLEEVE / 2 - wall, 0.0), 0.025)  # our least, where a thick wall leaves none
     return {
         "monopile_penetrations": penetration,
@@ -64,7 +67,7 @@ def _penetration(support: Support, load: Load) -> Value:
     resistance = _SOIL_RESISTANCE * (passive - 1 / passive) * soil.submerged_weight * support.diameter / 6
     p, q = load.shear / resistance, load.moment / resistance
     length = (q + p * np.sqrt(p + q ** (2 / 3))) ** (1 / 3)  # within 2 % above the root of L³ = p L + q
-    for _ in range(2):
+    for _ in range(2):  # Newton's method
         length = (2 * length**3 + q) / (3 * length**2 - p)
     return _BLUM * length
 
