@@ -24,6 +24,6 @@ def test_the_figure_names_its_plane_and_its_kinds_of_turbine():
     case = farm_case([0, 500], [0, 0], height=100, shear=0.2)
     case = replace(case, layout=replace(case.layout, running=[1, 0]), fixed={"Old": Layout([0], [600])})
     figure = flow_figure(case, 200, 9, height=50, resolution=50)
-    assert "from 200° at 9 m/s; the plane 50 m up" in figure.axes[0].get_title()
+    assert "from 200°, 9 m/s at 100 m; the plane 50 m up" in figure.axes[0].get_title()
     assert [text.get_text() for text in figure.legends[0].texts] == ["Turbine", "Fixed", "Switched off"]
     assert figure.axes[0].images[0].get_array().max() == pytest.approx(9 * 0.5**0.2)

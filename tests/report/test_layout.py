@@ -51,7 +51,7 @@ def test_the_title_keeps_any_name_and_tells_of_infeasibility():
 
 
 def test_importing_the_plots_leaves_pyplot_alone():
-    code = "import sys, wfopt_mdao.report.layout; sys.exit('matplotlib.pyplot' in sys.modules)"
+    code = "import sys, wfopt_mdao.report.page; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

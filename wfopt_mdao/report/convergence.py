@@ -42,6 +42,6 @@ def plot_history(axes: Axes, history: History, objective: str = "aep") -> None:
 
 def _label_axes(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.yaxis.set_major_locator(round_ticks(5))
+    axes.yaxis.set_major_locator(round_ticks(8))
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.grid(axis="y")

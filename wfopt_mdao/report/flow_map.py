@@ -76,11 +76,17 @@ def flow_figure(case: Case, direction: float, speed: float, **options: Any) -> F
     extend = "max" if options.get("quantity") == "turbulence" else "neither"
     figure.colorbar(image, label=str(image.get_label()), aspect=2.5 * figure.get_figheight(), extend=extend)
     height = options.get("height") or case.fleet.hub_heights[: case.count].mean()
-    condition = f"Wind from {direction:g}° at {speed:g} m/s; the plane {height:.4g} m up"
+    condition = f"Wind {condition_text(case, direction, speed)}; the plane {height:.4g} m up"
     axes.set_title(f"{textwrap.fill(case.name, 70)}\n{condition}", parse_math=False)
     if len(axes.collections) > 1:
         figure.legend(handles=list(axes.collections), loc="outside lower center", ncols=3, frameon=False)
     return figure
+
+
+def condition_text(case: Case, direction: float, speed: float) -> str:
+    """Under shear the speed holds at the wind's height, and a map at another height shows another."""
+    where = f" at {case.wind.height:g} m" if case.wind.shear else ""
+    return f"from {direction:g}°, {speed:g} m/s{where}"
 
 
 def representative_condition(case: Case, schedule: Array | None = None) -> tuple[float, float, Array | None]:

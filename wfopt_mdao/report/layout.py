@@ -105,7 +105,7 @@ def result_figure(case: Case, result: "Result") -> Figure:
 
 def _headline(result: "Result") -> str:
     """The AEP and any LCOE, each with its value at the start."""
-    figures = [(result.aep_gwh, "GWh", result.initial_aep_gwh)]
+    figures: list[tuple[float, str, float | None]] = [(result.aep_gwh, "GWh", result.initial_aep_gwh)]
     if result.lcoe_per_mwh is not None:
         figures.append((result.lcoe_per_mwh, "EUR/MWh", result.initial_lcoe_per_mwh))
     text = "; ".join(

@@ -51,7 +51,7 @@ def plot_wind_rose(axes: Axes, wind: WindResource) -> list[PolyCollection]:
     arcs = np.radians(centres[:, None] + 0.46 * width * np.linspace(-1, 1, 5))
     angles, drawn = np.hstack([arcs, arcs[:, ::-1]]), []
     for k in np.flatnonzero(table.any(axis=0)):
-        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"Over {_CLASSES[k]}"
+        label = f"{_CLASSES[k]} to {_CLASSES[k + 1]}" if k + 1 < len(_CLASSES) else f"≥ {_CLASSES[k]}"
         wedges = np.dstack([angles, radii[:, k : k + 2].repeat(5, axis=1)])
         colour = colormaps["YlGnBu"](0.2 + 0.19 * k)
         drawn.append(PolyCollection(list(wedges), fc=colour, ec="white", lw=0.3, label=f"{label} m/s"))

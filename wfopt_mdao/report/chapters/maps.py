@@ -12,7 +12,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.report.canvas import WIDTH, embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
-from wfopt_mdao.report.flow_map import plot_flow, representative_condition
+from wfopt_mdao.report.flow_map import condition_text, plot_flow, representative_condition
 from wfopt_mdao.report.layout import marker_size, plot_layout, plot_surroundings
 from wfopt_mdao.report.markup import Html
 from wfopt_mdao.report.style import ACCENT, ALARM, INK, round_ticks
@@ -119,7 +119,8 @@ def flow_map(subject: Subject) -> Html:
     _colour_bar(figure, axes, image, str(image.get_label()), extend="min")
     which = "the direction that brings most energy, at its mean speed"
     which = which if yaw is None else "the condition with most steering over the year"
-    caption = f"Wakes at the mean hub height. The wind is from {direction:g}° at {speed:g} m/s: {which}."
+    wind = condition_text(case, direction, speed)
+    caption = f"Wakes at the mean hub height. The wind is {wind}: {which}."
     return embedded(figure, "flow", caption)
 
 
