@@ -9,4 +9,4 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 compiled = njit(cache=True, **_OPTIONS)
 # For a function that only compiled code calls. It is cached as a part of its callers, and needs none of the
 # code that unpacks Python's arguments, which for a tuple of arrays is slow to compile.
-internal = njit(no_cpython_wrapper=True, **_OPTIONS)
+internal = njit(**_OPTIONS | {"no_cpython_wrapper": True})
