@@ -143,10 +143,8 @@ def test_a_free_substation_moves_among_the_turbines_and_keeps_clear():
 def test_a_stages_colored_jacobian_is_the_whole_one():
     cables = {"substations": [[600, -450], [1200, 1300]], "free_substations": True}
     case = costed_case(cables, variables=("position", "hub_height"), max_hub_height=120)
-    tracker, points = (
-        DesignTracker(case, Rules(case), "slsqp"),
-        np.column_stack([case.layout.x, case.layout.y]),
-    )
+    tracker = DesignTracker(case, Rules(case), "slsqp")
+    points = np.column_stack([case.layout.x, case.layout.y])
     tracker.run_stage(points, Stage(), tracker.rules.boundary, 1e-3, deadline=0)
     problem = tracker._solvers[False].problem
     colored = problem.driver._compute_totals(return_format="array").copy()

@@ -9,6 +9,8 @@ from scipy.spatial.distance import cdist, pdist
 from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.regular.space import GridSpace
+from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Disc, Site
@@ -100,6 +102,38 @@ def test_a_given_grid_is_never_lost():
     best = optimize(case_of())
     result = optimize(case_of(changes={"layout": best.layout}, grids=1, polished=0), seed=5)
     assert result.x == pytest.approx(best.x, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("places", "regular"),
+    [
+        ([0], {}),
+        ([1, 0], {}),
+        ([0, 4, 1, 2], {}),
+        ([0, 1, 2], {"spacing_along": 3, "spacing_across": 5, "skew": 20}),
+        ([0, 1, 2], {"spacing_along": 5, "rotation": 10}),
+        ([0, 1, 2], {"spacing_along": 5, "skew": 20}),
+    ],
+)
+def test_a_given_line_of_turbines_is_a_row_or_a_column(places, regular):
+    points = CORNER + 100 + np.outer(places, [240, 180])
+    case = case_of(Site([box(0, 0, 1800, 1400)]), len(places), **regular)
+    space = GridSpace(case, Rules(case), case.optimize.regular)
+    grid, cells = space.through_layout(points)
+    assert grid.nodes(cells) == pytest.approx(points, abs=1e-6)
+    assert np.all((space.lower <= grid) & (grid <= space.upper))
+    assert space.shortfall(grid) == 0
+
+
+def test_a_given_row_is_never_lost_and_an_uneven_one_is_no_grid():
+    row = CORNER + np.outer(range(4), [600, 0]) + [0, 5]
+    case = case_of(Site([box(0, 0, 1800, 10)]), 4, changes={"layout": Layout(*row.T)}, grids=1, polished=0)
+    result = optimize(case)
+    assert result.feasible and result.aep_gwh >= result.initial_aep_gwh * (1 - 1e-12)
+    assert result.details["rows"] == 1
+    assert not any("not on an allowed grid" in note for note in result.notes)
+    row[1, 0] -= 100
+    assert GridSpace(case, Rules(case), case.optimize.regular).through_layout(row) is None
 
 
 def test_the_turns_of_hub_heights_stay_on_the_grid():

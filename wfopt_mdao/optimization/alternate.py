@@ -5,8 +5,10 @@ from collections.abc import Callable
 from time import monotonic, perf_counter
 
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.deadlines import after
 from wfopt_mdao.optimization.heights import flip
-from wfopt_mdao.optimization.stages.solver import closest_pairs
+from wfopt_mdao.optimization.progress import Report
+from wfopt_mdao.optimization.stages.pairs import closest_pairs
 from wfopt_mdao.optimization.tracker import DesignTracker
 from wfopt_mdao.optimization.yaw import optimize_yaw
 
@@ -14,14 +16,13 @@ _LEAST_GAIN = 2e-5  # of the score, for a round to be worth another
 _MOST_ROUNDS = 12
 _NEIGHBOURS = 3  # pairs for each turbine
 
-Report = Callable[[float, str], object]
-
 
 def alternate(tracker: DesignTracker, deadline: float, report: Report) -> list[str]:
     """Improve the best design in rounds until one stops paying, and return notes.
 
-    A round is a gradient stage with the schedule held, then flips, then the schedule. So the last word is
-    the flips' and the schedule's, and the first round starts with them. `deadline` is by `perf_counter`.
+    A round is a gradient stage with the yaw schedule held, then flips of hub heights, then a new schedule.
+    The first round has no gradient stage, since the method has just run one.
+    `deadline` is by `perf_counter`.
     """
     tracker.move_substations(deadline)
     variables = tracker.case.optimize.variables
@@ -39,19 +40,15 @@ def alternate(tracker: DesignTracker, deadline: float, report: Report) -> list[s
         before = tracker.score(tracker.restore_best())
         if done:
             tell(0.0, f"round {done + 1}")
-            tracker.refine(_halfway(deadline))
+            tracker.refine(after(0.5, deadline))
         if heights:
             tell(0.0, "flipping hub heights")
-            _flip_heights(tracker, _halfway(deadline) if yaw else deadline)
+            _flip_heights(tracker, after(0.5, deadline) if yaw else deadline)
         if yaw:
             _schedule_yaw(tracker, deadline, tell)
         if not staged or tracker.score(tracker.restore_best()) - before <= _LEAST_GAIN * before:
             return []
     return [f"the variables took {_MOST_ROUNDS} turns each, the most allowed, and the last still gained"]
-
-
-def _halfway(deadline: float) -> float:
-    return (perf_counter() + deadline) / 2
 
 
 def _flip_heights(tracker: DesignTracker, deadline: float) -> None:
@@ -78,7 +75,7 @@ def _schedule_yaw(tracker: DesignTracker, deadline: float, progress: Callable[[f
         else [FarmFlow(tracker.smooth_case), tracker.flow]
     )
     for flow in flows:
-        left = (deadline if flow is tracker.flow else _halfway(deadline)) - perf_counter()
+        left = (deadline if flow is tracker.flow else after(0.5, deadline)) - perf_counter()
         found = optimize_yaw(
             flow,
             x,

@@ -22,7 +22,7 @@ _UNFINISHED = "the run is unfinished, and this is the best layout that it had fo
 
 
 class _Throttle:
-    """When a chore is next due, for it to take no more than a share of the time."""
+    """When a task is next due, for it to take no more than a share of the time."""
 
     def __init__(self, share: float) -> None:
         self._share, self._cost, self._next = share, 0.0, -math.inf
@@ -42,18 +42,21 @@ class _Throttle:
 
 
 class Autosave:
-    """`began` is by `perf_counter`, and as far back as the sittings before this one took."""
+    """Calls `save` during a run, whenever `tick` finds that due, and makes the run's final result.
+
+    `began` is by `perf_counter`. For a run resumed from `past`, it is earlier by the time already spent.
+    """
 
     def __init__(
         self, job: Job, save: SaveCallback | None, began: float, limit: float | None, past: Checkpoint | None
     ) -> None:
-        self.placed = False
+        self.placed = False  # whether the method has ended
         self._job, self._save, self._began, self._limit = job, save, began, limit
         self._stages = past.stages if past else ()
         self._case = fingerprint(job.case) if save else {}
         self._checkpoints, self._results = _Throttle(_CHECKPOINT_SHARE), _Throttle(_RESULT_SHARE)
         self._scorer: Scorer | None = None
-        self._shown: tuple[object, ...] = ()  # the tracker and its figures
+        self._shown: tuple[object, ...] = ()  # the tracker and its figures, when a result was last saved
         self._thread = threading.get_ident()
 
     def tick(self) -> None:
@@ -69,7 +72,7 @@ class Autosave:
         news = tracker.best_aep_gwh is not None and present != self._shown
         if news and self._results.due and not self._job.is_behind:
             with self._results.timed(), self._checkpoints.timed():
-                if self._try(self._save, self._result(finished=False, chain=False)):
+                if self._try(self._save, self._result(finished=False, breakdown=False)):
                     self._shown = present
         elif self._checkpoints.due:
             with self._checkpoints.timed():
@@ -86,18 +89,18 @@ class Autosave:
         return True
 
     def conclude(self, finished: bool) -> Result:
-        result = self._result(finished, chain=True)
+        result = self._result(finished, breakdown=True)
         if self._save:
             self._save(self._checkpoint(finished), result)
         return result
 
-    def _result(self, finished: bool, chain: bool) -> Result:
+    def _result(self, finished: bool, breakdown: bool) -> Result:
         job, settings = self._job, self._job.case.optimize
         assert job.tracker is not None
         if self._scorer is None or self._scorer.tracker is not job.tracker:
             self._scorer = Scorer(job.tracker, job.initial)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
-        result = self._scorer.result(notes, job.seed, job.optimizer, self._began, chain, finished)
+        result = self._scorer.result(notes, job.seed, job.optimizer, self._began, breakdown, finished)
         return replace(
             result,
             stages=self._stages + result.stages,

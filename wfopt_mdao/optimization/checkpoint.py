@@ -28,9 +28,9 @@ class Checkpoint:
     case: dict[str, str]  # the fingerprint
     seed: int
     optimizer: str
-    time_limit: float | None  # s, for all sittings together
+    time_limit: float | None  # s, for the run and its resumptions together
     seconds: float  # spent so far
-    placed: bool  # whether the method has ended, and only the turns of heights and yaw are left
+    placed: bool  # whether the method has ended, and only hub heights and yaw are left to optimize
     finished: bool
     best: Design
     stages: tuple[StageRecord, ...]

@@ -1,13 +1,13 @@
 """One run of `optimize`: what every method is given, and where it leaves its work."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from wfopt_mdao.optimization.checkpoint import Design
+from wfopt_mdao.optimization.progress import Report
 from wfopt_mdao.optimization.rules import Rules, rules_of
 from wfopt_mdao.optimization.spots import seeded_start
 from wfopt_mdao.optimization.stages.polish import Polisher
@@ -33,7 +33,7 @@ class Job:
     automatic: bool  # whether that choice was left to us
     workers: int
     deadline: float = math.inf  # of the method, by `perf_counter`
-    report: Callable[[float, str], object] = lambda share, label: None  # call it often, with the share done
+    report: Report = lambda share, label: None  # call it often, with the share done
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # for the summary, under the method's name
     state: dict[str, Any] = field(default_factory=dict)  # plain data that a resumed run gets back
@@ -42,7 +42,7 @@ class Job:
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self.tracker: DesignTracker | None = None
-        self.initial: Array = np.empty((0, 2))
+        self.initial: Array = np.empty((0, 2))  # the layout that the result is compared with
         self._offered_kept: DesignTracker | None = None  # the tracker that has seen `kept`
 
     def start(self, case: Case | None = None) -> Polisher:
@@ -87,7 +87,7 @@ class Job:
         return tracker.best_aep_gwh < kept.aep_gwh
 
     def catch_up(self) -> None:
-        """Take up that design, if the method has not come back to it. It may have another count."""
+        """Return to the resumed run's best design, if nothing has matched it. It may have another count."""
         if (kept := self.kept) is None or not self.is_behind:
             return
         case, count = self.case, len(kept.points)
@@ -98,6 +98,7 @@ class Job:
         self._adopt(tracker, kept.initial)
 
     def _adopt(self, tracker: DesignTracker, initial: Array) -> None:
+        """Make `tracker` the job's, after offering it the resumed run's best design if that has its count."""
         if (kept := self.kept) and len(kept.points) == tracker.case.count:
             schedule = tracker.schedule
             tracker.heights, tracker.schedule = kept.heights, kept.schedule

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from wfopt_mdao.optimization.job import Job
 
-_HOMES = {
+_MODULES = {
     "stages": "stages.run",
     "search": "search.run",
     "regular": "regular.run",
@@ -16,4 +16,4 @@ _HOMES = {
 
 def method(name: str) -> Callable[[Job], None]:
     """Imported on first use, since some are slow to import or need an extra."""
-    return import_module(f"wfopt_mdao.optimization.{_HOMES[name]}").place_turbines
+    return import_module(f"wfopt_mdao.optimization.{_MODULES[name]}").place_turbines

@@ -13,3 +13,4 @@ class Progress:
 
 
 ProgressCallback = Callable[[Progress], object]
+Report = Callable[[float, str], object]  # within a run: the share of one step that is done, and a label

@@ -99,10 +99,10 @@ class Rules(SpacingRules):
         self.site = self.cables.site(case.site) if self.cables else case.site
         self.boundary = ExactBoundary(self.site)  # steers; on a site with limits it errs to the legal side
         same = self.site is case.site and not case.site.limits
-        self._judge = self.boundary if same else legal_region(case.site)
+        self._exact = self.boundary if same else legal_region(case.site)  # decides what is feasible
 
     def _off_site(self, points: Array) -> Array:
-        return np.maximum(self._judge.evaluate(*points.T.copy())[0], 0.0)
+        return np.maximum(self._exact.evaluate(*points.T.copy())[0], 0.0)
 
     def pull_inside(self, points: Array) -> Array:
         return np.column_stack(self.boundary.closest_legal(*points.T.copy()))

@@ -10,14 +10,14 @@ import numba
 from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import __version__
-from wfopt_mdao.optimization.alternate import Report, alternate
+from wfopt_mdao.optimization.alternate import alternate
 from wfopt_mdao.optimization.autosave import Autosave
 from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.methods import method
-from wfopt_mdao.optimization.progress import Progress, ProgressCallback
+from wfopt_mdao.optimization.progress import Progress, ProgressCallback, Report
 from wfopt_mdao.optimization.result import TIME_LIMIT, Result
 from wfopt_mdao.optimization.stages.run import optimize_heights
 from wfopt_mdao.optimization.variables import check_variables
@@ -27,7 +27,8 @@ from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import number, whole_number
 
 SEARCH_SECONDS = 60.0
-_COMPILE_SECONDS = 30.0  # about what the search takes to compile, once on each machine
+_COMPILE_SECONDS = 30.0  # at most what the search takes to compile, once on each machine
+_ALTERNATION_SHARE, _SUBSTATION_SHARE = 0.5, 0.03  # of the time, kept for after the method
 _CUT_SHORT = "the time limit cut the stages short"
 
 
@@ -73,7 +74,8 @@ def optimize(
             done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
             autosave.tick()
             if progress is not None:
-                best = (job.tracker.best_aep_gwh, job.tracker.best_lcoe_per_mwh) if job.tracker else ()
+                tracker = job.tracker
+                best = (tracker.best_aep_gwh, tracker.best_lcoe_per_mwh) if tracker else ()
                 progress(Progress(done, label, *best))
 
         try:
@@ -91,7 +93,7 @@ def optimize(
             raise Interrupted(autosave.conclude(finished=False)) from None
     if progress is not None:
         lcoe = result.lcoe_per_mwh if result.objective == "lcoe" else None
-        progress(Progress(1.0, "done", *(result.aep_gwh, lcoe) * result.feasible))
+        progress(Progress(1.0, "done", result.aep_gwh, lcoe) if result.feasible else Progress(1.0, "done"))
     return result
 
 
@@ -124,12 +126,13 @@ def _before_final_routing(case: Case, deadline: float) -> float:
 
 
 def _work(job: Job, autosave: Autosave, began: float, deadline: float, report: Report) -> None:
-    """The method, and then the turns of the variables."""
+    """Place the turbines by the case's method, then alternate between any other variables."""
     case, settings = job.case, job.case.optimize
     moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
-    # The first pass gets this share of the time, and the turns of the variables get the rest.
-    rest = 0.5 if heights or "yaw" in settings.variables else 0.03 * case.moves_substations
-    first = (1 - rest) * (moves or heights)
+    rest = _SUBSTATION_SHARE if case.moves_substations else 0.0
+    if heights or "yaw" in settings.variables:
+        rest = _ALTERNATION_SHARE
+    first = 1 - rest if moves or heights else 0.0  # the method's share of the time
     job.deadline = began + first * (deadline - began) if first else began
     job.report = lambda share, label: report(first * share, label)
     if moves and autosave.placed:

@@ -41,12 +41,12 @@ class Scorer:
         seed: int,
         optimizer: str,
         began: float,
-        chain: bool = True,
+        with_breakdown: bool = True,
         final: bool = True,
     ) -> Result:
-        """`began` is by `perf_counter`. Without `chain`, the costly steps from gross to net are left out.
+        """`began` is by `perf_counter`. The steps from gross to net are costly, and only `with_breakdown`.
 
-        Unless `final`, networks that are not at hand are found in haste.
+        Unless `final`, networks not at hand get the effort `quick`.
         """
         tracker = self.tracker
         case, rules, flow, points = tracker.case, tracker.rules, tracker.flow, tracker.best
@@ -55,7 +55,7 @@ class Scorer:
         if "yaw" in case.optimize.variables:  # the schedule takes the place of any angles that were given
             layout = replace(layout, yaw=None)
             schedule = flow.yaw[:, None].repeat(len(case.wind), axis=1) if schedule is None else schedule
-        breakdown = energy_breakdown(replace(case, layout=layout), schedule) if chain else None
+        breakdown = energy_breakdown(replace(case, layout=layout), schedule) if with_breakdown else None
         if breakdown:
             net, each, no_wake = breakdown.net, breakdown.turbine_aep, breakdown.no_wake
         else:
@@ -104,7 +104,7 @@ class Scorer:
         return strict.appraise(tracker.best, tracker.best_heights, aep, network), initial.lcoe_per_mwh
 
     def _no_wake(self, x: Array, y: Array, heights: Array, schedule: Array | None) -> float:
-        """In Wh. It is dearer than the AEP, and where the wind is the same everywhere no move changes it."""
+        """In Wh. It costs more than the AEP, and where the wind is the same everywhere no move changes it."""
         case, known = self.tracker.case, self._alone
         if not known or known[0] is not heights or known[1] is not schedule or case.terrain or case.wind.grid:
             self._alone = known = (

@@ -1,4 +1,4 @@
-"""Legal spots for turbines, and a start for a case that gives only their count."""
+"""Spots: sample points where a turbine may stand. Also a start for a case that gives only a count."""
 
 from collections.abc import Iterator
 

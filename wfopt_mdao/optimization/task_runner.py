@@ -86,7 +86,7 @@ class TaskRunner:
         """The local workers. A sweep within a task gets only the cores that no other task has."""
         before = numba.get_num_threads()
         each = min(max(self._workers // max(tasks, 1), 1), before)
-        pool = ThreadPoolExecutor(self._workers, "wfopt-runner", numba.set_num_threads, (each,))
+        pool = ThreadPoolExecutor(self._workers, "wfopt-task", numba.set_num_threads, (each,))
         try:
             numba.set_num_threads(1)
             if self._ranks:

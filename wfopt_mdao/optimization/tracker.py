@@ -1,4 +1,4 @@
-"""A design being worked on: its score, its gradient stages, and the best that has been seen."""
+"""Scores the designs that a method offers, keeps the best, and runs gradient stages on them."""
 
 import math
 from collections.abc import Callable
@@ -68,7 +68,7 @@ class DesignTracker:
             self.costing = costing.Costing(case, rules)
         self._first: _Kept | None = None  # the first feasible design
         self._effort = "normal"  # of the networks on which offers are judged
-        self._best_rank = (-math.inf, -math.inf)
+        self._best_rank = (-math.inf, -math.inf)  # minus its squared violations, then its score
         self._optimizer, self._form = optimizer, form
         self._solvers: dict[bool, StageSolver] = {}  # by whether it holds a schedule, which costs time
 
@@ -88,7 +88,7 @@ class DesignTracker:
         return 1 / appraisal.lcoe_per_mwh if appraisal else aep
 
     def estimate(self, points: Array) -> float:
-        """The score on a network that is found in haste."""
+        """The score on a network of the effort `quick`."""
         return self.score(points, effort="quick")
 
     def figures(self, points: Array) -> dict[str, Any]:
@@ -132,7 +132,7 @@ class DesignTracker:
         self.offer(points)
 
     def restore_best(self) -> Array:
-        """Take up the best design's heights, schedule and cables, and return its points."""
+        """Go back to the best design's heights, schedule and cables, and return its points."""
         return self._restore(self._best())
 
     def _best(self) -> _Kept:
@@ -148,7 +148,7 @@ class DesignTracker:
     def rank_on_final_networks(self) -> None:
         """Judge the best design and any given one on their final networks, which may rank them otherwise."""
         if self.costing and self._first and self.case.collection:
-            designs = [self._best(), *[self._first] * bool(self.case.layout)]
+            designs = [self._best(), self._first] if self.case.layout else [self._best()]
             self._effort, self._best_rank = "final", (0.0, -math.inf)
             for design in designs:
                 self.offer(self._restore(design))
@@ -186,7 +186,7 @@ class DesignTracker:
         return Objective(self._figures(points)[1] if self.costing else None)
 
     def network(self, points: Array) -> "Network | None":
-        """For a stage from `points` to hold."""
+        """The cables' topology that a stage from `points` holds fixed."""
         return self.costing.route(points, "normal") if self.costing else None
 
     def run_stage(

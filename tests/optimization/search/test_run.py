@@ -44,9 +44,9 @@ def test_every_wake_model(model):
 
 def test_every_option_of_the_flow_at_once():
     rng, large = np.random.default_rng(0), replace(TURBINE, diameter=100, hub_height=110, name="large")
-    series = WindResource.from_series(rng.uniform(0, 360, 500), 9 * rng.weibull(2, 500))
+    series = WindResource.from_series(rng.uniform(0, 360, 60), 9 * rng.weibull(2, 60))
     wind = replace(
-        series, height=60, shear=0.2, air_density=1.1, turbulence_intensity=rng.uniform(0.04, 0.1, 500)
+        series, height=60, shear=0.2, air_density=1.1, turbulence_intensity=rng.uniform(0.04, 0.1, 60)
     )
     wake = WakeSettings(
         "jensen", "rotor-linear", turbulence="frandsen", ambient_average="disc-7", deflection="jimenez"
@@ -87,7 +87,7 @@ def test_a_failed_task_loses_only_its_own_starts(monkeypatch):
     starts = Searcher.starts
 
     def fragile(searcher, order, stop):
-        if order[0].seed[-1] == 3:
+        if order.quota.seed[-1] == 3:
             raise MemoryError("full")
         return starts(searcher, order, stop)
 

@@ -12,7 +12,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 _REMEMBERED = 12  # networks
-_SHORTLIST = 4  # places for the substations that get a careful network
+_SHORTLIST = 4  # places for the substations that get a network of the effort `normal`
 _FINAL_ROUTING = {"normal": 2, "best": 60}  # the time of two such networks, in normal ones
 
 

@@ -20,7 +20,7 @@ from wfopt_mdao.plant.validation import Array
 
 _DEPTHS = 64  # at which supports are sized; costs between them are interpolated
 _PARTS = (0.2, 0.5)  # of the site, that the probing layouts fill
-_CAREFUL = 100  # turbines, up to which the probes get a normal network
+_MOST_FOR_NORMAL = 100  # turbines, up to which the probes get a normal network
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Prices:
 
     @classmethod
     def of(cls, case: Case, rules: Rules) -> "Prices":
-        """About a layout that is spread over the site. The same case always gives the same."""
+        """Taken at a layout that is spread over the site. The same case always gives the same prices."""
         rng, appraiser, flow = np.random.default_rng(0), Appraiser(case, strict=False), FarmFlow(case)
         spots = spots_for(rules, case.count, rng)
         points = seeded_start(rules, spots, case.count, rng)
@@ -47,7 +47,7 @@ class Prices:
 
     @classmethod
     def about(cls, appraiser: Appraiser, appraisal: Appraisal, spots: Array) -> "Prices":
-        """The cables' prices are fitted to real networks, of layouts on `spots` near and far from home."""
+        """The cables' prices are fitted to networks on `spots`, near the substations and far off."""
         if appraisal.network is None:
             return cls(appraiser, appraisal)
         stations, count = appraisal.substations, appraisal.network.n_turbines
@@ -59,7 +59,7 @@ class Prices:
             ]
         lengths, costs = [], []
         for points in probes:
-            network = appraiser.route(points, stations, "normal" if count <= _CAREFUL else "quick")
+            network = appraiser.route(points, stations, "normal" if count <= _MOST_FOR_NORMAL else "quick")
             assert network is not None
             lengths.append(proxy_lengths(points, stations))
             costs.append(appraiser.cable_rates(appraisal.cost, network) @ network.lengths)
@@ -86,7 +86,7 @@ class Prices:
 
 
 def proxy_lengths(points: Array, substations: Array) -> tuple[float, float]:
-    """In m: the shortest tree that joins turbines to any substation, and the sum of their ways home."""
-    home = clearance(points, substations)
-    distances = np.block([[cdist(points, points), home[:, None]], [home, np.zeros(1)]])
-    return float(minimum_spanning_tree(distances).sum()), float(home.sum())
+    """In m: the shortest tree that joins turbines to any substation, and their summed distances to one."""
+    nearest = clearance(points, substations)
+    distances = np.block([[cdist(points, points), nearest[:, None]], [nearest, np.zeros(1)]])
+    return float(minimum_spanning_tree(distances).sum()), float(nearest.sum())

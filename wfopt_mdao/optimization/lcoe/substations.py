@@ -13,7 +13,7 @@ from wfopt_mdao.plant.validation import Array
 _RING = np.column_stack([f(np.linspace(0, 2 * np.pi, 36, endpoint=False)) for f in (np.cos, np.sin)])
 _MARGIN = 1e-6  # m beyond the clearance
 _MEDIAN_STEPS = 30
-_STEPS = (1.0, 1.0, 0.5)  # of the usual distance between turbines
+_STEPS = (1.0, 1.0, 0.5)  # the lengths of the trial jumps, in units of the usual distance between turbines
 
 
 def nearest_legal(rules: SpacingRules, points: Array, substations: Array) -> Array:

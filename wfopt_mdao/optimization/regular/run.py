@@ -21,8 +21,10 @@ from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import Array
 
 _GRIDS, _ROUND = 16_000, 400  # screened without a time limit, and in each round
+_MOST_TURNS = 3  # of choosing nodes and of gradients, on one grid
 _FREE_BUDGET = SearchBudget(starts=32, moves=400)  # without a time limit
 # The shares of the time by which the screening, the gradients and the free layout end.
+# By whether there is a free layout to compare.
 _ENDS = {True: (0.45, 0.7, 0.97), False: (0.7, 0.97, 0.97)}
 
 
@@ -109,7 +111,7 @@ class _Run:
                 return perf_counter() < until
 
             tracker.heights, start = heights, list(grid)
-            for turn in range(3):
+            for turn in range(_MOST_TURNS):
                 places = self.screen.reoccupied(grid, cells, going)
                 if not going():
                     return

@@ -17,10 +17,10 @@ from wfopt_mdao.optimization.search.terms import add_values, terms_value
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
-_RESIZES = 5
+_RESIZES = 5  # of a grid, at most
 _DRAWN_SHARE = 0.4  # of a round's grids; the rest are changes to its best
 _FARTHEST, _NEAREST = 0.7, 0.01  # of a cell's side: how far such a change moves the outermost nodes
-_SWEEPS, _MOST_PLACES = 3, 500
+_SWEEPS, _MOST_PLACES = 3, 500  # through all turbines, and empty nodes tried for each
 
 
 class OccupiedGrid(NamedTuple):

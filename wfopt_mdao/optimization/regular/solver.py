@@ -17,7 +17,7 @@ from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.result import NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.stages.objective import Objective
-from wfopt_mdao.optimization.stages.solver import set_up
+from wfopt_mdao.optimization.stages.setup import set_up
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -28,7 +28,7 @@ _STEPS = 8  # kinds of neighbour that are kept apart
 _ENERGY_UNIT = 1 / 300  # of the unwaked farm's, which brings the curvature near one
 _MOST_ITERATES, _PATIENCE = 100, 15
 _TOLERANCE = 1e-5  # scaled
-_HALVINGS, _RESTORATIONS = 12, 60
+_HALVINGS, _RESTORATIONS = 12, 60  # steps of `_last_legal`, and at most of `_restored`
 
 
 @dataclass

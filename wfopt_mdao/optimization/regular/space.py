@@ -1,6 +1,7 @@
 """The grids that a case allows, and their nodes on its site."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -15,8 +16,8 @@ SLACK = TOLERANCE / 10  # m; what a grid may break, so that rounding in a file l
 _HEXAGONAL = math.sqrt(3) / 2  # the least gap between rows, in steps along them, that any lattice needs
 _MOST_ASPECT = 6.0
 _ALIGNED = 0.15  # the share of grids drawn parallel to an edge, which is how a tight site fills
-_EDGES = 6
-_MOST_BOXES = 30
+_EDGES = 6  # the longest of the site's hull
+_MOST_BOXES = 30  # parcels that get a rectangle each
 _ON_GRID = 0.05  # rotor diameters by which a given layout may miss its nodes, as rounded surveys do
 
 
@@ -127,20 +128,50 @@ class GridSpace:
 
     def through_layout(self, points: Array) -> tuple[Grid, Array] | None:
         """If `points` stand on a grid: that grid with an allowed choice of rows, and their cells."""
-        if (fit := fitted_steps(points, _ON_GRID * self.diameter)) is None:
-            return None
-        (first, second), node = fit
-        choices = ((first, second), (second, first), (first + second, first), (first - second, first))
-        for place, row in choices:
-            for shift in (0, 1, -1):
-                grid = Grid.from_steps(place, row + shift * place, node)
-                middle = np.mean(self._settings.rotation or 90)
-                grid = grid._replace(rotation=middle + (grid.rotation - middle + 90) % 180 - 90)
-                allowed = Grid(*np.clip(grid, self.lower, self.upper).tolist())
-                cells = np.rint(grid.cells(points))
-                if np.abs(allowed.nodes(cells) - points).max() <= 2 * _ON_GRID * self.diameter:
-                    return allowed, cells
+        tolerance, middle = _ON_GRID * self.diameter, float(np.mean(self._settings.rotation or 90))
+        for grid in self._grids_through(points, tolerance, middle):
+            turned = grid._replace(rotation=middle + (grid.rotation - middle + 90) % 180 - 90)
+            allowed = Grid(*np.clip(turned, self.lower, self.upper).tolist())
+            cells = np.rint(turned.cells(points))
+            if np.abs(allowed.nodes(cells) - points).max() <= 2 * tolerance:
+                return allowed, cells
         return None
+
+    def _grids_through(self, points: Array, tolerance: float, bearing: float) -> Iterator[Grid]:
+        """Grids with a node at every point, for each choice of rows. Rows toward `bearing` are allowed."""
+        if (fit := fitted_steps(points, tolerance)) is not None:
+            (first, second), node = fit
+            choices = ((first, second), (second, first), (first + second, first), (first - second, first))
+            for place, row in choices:
+                for shift in (0, 1, -1):
+                    yield Grid.from_steps(place, row + shift * place, node)
+        elif (line := _fitted_line(points, tolerance)) is not None:
+            # The line is one row, or else one column. Either way it leaves the other step free.
+            step, node = line
+            length = math.hypot(*step)
+            wide = 2 * max(length, self.rules.spacing / np.linalg.eigvalsh(self.rules.metric)[0])
+            yield Grid.from_steps(step, wide / length * np.array([step[1], -step[0]]), node)
+            by_skew = math.degrees(math.atan2(*step)) - 90 + np.mean(self._settings.skew or 0)
+            for angle in np.radians([by_skew, bearing]):
+                place = wide * np.array([math.sin(angle), math.cos(angle)])
+                if abs(place[0] * step[1] - place[1] * step[0]) > wide * tolerance:
+                    yield Grid.from_steps(place, step, node)
+
+
+def _fitted_line(points: Array, tolerance: float) -> tuple[Array, Array] | None:
+    """The step and a node of one row that has all `points` within `tolerance` (m) of its nodes."""
+    if len(points) == 1:  # any step will do
+        return np.array([0.0, tolerance / _ON_GRID]), points[0]
+    offsets = points - points[0]
+    axis = offsets[np.argmax(np.hypot(*offsets.T))]
+    order = np.argsort(offsets @ axis)
+    gaps = np.hypot(*np.diff(offsets[order], axis=0).T)
+    if gaps.min() <= 2 * tolerance:
+        return None
+    places = np.cumsum([0, *np.rint(gaps / gaps.min())])
+    step, first = np.polyfit(places, offsets[order], 1)
+    errors = np.hypot(*(first + np.outer(places, step) - offsets[order]).T)
+    return (step, points[0] + first) if errors.max() <= tolerance else None
 
 
 def _through(grid: Grid, node: Array) -> Grid:

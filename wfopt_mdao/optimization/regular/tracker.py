@@ -16,9 +16,9 @@ from wfopt_mdao.plant.validation import Array
 
 
 class GridTracker(DesignTracker):
-    """`best` is always `grid.nodes(cells)`, also after the turns of hub heights and yaw.
+    """`best` is always `grid.nodes(cells)`, also after hub heights and yaw were optimized.
 
-    `changed` is called whenever that grid is another.
+    `changed` is called whenever a grid becomes the best.
     """
 
     grid: Grid

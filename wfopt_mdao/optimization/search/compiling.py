@@ -7,7 +7,7 @@ from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.sweep import is_compiled
 from wfopt_mdao.optimization.search.moves import anneal
 from wfopt_mdao.optimization.search.pool import Chain
-from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
+from wfopt_mdao.optimization.search.searcher import KINDS, MovesOrder, Quota, Searcher, StartsOrder
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.turbine import Turbine
@@ -26,6 +26,6 @@ def compile_search(turbine: Turbine) -> None:
     )
     searcher, stop = Searcher(case, 0), np.zeros(1, dtype=bool)
     for turn in range(len(KINDS)):
-        (found,), _ = searcher.starts((Quota((0, turn), count=1), np.empty(0), None), stop)
-    searcher.moves((Quota((0,), count=1), Chain(found, found, 1.0, 1), 1.0, found), stop)
+        (found,), _ = searcher.starts(StartsOrder(Quota((0, turn), count=1), np.empty(0), None), stop)
+    searcher.moves(MovesOrder(Quota((0,), count=1), Chain(found, found, 1.0, 1), 1.0, found), stop)
     FarmFlow(case).energy(*found.points.T)

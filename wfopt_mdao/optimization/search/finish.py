@@ -9,6 +9,7 @@ import numpy as np
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.assignment import kinds_of, swapped
 from wfopt_mdao.optimization.cable_rules import with_substations
+from wfopt_mdao.optimization.deadlines import after
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules
@@ -20,16 +21,16 @@ from wfopt_mdao.plant.validation import Array
 # Beyond this the general optimizers' steps cost far more than the flow, and `auto` leaves them out.
 MOST_FOR_OPTIMIZER = 120
 _POLISHED = 3  # layouts, at most
-_MOST_TURNS = 4
+_MOST_TURNS = 4  # of swapping and climbing
 _TOLERANCE = 1e-5  # of one turbine's energy, gained in five steps
 _MOST_EVALUATIONS = 300.0
-_STIFFENED = 100.0
+_STIFFENED = 100.0  # times the spacing penalty, where pairs are left too close
 
 
 def finish(job: Job, polisher: Polisher, layouts: list[Array], deadline: float) -> None:
     """Polish the best of `layouts` on the case's own model, and end with the exact stage."""
     own_optimizer = job.automatic and job.case.count > MOST_FOR_OPTIMIZER
-    until = deadline if own_optimizer else (perf_counter() + deadline) / 2
+    until = deadline if own_optimizer else after(0.5, deadline)
     settled = sorted(map(polisher.rules.settle, layouts), key=polisher.score, reverse=True)
     # The cheaper model cannot rank the layouts of unlike turbines, so each of those gets its turn.
     for points in settled if kinds_of(job.case).any() else settled[:_POLISHED]:
@@ -47,7 +48,7 @@ def _swap_and_climb(job: Job, polisher: Polisher, points: Array, deadline: float
     """In turn, until no two turbines gain by trading places."""
     kinds = kinds_of(job.case)
     for turn in range(_MOST_TURNS):
-        halfway = (perf_counter() + deadline) / 2
+        halfway = after(0.5, deadline)
         order = swapped(polisher, points, job.initial, halfway, lambda: job.report(1.0, "swapping turbines"))
         if traded := bool(np.any(kinds[order] != kinds)):
             polisher.offer(points := points[order])

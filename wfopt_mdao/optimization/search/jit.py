@@ -13,9 +13,9 @@ _SHARED: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrap
 
 def entry(allocates: bool = False) -> Any:
     """For a function that Python calls. One that is given a random generator `allocates`."""
-    return njit(cache=True, _nrt=allocates, **_SHARED)
+    return njit(**_SHARED | {"cache": True, "_nrt": allocates})
 
 
 def inner(allocates: bool = False, **options: Any) -> Any:
-    """For a function that only compiled code may call. It is cached as part of its callers."""
-    return njit(no_cpython_wrapper=True, _nrt=allocates, **_SHARED, **options)
+    """For a function that only compiled code may call, never Python. It is cached within its callers."""
+    return njit(**_SHARED | {"no_cpython_wrapper": True, "_nrt": allocates} | options)

@@ -18,7 +18,10 @@ from wfopt_mdao.optimization.search.terms import terms_value
 from wfopt_mdao.optimization.search.vectors import copy
 from wfopt_mdao.plant.validation import Array
 
-_RASTER = 300
+_RASTER = 300  # cells along the longer side of a `DistanceMap`
+_MOST_ASPECT = 6.0  # of the gap between rows to the step along them
+_WIDEST_CHANGE, _NARROWEST_SHARE = 0.1, 0.03  # of a gene near the best lattice; the least is a share of it
+_PENALTY_SHARE = 0.1  # of the spacing penalty: pairs that the border pushed together are soon parted
 _GENES = 6  # each in [0, 1]: rotation, aspect, skew, two offsets, size
 
 
@@ -57,16 +60,15 @@ def screen(flow: Frozen, work: Workspace, site: DistanceMap, best: Array, tries:
     for k in range(tries):
         if work.stop[0]:
             break
-        reach = 0.1 * 0.03 ** rng.random()
+        reach = _WIDEST_CHANGE * _NARROWEST_SHARE ** rng.random()
         for gene in range(_GENES):
             near = 2 * k >= tries and record > -math.inf
             genes[gene] = leader[gene] + reach * (2 * rng.random() - 1) if near else rng.random()
-        if not _lay(site, genes, trial, len(best)):
+        if not _lay_out(site, genes, trial, len(best)):
             continue
         pull_inside(work.limits, trial, np.zeros(len(best)))
-        value = energy(flow, work.memory, trial, unused[:0]) - 0.1 * spacing_penalty(
-            work.limits, trial, unused
-        )
+        value = energy(flow, work.memory, trial, unused[:0])
+        value -= _PENALTY_SHARE * spacing_penalty(work.limits, trial, unused)
         value += terms_value(work.terms, trial, len(best), unused)
         if value > record:
             record = value
@@ -77,9 +79,9 @@ def screen(flow: Frozen, work: Workspace, site: DistanceMap, best: Array, tries:
 
 
 @inner(allocates=True)
-def _lay(site: DistanceMap, genes: Array, points: Array, count: int) -> bool:
+def _lay_out(site: DistanceMap, genes: Array, points: Array, count: int) -> bool:
     """Put in `points` the `count` points of a lattice that lie deepest in the site, if it has as many."""
-    angle, aspect = math.pi * genes[0], 6.0 ** genes[1]
+    angle, aspect = math.pi * genes[0], _MOST_ASPECT ** genes[1]
     side = math.sqrt(site.area / count * site.overspill ** (0.2 + 0.8 * genes[5]))
     step, gap = side / math.sqrt(aspect), side * math.sqrt(aspect)  # within a row, and between rows
     columns, rows = site.distance.shape

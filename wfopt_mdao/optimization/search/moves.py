@@ -17,7 +17,9 @@ from wfopt_mdao.plant.validation import Array
 
 _RESCORED = 12  # one spot in this many is scored again after each insertion
 _MOST_EVALUATIONS = 400.0  # a whole number would have Numba compile `advance` again, for this value alone
-_SHIFTS = 0.08  # of the moves
+_SHIFTS = 0.08  # the share of moves that slide the whole layout
+_MOST_REMOVED, _MOST_SHIFTED_OUT = 6, 7  # turbines that a move puts back
+_LONGEST_SHIFT = 4  # rotor diameters
 
 
 class Workspace(NamedTuple):
@@ -65,7 +67,7 @@ def fill(
             count = len(spots)
         else:
             count = min(max(len(spots) // _RESCORED, 16), len(spots))
-            _lead(live, score, count)
+            _best_first(live, score, count)
         gains(flow, work.memory, present, own, live[:count], fresh)
         best = 0
         for k in range(count):
@@ -98,17 +100,15 @@ def anneal(
     trial, chosen, downhill = np.empty((n, 2)), np.empty((tried, 2)), 0
     for move in range(moves):
         copy(layouts[0], trial, n)
-        removed = min(1 + int(6 * rng.random() ** 1.5), n)
+        removed = min(1 + int(_MOST_REMOVED * rng.random() ** 1.5), n)
         if rng.random() < _SHIFTS:
             removed = _shift(work.limits, trial, rng)
         else:
-            _send_last(trial, removed, rng.random() < 0.5, rng)
+            _move_to_end(trial, removed, rng.random() < 0.5, rng)
         first = int(rng.random() * len(spots))  # the spots are shuffled, so any run of them is a fair sample
         for k in range(tried):
-            chosen[k, 0], chosen[k, 1] = (
-                spots[(first + k) % len(spots), 0],
-                spots[(first + k) % len(spots), 1],
-            )
+            at = (first + k) % len(spots)
+            chosen[k, 0], chosen[k, 1] = spots[at, 0], spots[at, 1]
         fill(flow, work, trial, n - removed, chosen, 10 * temperature * rng.random(), rng)
         if work.stop[0]:
             return move, downhill
@@ -129,7 +129,7 @@ def _shift(limits: Constraints, points: Array, rng: Any) -> int:
     It takes a lattice to another offset, which moving a few turbines at a time never does.
     """
     n, angle = len(points), 2 * math.pi * rng.random()
-    length = 4 * limits.diameter * rng.random()
+    length = _LONGEST_SHIFT * limits.diameter * rng.random()
     for i in range(n):
         points[i, 0] += length * math.cos(angle)
         points[i, 1] += length * math.sin(angle)
@@ -138,30 +138,29 @@ def _shift(limits: Constraints, points: Array, rng: Any) -> int:
     pull_inside(limits, pulled, lost)
     for i in range(n):
         lost[i] = math.hypot(points[i, 0] - pulled[i, 0], points[i, 1] - pulled[i, 1])
-    count = min(int(8 * rng.random()), n)
-    _lead(pulled, lost, count)
+    count = min(int((_MOST_SHIFTED_OUT + 1) * rng.random()), n)
+    _best_first(pulled, lost, count)
     for i in range(n):
         points[i, 0], points[i, 1] = pulled[n - 1 - i, 0], pulled[n - 1 - i, 1]
     return count
 
 
 @inner()
-def _send_last(points: Array, count: int, together: bool, rng: Any) -> None:
+def _move_to_end(points: Array, count: int, together: bool, rng: Any) -> None:
     """Put `count` turbines at the end: any at random, or some that stand `together`."""
     n = len(points)
     for end in range(n - 1, n - 1 - count, -1):
         pick, least = int(rng.random() * (end + 1)), math.inf
         for i in range(end + 1 if together and end < n - 1 else 0):
-            gap = math.hypot(points[i, 0] - points[n - 1, 0], points[i, 1] - points[n - 1, 1]) * (
-                1 + rng.random()
-            )
+            gap = math.hypot(points[i, 0] - points[n - 1, 0], points[i, 1] - points[n - 1, 1])
+            gap *= 1 + rng.random()
             if gap < least:
                 pick, least = i, gap
         _swap(points, pick, end)
 
 
 @inner()
-def _lead(spots: Array, score: Array, count: int) -> None:
+def _best_first(spots: Array, score: Array, count: int) -> None:
     """Bring the `count` best spots to the front."""
     for front in range(count):
         best = front

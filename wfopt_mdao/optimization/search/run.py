@@ -18,7 +18,7 @@ from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.search.finish import finish
 from wfopt_mdao.optimization.search.idle import IdleTurbines
 from wfopt_mdao.optimization.search.pool import SAME, Found, Pool
-from wfopt_mdao.optimization.search.searcher import KINDS, Quota, Searcher
+from wfopt_mdao.optimization.search.searcher import KINDS, MovesOrder, Quota, Searcher, StartsOrder
 from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.optimization.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
@@ -28,6 +28,7 @@ from wfopt_mdao.plant.validation import Array
 _STARTS_SHARE = 0.2  # of the search's time
 _ROUND = 1.0  # s
 _COUNTED_TASKS, _COUNTED_STARTS, _COUNTED_MOVES = 8, 8, 100  # in a round, and in each of its tasks
+_LEADING_ODDS = 6  # times as often is the best start's kind drawn as another
 _FINALISTS = 8
 _SCORING_EVALUATIONS = 4  # for the step under way at the deadline, and the result's figures
 # A search by time ends early only on a farm of a few turbines, which it soon exhausts.
@@ -42,6 +43,7 @@ def place_turbines(job: Job) -> None:
 
 
 def search_with(job: Job, polisher: Polisher) -> None:
+    """Starts, then moves, then the finish. Every new best layout is offered to `polisher`."""
     if perf_counter() >= job.deadline:
         job.notes.append("the time limit left no time to search")
         return
@@ -65,6 +67,8 @@ def search_with(job: Job, polisher: Polisher) -> None:
 
 
 class _Search:
+    """Starts and moves end by `deadline`, and the finish by `end`."""
+
     def __init__(self, job: Job, polisher: Polisher) -> None:
         self.job, self.polisher = job, polisher
         budget = job.case.optimize.search
@@ -113,12 +117,13 @@ class _Search:
             if not budget and pool.starts >= _ENOUGH_STARTS * self.job.case.count**2:
                 break
             left = budget.starts - pool.rounds * _COUNTED_TASKS * _COUNTED_STARTS if budget else 0
-            leading = np.array([bool(pool.best) and pool.best[0].kind == kind for kind in KINDS])
-            odds = (1 + 5 * leading) / (1 + 5 * leading).sum()
+            leading = pool.best[0].kind if pool.best else None
+            weights = np.array([_LEADING_ODDS if kind == leading else 1 for kind in KINDS])
+            odds = weights / weights.sum()
             first = self.job.case.layout and not pool.rounds
             given = self.job.initial[self.idle.searched] if first else None
             quotas = self._quotas(min(left, _COUNTED_TASKS * _COUNTED_STARTS), until)
-            orders = [(quota, odds, None if k else given) for k, quota in enumerate(quotas)]
+            orders = [StartsOrder(quota, odds, None if k else given) for k, quota in enumerate(quotas)]
             for batch in filter(None, self._round(Searcher.starts, orders)):
                 pool.add(batch[0])
                 pool.starts += batch[1]
@@ -141,7 +146,7 @@ class _Search:
             # However long a chain is, it has cooled when the budget ends.
             step = count / left if budget else quotas[0].seconds / (self.deadline - now)
             orders = [
-                (q, chain, chain.part + step * (1 - chain.part), pool.best[0])
+                MovesOrder(q, chain, chain.part + step * (1 - chain.part), pool.best[0])
                 for q, chain in zip(quotas, pool.chains, strict=False)
             ]
             outcomes = self._round(Searcher.moves, orders)

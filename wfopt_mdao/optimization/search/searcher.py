@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,13 +27,16 @@ KINDS = ("greedy", "lattice", "mixed")
 
 # Energies are in units of one unwaked turbine's.
 _ROUGH, _FINE = 2e-3, 3e-4  # the gain of five steps at which a polish ends
-_GREEDY_NOISE = 0.01
-_WEC = (3.0, 2.0, 1.5)
+_GREEDY_NOISE = 0.01  # added at random to a spot's score, at most
+_WEC = (3.0, 2.0, 1.5)  # unless the case lists stages
 _LATTICES = 150  # screened for each start
 _SPOTS_TRIED = 500  # in each move
 _BATCH = 10  # moves between changes of temperature
-# A chain first finds the temperature at which this share of its moves lead downhill, and then cools.
-_DOWNHILL, _WARM_PART, _COOLING, _FEEDBACK = 0.07, 0.35, 8.0, 0.1
+# A chain first finds the temperature at which `_DOWNHILL` of its moves lead downhill, and then cools.
+_DOWNHILL = 0.07
+_WARM_PART = 0.35  # of the chain, before it cools
+_COOLING = 8.0  # the ratio of its warm temperature to its last
+_FEEDBACK = 0.1  # the warm temperature's relative change for each downhill move too few
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,19 @@ class Quota:
     seed: tuple[int, ...]
     count: float = math.inf
     seconds: float = math.inf
+
+
+class StartsOrder(NamedTuple):
+    quota: Quota
+    odds: Array  # of each of `KINDS`
+    given: Array | None  # a layout to polish as well
+
+
+class MovesOrder(NamedTuple):
+    quota: Quota
+    chain: Chain
+    due: float  # the least part of its cooling that the chain should have reached by the end
+    leader: Found  # the search's best layout
 
 
 class Searcher:
@@ -67,15 +84,14 @@ class Searcher:
             self._limits, self._terms, scratch(everyone), new_ascent(self._limits, self._count), stop
         )
 
-    def starts(self, order: tuple[Quota, Array, Array | None], stop: Flag) -> tuple[list[Found], int]:
-        """The best starts of a batch, and their count. `order` has each kind's odds, and any given layout."""
+    def starts(self, order: StartsOrder, stop: Flag) -> tuple[list[Found], int]:
+        """The best starts of a batch, and their count."""
         quota, odds, given = order
         work, rng = self._workspace(stop), np.random.default_rng(quota.seed)
         until = perf_counter() + quota.seconds
         found: list[Found] = []
-        widened: tuple[float, ...]
-        for widened in (self._wec, ()) if given is not None else ():
-            found.append(self._polished("given", work, given - self.origin, widened))
+        if given is not None:
+            found = [self._polished("given", work, given - self.origin, wec) for wec in (self._wec, ())]
         count = 0
         while count < quota.count and not stop[0] and (count == 0 or perf_counter() < until):
             # Each kind gets an early turn, since a large farm has time for few starts.
@@ -105,11 +121,8 @@ class Searcher:
             polish(self._flows[wec], work, points, _ROUGH, -math.inf)
         return Found(polish(self._flows[1.0], work, points, _FINE, -math.inf), points, kind)
 
-    def moves(self, order: tuple[Quota, Chain, float, Found], stop: Flag) -> tuple[Chain, Found]:
-        """The chain after some more moves, and the search's leader with what it gained from the chain.
-
-        `order` also has the least part that the chain should reach by then.
-        """
+    def moves(self, order: MovesOrder, stop: Flag) -> tuple[Chain, Found]:
+        """The chain after some more moves, and the search's leader with what it gained from the chain."""
         quota, chain, due, leader = order
         work, rng, began = self._workspace(stop), np.random.default_rng(quota.seed), perf_counter()
         layouts = np.array([chain.present.points, chain.best.points])
@@ -139,6 +152,7 @@ class Searcher:
         return replace(chain, present=present, best=best, temperature=warm, part=part, moves=moves), leader
 
     def _grafted(self, work: Workspace, leader: Found, donor: Array, rng: np.random.Generator) -> Found:
+        """The leader with a region of `donor`, if that gains."""
         points = spliced(leader.points, donor, rng)
         value = polish(self._flows[1.0], work, points, _FINE, leader.value)
         return Found(value, points, leader.kind) if value > leader.value else leader

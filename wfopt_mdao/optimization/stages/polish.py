@@ -1,12 +1,14 @@
 """The staged gradient method: from any start to a legal local optimum."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from time import perf_counter
 
 import numpy as np
 
 from wfopt_mdao.geometry.boundary import Boundary
+from wfopt_mdao.optimization.deadlines import after
+from wfopt_mdao.optimization.progress import Report
 from wfopt_mdao.optimization.repair import repair
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.spots import spots_for
@@ -15,7 +17,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
 
-_EXACT_ROUNDS = 3
+_EXACT_ROUNDS = 3  # the exact stage runs again after a repair, or where the network has changed
 
 
 class Polisher(DesignTracker):
@@ -42,7 +44,7 @@ class Polisher(DesignTracker):
         points: Array,
         stages: Sequence[Stage],
         deadline: float = math.inf,
-        report: Callable[[float, str], object] = lambda share, label: None,
+        report: Report = lambda share, label: None,
     ) -> Array:
         """Run `stages`, then the exact one, and return the repaired end. `deadline` is by `perf_counter`."""
         total = len(stages) + 1
@@ -63,7 +65,7 @@ class Polisher(DesignTracker):
                 points = run(index, points)
                 if index < len(stages) - 1:
                     self.mend(points)  # so that a run cut short has something to show
-        points, _ = self.mend(points, (perf_counter() + deadline) / 2)
+        points, _ = self.mend(points, after(0.5, deadline))
         for _ in range(_EXACT_ROUNDS):
             if perf_counter() >= deadline:
                 break

@@ -1,25 +1,23 @@
 """One gradient stage, on an OpenMDAO problem that is set up once."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import TYPE_CHECKING
 
 import numpy as np
-import openmdao.api as om
-from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.boundary import Boundary
-from wfopt_mdao.geometry.spacing import Pairs, all_pairs, near_pairs, pair_distances
+from wfopt_mdao.geometry.spacing import all_pairs
 from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS
-from wfopt_mdao.optimization import inspection
 from wfopt_mdao.optimization.drivers.choice import make_driver
 from wfopt_mdao.optimization.heights import HeightBounds
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.rules import Rules, SpacingRules
 from wfopt_mdao.optimization.stages.objective import SUBSTATION_LIMITS, Objective, free_substations
+from wfopt_mdao.optimization.stages.pairs import closest_pairs
+from wfopt_mdao.optimization.stages.setup import set_up
 from wfopt_mdao.optimization.stages.sparsity import stage_coloring
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
@@ -55,8 +53,8 @@ class StageRun:
     points: Array  # the best iterate; it may break the constraints slightly
     heights: Array  # m, of the same iterate
     deadline: float
-    least_gain: float  # scaled
-    tick: Callable[[float], object]
+    least_gain: float  # scaled, over `_PATIENCE` iterates
+    tick: Callable[[float], object]  # told the share done
     merits: list[float] = field(default_factory=list)  # of the best iterate, after each iterate
     evaluations: int = 0
     converged: bool = False
@@ -89,10 +87,10 @@ class StageSolver:
         self._bounds = bounds = HeightBounds.of(case)
         self._heights = bounds.clip(case.fleet.hub_heights[: case.count])
         placed = rules if isinstance(rules, Rules) and "position" in case.optimize.variables else None
-        self._moves, free = placed is not None, bounds.free
+        self._moves = placed is not None
         self._stations = len(rules.cables.given) if placed and rules.cables and rules.cables.free else 0
-        self.variables = ("position",) * self._moves + ("hub_height",) * bool(free.size)
-        self.variables += ("substation",) * bool(self._stations)
+        moving = {"position": self._moves, "hub_height": bounds.free.size, "substation": self._stations}
+        self.variables = tuple(name for name, moves in moving.items() if moves)
         every = all_pairs(len(case.fleet.names) if placed else 0)
         every = every[every[:, 0] < case.count]
         self._pairs = every[: _PAIRS_PER_TURBINE * case.count].copy() if form == "near" else every
@@ -105,7 +103,15 @@ class StageSolver:
             pairs=self._pairs,
             yaw_schedule=scheduled,
         )
-        model = problem.model
+        self._declare(placed)
+        problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
+        if optimizer == "ipopt":
+            problem.driver.opt_settings.update(_IPOPT)
+        set_up(problem, "rev")
+
+    def _declare(self, placed: Rules | None) -> None:
+        """The design variables and constraints. `placed` holds the site, where the turbines move."""
+        model, bounds, free, form = self.problem.model, self._bounds, self._bounds.free, self._form
         if placed:
             centres = np.reshape(placed.site.bounds, (2, 2)).mean(axis=0)
             for name, centre in zip(POSITIONS, centres, strict=True):
@@ -118,13 +124,9 @@ class StageSolver:
         if self._spaced and form == "ks":
             model.add_constraint("spacing_ks", upper=0, ref=self._length)
         elif self._spaced:
-            model.add_constraint("turbine_spacing", lower=rules.spacing, ref=self._length)
+            model.add_constraint("turbine_spacing", lower=self._rules.spacing, ref=self._length)
         if placed and self._stations:
             free_substations(model, placed.boundary, self._stations, centres, self._length)
-        problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
-        if optimizer == "ipopt":
-            problem.driver.opt_settings.update(_IPOPT)
-        set_up(problem, "rev")
 
     def solve(
         self,
@@ -190,7 +192,7 @@ class StageSolver:
         points = np.column_stack([problem.get_val(name) for name in POSITIONS])
         merit = self._objective.value(problem) / self._energy if np.isfinite(points).all() else -math.inf
         if self._moves and math.isfinite(merit):
-            limits = ("boundary_distances", *SUBSTATION_LIMITS * bool(self._stations))
+            limits = ("boundary_distances", *(SUBSTATION_LIMITS if self._stations else ()))
             outside = np.maximum(np.concatenate([problem.get_val(name) for name in limits]), 0)
             broken = np.append(outside, self._rules.crowded(points)[1]) / self._length
             merit -= _PENALTY * broken.sum() + _STEEPER * broken @ broken
@@ -224,30 +226,3 @@ class StageSolver:
         crowded = self._rules.crowded(points)[0]
         key = np.array([self._count + len(self._rules.fixed), 1])
         return len(crowded) <= len(self._pairs) and not np.isin(crowded @ key, self._pairs @ key).all()
-
-
-def set_up(problem: om.Problem, mode: str) -> None:
-    """Make a problem that has its driver ready to run, and to be recorded or drawn if that was asked."""
-    if "singular_jac_behavior" in problem.driver.options:  # a turbine that meets no wake is no fault
-        problem.driver.options["singular_jac_behavior"] = "ignore"
-    inspection.attach(problem)
-    with warnings.catch_warnings():
-        # OpenMDAO advises a mode by counting variables and constraints, not their colors.
-        warnings.filterwarnings("ignore", "Inefficient choice", om.DerivativesWarning)
-        problem.setup(mode=mode)
-        problem.final_setup()
-    inspection.ready(problem)
-
-
-def closest_pairs(points: Array, count: int, own: int | None = None) -> Pairs:
-    """The `count` closest pairs (count, 2), each with its lower index first, and that one below `own`."""
-    if not count:
-        return all_pairs(0)
-    x, y = points.T
-    within = max(np.median(KDTree(points).query(points, 2)[0][:, 1]), 1.0)
-    while True:
-        pairs = near_pairs(x, y, within)
-        if len(pairs := pairs[pairs[:, 0] < (own or len(points))]) >= count:
-            break
-        within *= 1.5
-    return pairs[np.argsort(pair_distances(x, y, pairs)[0], kind="stable")[:count]]

@@ -8,7 +8,7 @@ from time import perf_counter
 
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.task_runner import TaskRunner
-from wfopt_mdao.optimization.topology.chooser import Chain, Chooser, Cooling, Goal
+from wfopt_mdao.optimization.topology.chooser import Chain, Chooser, Cooling, CoolingOrder, Goal
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -20,6 +20,8 @@ _PACKING_MOVES = 2000  # for each candidate
 
 
 class Annealer:
+    """With `counted`, a chain's length is a count of moves, and its result does not depend on the clock."""
+
     def __init__(self, job: Job, case: Case, points: Array, counted: bool) -> None:
         self.job, self.counted = job, counted
         self.runner = TaskRunner(job.workers, partial(Chooser, case, points))
@@ -51,12 +53,11 @@ class Annealer:
                 (goal, cooling), chain = plans[k], chains[k]
                 seed = (self.job.seed, state["rounds"], k)
                 if self.counted:
-                    orders.append(
-                        (goal, chain, cooling, seed, min(chain.part + 1 / _COUNTED_ROUNDS, 1), math.inf)
-                    )
+                    until = min(chain.part + 1 / _COUNTED_ROUNDS, 1)
+                    orders.append(CoolingOrder(goal, chain, cooling, seed, until, math.inf))
                 else:
                     timed = replace(cooling, seconds=max(left, 1e-3) / (1 - chain.part))
-                    orders.append((goal, chain, timed, seed, 1.0, _ROUND))
+                    orders.append(CoolingOrder(goal, chain, timed, seed, 1.0, _ROUND))
             ends = self.runner.map(Chooser.cool, orders, deadline, lambda: tell(chains))
             for k, end in zip(going, ends, strict=True):
                 if end is None:

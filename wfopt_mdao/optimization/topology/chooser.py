@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ from wfopt_mdao.plant.validation import Array
 
 _NEIGHBOURS = 12  # to which a turbine may shift
 _STRENGTHS = (0.2, 5.0)  # the limits of calibration
-_FORGOTTEN, _QUENCHED = 0.3, 0.98  # the parts of a chain by which its start is lost, and its temperature
+_FORGOTTEN, _QUENCHED = 0.3, 0.98  # the parts of a chain from which its best counts, and it only climbs
 _PAIRS_IN_A_BATCH = 2e6  # some milliseconds' work
 _SAMPLE = 400  # moves from which a temperature is found
 
@@ -59,6 +60,17 @@ class Cooling:
     cold: float
     moves: float
     seconds: float = math.inf
+
+
+class CoolingOrder(NamedTuple):
+    """Take a chain further, until the part `until` of its cooling or for `seconds`."""
+
+    goal: Goal
+    chain: Chain
+    cooling: Cooling
+    seed: tuple[int, ...]
+    until: float
+    seconds: float
 
 
 class Chooser:
@@ -128,9 +140,8 @@ class Chooser:
                 return float(np.median(steps))
         return 0.0
 
-    def cool(self, order: tuple[Goal, Chain, Cooling, tuple[int, ...], float, float], stop: Flag) -> Chain:
-        """Take a chain further, until the part `until` or for `pause` seconds. `seed` starts its draws."""
-        goal, chain, cooling, seed, until, pause = order
+    def cool(self, order: CoolingOrder, stop: Flag) -> Chain:
+        goal, chain, cooling, seed, until, seconds = order
         began, rng, part = perf_counter(), np.random.default_rng(seed), chain.part
         problem, choice, value = self.set_up(goal, chain.members)
         record = self.value(goal, chain.best) if len(chain.best) >= goal.least else -math.inf
@@ -138,7 +149,7 @@ class Chooser:
         best[: len(chain.best)] = chain.best
         work = (len(chain.members) + 10) * (1 + len(choice.arriving) / 10)
         batch = math.ceil(min(max(_PAIRS_IN_A_BATCH / work, 64), cooling.moves / 100, 8192))
-        while part < until and not stop[0] and (now := perf_counter()) < began + pause:
+        while part < until and not stop[0] and (now := perf_counter()) < began + seconds:
             temperature = cooling.hot * (cooling.cold / (cooling.hot or 1)) ** part * (part < _QUENCHED)
             anneal(problem, choice, rng.random((batch, 4)), temperature, values, best, stop)
             if part < _FORGOTTEN or choice.size[0] < goal.least:

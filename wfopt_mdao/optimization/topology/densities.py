@@ -1,7 +1,6 @@
 """Pollini's relaxed problem, solved with a rising penalty (section 3)."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
 from time import perf_counter
@@ -15,6 +14,7 @@ from wfopt_mdao.geometry.spacing import Pairs
 from wfopt_mdao.groups.topology import TopologyGroup
 from wfopt_mdao.optimization.drivers.mma import MmaDriver
 from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
+from wfopt_mdao.optimization.progress import Report
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array, InputError
 
@@ -59,7 +59,7 @@ def solve_densities(
     solver: str,
     settings: TopologySettings,
     deadline: float = math.inf,
-    report: Callable[[float, str], object] = lambda share, label: None,
+    report: Report = lambda share, label: None,
 ) -> Relaxed:
     """The densities for a count within `bounds`, that keep `pairs` apart. `deadline` is by `perf_counter`."""
     size, penalties = len(flow.points), settings.penalties

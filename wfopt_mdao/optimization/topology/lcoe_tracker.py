@@ -69,7 +69,7 @@ class LcoeChoiceTracker(ChoiceTracker):
             ours, theirs = polisher.costing.appraise(*reached, "final"), costing.appraise(*given, "final")
             if ours.lcoe_per_mwh <= theirs.lcoe_per_mwh:
                 return
-        tracker = self.show(self.given, case)
+        tracker = self.hand_over(self.given, case)
         assert tracker.costing
         tracker.costing.substations = costing.substations
         tracker.impose(self.given)

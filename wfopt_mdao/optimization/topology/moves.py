@@ -1,5 +1,6 @@
 """Adding, dropping and swapping turbines in Numba, each scored by the wakes that it changes.
 
+A choice is a set of candidates, its `members`, that have a turbine.
 A move is a pair of candidates, (old, new). Without an old one it adds, and without a new one it drops.
 A choice's value is its energy less its candidates' costs, in the unit of `flow.candidates.kernel`.
 Constants are passed as NumPy scalars, since Numba would compile a function anew for each literal.

@@ -8,6 +8,7 @@ from time import perf_counter
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.optimization.deadlines import after
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.rules import Rules
@@ -18,12 +19,12 @@ from wfopt_mdao.optimization.topology.candidates import candidate_points
 from wfopt_mdao.optimization.topology.chooser import Goal
 from wfopt_mdao.optimization.topology.densities import choose_solver
 from wfopt_mdao.optimization.topology.descent import TRIALS
-from wfopt_mdao.optimization.topology.selection import Selection, after
+from wfopt_mdao.optimization.topology.selection import Selection
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array, InputError
 
-# Of the time left when each step begins
+# The share that each step gets of the time that is left when it begins.
 _BEFORE_RELEASE, _BEFORE_SEARCH = 0.6, 0.4
 _DENSITIES, _COUNT, _SWEEP = 0.2, 0.7, 0.6
 _DESCENT = (0.04, 0.3)  # least and most
@@ -55,7 +56,7 @@ def place_turbines(job: Job, cost: Array | float = 0.0) -> None:
         job.notes.append(f"only {len(first)} turbines were fitted on the candidates, and {least} are needed")
         room = KDTree(points[first]).query(points)[0]
         best = np.vstack([points[first], spread(points, room, least - len(first))])
-        choices.show(best)
+        choices.hand_over(best)
     if selection.failures:
         job.notes.append(f"{len(selection.failures)} annealing chains failed: {selection.failures[0]}")
     if settings.release:
@@ -90,7 +91,7 @@ def _select(selection: Selection, solver: str, deadline: float) -> None:
 def _release(selection: Selection, best: Array) -> None:
     """Polish the positions, with the count held. A given layout that is legal and better is kept."""
     job, choices = selection.job, selection.choices
-    polisher = choices.show(best, job.case)
+    polisher = choices.hand_over(best, job.case)
     if job.case.optimize.stages is None:
         chosen = copy(job)  # as if it had always had this count
         chosen.case, chosen.initial = polisher.case, polisher.best

@@ -1,4 +1,4 @@
-"""The steps from candidates to the best choice among them. Each leaves its work in the choices."""
+"""The steps from candidates to the best choice among them. Each offers its work to a `ChoiceTracker`."""
 
 import math
 from dataclasses import asdict, replace
@@ -6,6 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
+from wfopt_mdao.optimization.deadlines import after
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, StageRecord
 from wfopt_mdao.optimization.topology.annealing import Annealer
@@ -26,18 +27,13 @@ _SWEEP_COUNTS = 12
 _PACKING = 0.2  # of the sweep's time, at most
 
 
-def after(share: float, deadline: float) -> float:
-    """When this share of the time left has passed."""
-    now = perf_counter()
-    return now + float(share) * (deadline - now)
-
-
 class Selection:
     """Deadlines are by `perf_counter`. What a resumed run needs is in `job.state`."""
 
     def __init__(self, job: Job, case: Case, settings: TopologySettings, points: Array, goal: Goal) -> None:
         self.job, self.case, self.settings, self.points, self.goal = job, case, settings, points, goal
-        self.least, self.most, kind = goal.least, goal.most, ChoiceTracker
+        self.least, self.most = goal.least, goal.most
+        kind = ChoiceTracker
         if case.optimize.objective == "lcoe":
             from wfopt_mdao.optimization.topology.lcoe_tracker import LcoeChoiceTracker
 
@@ -184,10 +180,8 @@ class Selection:
         self.job.details["sweep"] = sorted([*curve, best], key=lambda point: point["count"])
 
     def _point(self, members: list[int]) -> dict[str, float]:
-        point, lcoe = (
-            {"count": len(members), "aep_gwh": self.choices.aep(members) / GWH},
-            self.choices.lcoe(members),
-        )
+        point = {"count": len(members), "aep_gwh": self.choices.aep(members) / GWH}
+        lcoe = self.choices.lcoe(members)
         return point if lcoe is None else point | {"lcoe_per_mwh": lcoe}
 
     def _calibrate(self) -> None:

@@ -69,15 +69,15 @@ class ChoiceTracker:
         """Go back to the given layout, which is legal, if it is better than the polisher's best."""
         reached = polisher.best_aep_gwh
         if reached is None or self.aep_at(self.given) > GWH * reached:
-            self.show(self.given, self._job.case)
+            self.hand_over(self.given, self._job.case)
 
     def publish(self) -> None:
         """Hand the best choice to the job. A new tracker takes time, so this is not done at each gain."""
         if self.best is not self._published and self.best:
             self._job.state["best"] = self._published = self.best
-            self.show(self._points[self.best])
+            self.hand_over(self._points[self.best])
 
-    def show(self, points: Array, case: Case | None = None) -> Polisher:
+    def hand_over(self, points: Array, case: Case | None = None) -> Polisher:
         """Make `points` the job's best layout. A new count, or another `case`, gets a new tracker."""
         job, given = self._job, self.given
         case = case or self._case

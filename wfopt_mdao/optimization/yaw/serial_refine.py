@@ -17,7 +17,7 @@ Candidates = Callable[[YawProblem, Array], list[Array]]  # angles to try, given 
 # A rough Gaussian wake, in diameters. It only plans the steps: every angle is judged by the case's model.
 _WIDTH, _GROWTH, _STEERING = 0.35, 0.03, 0.4
 _FELT = 0.01  # of the peak deficit at the rotor
-_SHARED = 0.05
+_SHARED = 0.05  # likewise: two turbines whose wakes are this deep at one rotor take different steps
 
 
 def across_range(problem: YawProblem, angles: Array) -> list[Array]:
