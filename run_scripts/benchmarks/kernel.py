@@ -26,18 +26,19 @@ SPACING = 7  # rotor diameters, as at Horns Rev 1
 def seconds_per_number(operation: Callable[[Any], Any]) -> float:
     """The least time that one core takes for an operation, when none waits for another's result."""
     from wfopt_mdao.flow.formula.machine import LANES
-    from wfopt_mdao.flow.formula.records import aligned_zeros, compile_assignments, slot
+    from wfopt_mdao.flow.formula.records import Banks, aligned, compile_assignments, slot
 
     vectors, targets = 8, np.zeros(20_000, np.int32)
     assignment = {slot("target", "result"): operation(slot("target", "operand"))}
-    function = compile_assignments(assignment, ("operand", "result"), (), True, vectors, vectors)
-    run = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)(function.address)
-    record = aligned_zeros(2 * vectors * LANES)
+    banks = Banks(("operand", "result"), depth=vectors)
+    function = compile_assignments(assignment, banks, each_target=True, width=vectors)
+    run = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 6)(function.address)
+    record = aligned(2 * vectors * LANES)
     record[:] = np.random.default_rng(0).uniform(1, 2, record.size)
     times = []
     for _ in range(50):
         start = time.perf_counter()
-        run(0, record.ctypes.data, 0, targets.ctypes.data, targets.size)
+        run(0, record.ctypes.data, 0, 0, targets.ctypes.data, targets.size)
         times.append(time.perf_counter() - start)
     return min(times) / (targets.size * vectors * LANES)
 

@@ -3,6 +3,7 @@
 import tracemalloc
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 import shapely
@@ -130,16 +131,21 @@ def test_turbines_move_toward_the_windier_ground():
     np.testing.assert_allclose(optimize(case).x, 2200, atol=30)
 
 
-def test_a_long_series_keeps_nothing_for_each_turbine_and_condition():
+def test_a_long_series_keeps_nothing_for_each_turbine_and_condition(monkeypatch):
     random, (x, y) = np.random.default_rng(0), np.meshgrid(X[1:-1], Y)
-    wind = WindResource.from_series(random.uniform(0, 360, 10_000), np.full(10_000, 8))
-    flow = FarmFlow(Case(turbine=TURBINE, wind=wind.with_grid(random_grid(False)), count=x.size))
-    flow.energy(x.ravel(), y.ravel(), gradient=True)  # compiles
-    tracemalloc.start()
-    flow.energy(x.ravel(), y.ravel(), gradient=True)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 8 * x.size * len(wind) / 4
+
+    def peak(conditions):
+        wind = WindResource.from_series(random.uniform(0, 360, conditions), np.full(conditions, 8))
+        flow = FarmFlow(Case(turbine=TURBINE, wind=wind.with_grid(random_grid(False)), count=x.size))
+        flow.energy(x.ravel(), y.ravel(), gradient=True)  # compiles
+        tracemalloc.start()
+        flow.energy(x.ravel(), y.ravel(), gradient=True)
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    monkeypatch.setattr(numba, "get_num_threads", lambda: 1)  # each thread has memory of its own
+    assert peak(20_000) - peak(10_000) < 8 * x.size * 10_000 / 4
 
 
 def test_given_turbines_must_be_on_the_data_but_a_step_may_leave_them():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.farms import farm_case
-from wfopt_mdao import WakeSettings
+from wfopt_mdao import InputError, WakeSettings
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.sweep import TANGENT, runner
+from wfopt_mdao.flow.sweep import ADJOINT, TANGENT, runner
 
 # In a west wind the second rotor is where the deficit is capped, and the third is abreast of the first.
 X, Y = np.array([0, 130, 0, 700, 1300, 1900.0]), np.array([0, 10, 120, 40, -30, 90.0])
@@ -59,3 +59,35 @@ def test_pairs_are_counted_in_each_condition_and_pass():
     assert flow.sweep.pairs == 3 * 5
     flow.energy(x, y, gradient=True)
     assert flow.sweep.pairs == 3 * 5 + 2 * 3 * 5
+
+
+@pytest.mark.parametrize("mode", [TANGENT, ADJOINT])
+def test_a_farm_too_large_for_the_tape_has_the_same_derivatives(monkeypatch, mode):
+    seed, field = (
+        ({"d x": np.arange(6.0)}, "d speed") if mode == TANGENT else ({"d energy": np.ones(6)}, "d x")
+    )
+    found = []
+    for room in (runner._TAPE_BYTES, 0):
+        monkeypatch.setattr(runner, "_TAPE_BYTES", room)
+        flow = FarmFlow(farm_case(X, Y, [[266.0], [270]], np.linspace(4, 12, 11)))
+        found.append(flow.sweep.run(flow.design(X, Y) | seed, fields=(field,), mode=mode)[field])
+        (program,) = flow.sweep._programs.values()
+        assert bool(program.banks.pair) == bool(room)
+    assert_same(*found)
+
+
+def test_a_kernel_that_returns_after_every_chunk_does_them_all(monkeypatch):
+    monkeypatch.setattr(runner, "_CHUNK_WORK", 1)
+    flow = FarmFlow(farm_case(X, Y, np.arange(0.0, 360, 10)[:, None], np.linspace(4, 12, 9)))
+    expected = flow.energy(X, Y, gradient=True)
+    monkeypatch.setattr(runner, "_CALL_WORK", 1)
+    found = flow.energy(X, Y, gradient=True)
+    assert found.aep == expected.aep
+    np.testing.assert_array_equal(found.gradient["x"], expected.gradient["x"])
+
+
+def test_a_gradient_is_asked_for_by_name():
+    flow = FarmFlow(farm_case(X, Y))
+    assert list(flow.energy(X, Y, gradient="height").gradient) == ["height"]
+    with pytest.raises(InputError, match="did you mean 'height'"):
+        flow.energy(X, Y, gradient=("x", "heights"))

@@ -16,7 +16,7 @@ from wfopt_mdao.parallel.launch import launched
 
 RANK = launched()[1]
 sweep, chunks = kernel.sweep, []
-kernel.sweep = lambda *arguments: chunks.append(arguments[1]) or sweep(*arguments)
+kernel.sweep = lambda *arguments: chunks.extend(arguments[2].bounds) or sweep(*arguments)
 
 
 def look(context, item, stop):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.farm import DESIGN, FarmFlow
 from wfopt_mdao.flow.pairs import Arrays
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -23,7 +23,6 @@ VARIABLES = {
     "loss": ("wake_deficits", "m/s", "Speed lost in one wake alone, by source, target and condition"),
 }
 PLACE = ("x", "y", "height")
-DESIGN = (*PLACE, "yaw", "wec")
 AEP = {"name": "AEP_farm", "val": 0.0, "units": "W*h", "desc": "Annual energy production of the farm"}
 
 
@@ -52,6 +51,7 @@ class FarmSystem:
         self._states = {key: self._declare(key, self.add_output) for key in self._flow.equations.states}
 
     def _declare(self, key: str, add: Any) -> str:
+        """Add the input or output that the equations call `key`, at the case's value. Returns its name."""
         flow, case = self._flow, self.options["case"]
         name, units, description = VARIABLES[key]
         everyone = len(case.fleet.names)  # the fixed turbines have states too

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import DESIGN, FarmSystem, add_into, present
+from wfopt_mdao.components.farm_system import FarmSystem, add_into, present
 from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.flow.farm import DESIGN
 from wfopt_mdao.flow.sweep import ADJOINT, TANGENT
 from wfopt_mdao.plant.validation import Array
 

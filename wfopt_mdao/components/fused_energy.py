@@ -4,11 +4,12 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import AEP, DESIGN, FarmSystem
-from wfopt_mdao.flow.farm import Energy
+from wfopt_mdao.components.farm_system import AEP, FarmSystem
+from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.flow.farm import DESIGN, Energy
 
 
-class FusedEnergy(FarmSystem, om.ExplicitComponent):
+class FusedEnergy(FarmSystem, RealValued, om.ExplicitComponent):
     """`FlowSolve`, `TurbinePower` and `AnnualEnergy` in one, keeping no state for each condition."""
 
     def setup(self) -> None:
@@ -19,11 +20,16 @@ class FusedEnergy(FarmSystem, om.ExplicitComponent):
         self._last: tuple[bytes, Energy] | None = None
 
     def _energy(self, inputs: Any, wrt: tuple[str, ...]) -> Energy:
+        """The last pass's result, if it was at this point and has these derivatives; else a new pass's."""
         point = inputs.asarray().tobytes()
-        if self._last is None or self._last[0] != point or wrt not in ((), (*self._last[1].gradient,)):
-            x, y, heights, yaw, wec = (inputs[self._names[key]] for key in DESIGN)
-            self._last = point, self._flow.energy(x, y, heights, yaw, wec, wrt)
-        return self._last[1]
+        if self._last is not None:
+            last_point, energy = self._last
+            if last_point == point and energy.gradient.keys() >= set(wrt):
+                return energy
+        x, y, heights, yaw, wec = (inputs[self._names[key]] for key in DESIGN)
+        energy = self._flow.energy(x, y, heights, yaw, wec, wrt)
+        self._last = point, energy
+        return energy
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         # Whoever wanted the gradient at the last point will likely want it here, and one pass gives both.

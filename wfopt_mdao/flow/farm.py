@@ -9,7 +9,9 @@ from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.sweep import ADJOINT, VALUE, Sweep
 from wfopt_mdao.flow.sweep.sectors import SectorSweep
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+
+DESIGN = ("x", "y", "height", "yaw", "wec")  # what a gradient can be taken by
 
 
 @dataclass(frozen=True)
@@ -89,14 +91,16 @@ class FarmFlow:
         heights: ArrayLike | None = None,
         yaw: ArrayLike | None = None,
         wec: float = 1.0,
-        gradient: bool | tuple[str, ...] = False,
+        gradient: bool | str | tuple[str, ...] = False,
     ) -> Energy:
         """A year's net energy, in one pass that keeps nothing for each condition.
 
         `gradient` names any of `x`, `y`, `height`, `yaw` and `wec`; True means `x` and `y`.
         """
         design = self.design(x, y, heights, yaw, wec)
-        wrt = ("x", "y") if gradient is True else gradient or ()
+        wrt = ("x", "y") if gradient is True else (gradient,) if isinstance(gradient, str) else gradient or ()
+        for name in wrt:
+            one_of("gradient", name, DESIGN)
         found = self._weighted.run(
             design | ({"d energy": self._own} if wrt else {}),
             totals=("energy", *(f"d {name}" for name in wrt if design[name].ndim == 1)),
@@ -129,6 +133,5 @@ class FarmFlow:
         wec: float = 1.0,
     ) -> Array:
         """Each own turbine's power in each condition, in W."""
-        return self.sweep.run(self.design(x, y, heights, yaw, wec), fields=("power",))["power"][
-            : self.case.count
-        ]
+        found = self.sweep.run(self.design(x, y, heights, yaw, wec), fields=("power",))
+        return found["power"][: self.case.count]

@@ -15,10 +15,10 @@ from wfopt_mdao.flow.candidates.kernel import (
     sort_pairs,
     weighted_energy,
 )
-from wfopt_mdao.flow.equations import Equations, Fields
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import Value, symbol
+from wfopt_mdao.flow.formula.expression import symbol
+from wfopt_mdao.flow.frozen_thrust import FrozenThrust
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
@@ -28,8 +28,6 @@ _POWERS = {"linear": 1, "product": 1, "rss": 2, "max": 4}  # a 4-norm stands in 
 _DEEPEST_PRODUCT = 3.0  # the total of a product's terms at the table's end, where 5 % of the speed is left
 _NEGLIGIBLE = 1e-4  # a deficit
 _CHUNK = 1_000_000  # deficits in memory at once
-_SPEED_STEP = 0.05  # m/s, to which a series' speeds are rounded
-_TYPICAL_GAP = 7  # rotor diameters, at which wakes at different speeds are compared
 _AT_ONCE = 8  # candidates whose unwaked energy is found together
 
 
@@ -59,19 +57,31 @@ class CandidateFlow:
         self.free_aep = _unwaked(case, points)  # Wh, after losses other than to wakes
         self.unit = float(self.free_aep.mean()) or 1.0
         lone = case_with(case.without_economics(), points[:1])
-        self._fleet = lone.fleet
-        self._equations = equations = Equations(
-            replace(lone, terrain=None, wind=replace(case.wind, grid=None))
-        )
-        self._power = _POWERS[equations.physics.superposition.rule]
-        self._deepest = _DEEPEST_PRODUCT if equations.physics.superposition.rule == "product" else 1.0
-        table = self._tabulate(case)
+        self._fleet, self._frozen = lone.fleet, FrozenThrust(lone)
+        self._merging = self._frozen.equations.physics.superposition
+        self._deepest = _DEEPEST_PRODUCT if self._merging.rule == "product" else 1.0
+        angles = np.radians(self._frozen.directions)
+        self._winds = {
+            "sine": np.sin(angles),
+            "cosine": np.cos(angles),
+            "wind_turbulence": self._frozen.turbulence,
+        }
         radius = self._fleet.diameters[0] / 2
         near = (points - points[0]) / radius
         kinds, offsets = _kinds(near)
-        pairs = self._pair_terms(radius * offsets)
-        free = self.free_aep / self.unit
-        self.wakes = Wakes(near, kinds, *pairs, self._fixed_totals(), table, free, self._power, 1.0)
+        starts, directions, terms = self._pair_terms(radius * offsets)
+        self.wakes = Wakes(
+            points=near,
+            kinds=kinds,
+            starts=starts,
+            directions=directions,
+            terms=terms,
+            base=self._fixed_totals(),
+            table=self._table(),
+            free=self.free_aep / self.unit,
+            power=_POWERS[self._merging.rule],
+            strength=1.0,
+        )
 
     def energy(self, weights: ArrayLike) -> tuple[float, Array]:
         """The AEP in Wh where each candidate holds this share of a turbine, and its gradient."""
@@ -80,71 +90,18 @@ class CandidateFlow:
         energy = weighted_energy(self.wakes, weights, np.empty(len(self.wakes.table)), gradient)
         return self.unit * energy, self.unit * gradient
 
-    def _turbine(self, index: int, x: Value, y: Value, condition: Fields) -> Fields:
-        """One of the fleet in the free wind; the first is the candidates' own."""
-        equations, fleet = self._equations, self._fleet
-        given = {name: float(values[index]) for name, values in equations.turbines.items()}
-        given |= {"x": x, "y": y, "height": fleet.hub_heights[index], "yaw": fleet.yaw[index], "wec": 1.0}
-        given |= equations.place(given.__getitem__, condition)
-        given |= {"speed": given["ambient"], "turbulence": condition("wind_turbulence")}
-        return (given | {"ct": equations.thrust(given.__getitem__)}).__getitem__
-
-    def _deficit(self, source: int, x: Value, y: Value, condition: Fields) -> Value:
-        """At a candidate that lies (x, y) from a turbine of the fleet."""
-        target = self._turbine(0, x, y, condition)
-        wake = self._equations.wake(self._turbine(source, 0.0, 0.0, condition), target, condition)
-        return wake["loss"] / target("ambient")
-
-    def _tabulate(self, case: Case) -> Array:
-        """Each direction's energy against the depth at the speed that matters most, which this chooses."""
-        wind, equations = case.wind, self._equations
-        blows = wind.probability > 0
-        hours, direction, speed = wind.probability[blows], wind.direction[blows], wind.speed[blows]
-        angles, row = np.unique(
-            (np.round(direction) if len({*direction}) > 360 else direction) % 360, False, True
-        )
-        many = np.unique(speed).size > speed.max() / _SPEED_STEP
-        speeds, column = np.unique(
-            _SPEED_STEP * np.round(speed / _SPEED_STEP) if many else speed, False, True
-        )
-        weights = np.zeros((angles.size, speeds.size))
-        np.add.at(weights, (row, column), hours)
-
-        def north_wind(speed: Value, turbulence: float = 0.1) -> Fields:
-            state = {"sine": 0.0, "cosine": 1.0, "wind_turbulence": turbulence}
-            return (state | {"wind_speed": np.maximum(speed, 1e-3)}).__getitem__
-
-        def power(left: Value) -> Array:
-            """(speeds, ...), where this share of each speed is left."""
-            free = self._turbine(0, 0.0, 0.0, north_wind(speeds[:, None]))
-            return equations.power(equations.fields(free, speed=free("speed") * left))
-
-        at_stake = hours * (np.maximum(power(1.0) - power(0.9), 0)[column, 0] + 1e-9)
-        self._speed = max(float(np.average(speed, weights=at_stake)), 1e-3)
-        mixing = np.bincount(row, at_stake * wind.turbulence_intensity[blows]) / np.bincount(row, at_stake)
-        radians = np.radians(angles)
-        self._winds = {"sine": np.sin(radians), "cosine": np.cos(radians), "wind_turbulence": mixing}
-
-        behind = north_wind(np.r_[self._speed, speeds], float(mixing.mean()))
-        deficits = self._deficit(0, 0.0, -_TYPICAL_GAP * self._fleet.diameters[0], behind)
-        depth = np.outer(deficits[1:] / (deficits[0] + 1e-30), np.linspace(0, self._deepest, CELLS + 1))
-        merging = equations.physics.superposition
-        energy = weights @ power(merging.state(depth**2 if merging.rule == "rss" else depth, 1.0))
+    def _table(self) -> Array:
+        """For each direction, cubics of its share of the unwaked energy against the depth."""
+        depths = np.linspace(0, self._deepest, CELLS + 1)
+        energy = self._frozen.energy(depths, product=self._merging.rule == "product")
         cubics = PchipInterpolator(np.arange(CELLS + 1), energy / (energy[:, 0].sum() or 1.0), axis=1).c
         return np.ascontiguousarray(cubics.T)
 
     def _terms(self, source: int) -> Elementwise:
-        """The `term` at offsets `x` and `y`, given the arrays of `_winds`."""
-        deficit = self._deficit(
-            source,
-            symbol("x"),
-            symbol("y"),
-            lambda name: self._speed if name == "wind_speed" else symbol(name),
-        )
-        merging = self._equations.physics.superposition
-        term = (
-            deficit**2 * deficit**2 if merging.rule == "max" else merging.term(deficit, 1.0) / self._deepest
-        )
+        """The `term` of a turbine of the fleet at offsets `x` and `y`, given the arrays of `_winds`."""
+        condition = {**{name: symbol(name) for name in self._winds}, "wind_speed": self._frozen.speed}
+        deficit = self._frozen.deficit(symbol("x"), symbol("y"), condition.__getitem__, source)
+        term = deficit**4 if self._merging.rule == "max" else self._merging.term(deficit, 1.0) / self._deepest
         return Elementwise({"term": np.where(deficit > _NEGLIGIBLE, term, 0.0)})
 
     def _evaluate(self, formula: Elementwise, offsets: Array) -> Array:

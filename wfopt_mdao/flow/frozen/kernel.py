@@ -6,12 +6,11 @@ Points are (M, 2) in m near the origin: the case's own turbines, then the fixed 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.flow.formula.jit import inner, leaf
 from wfopt_mdao.flow.formula.machine import LANES
-from wfopt_mdao.flow.formula.records import aligned_zeros, call
+from wfopt_mdao.flow.formula.records import aligned, call
 from wfopt_mdao.plant.validation import Array
 
 SLOTS = (
@@ -25,7 +24,9 @@ _WIDTH = len(SLOTS)
 
 
 class Frozen(NamedTuple):
-    functions: NDArray[np.int64]
+    """What the kernel reads."""
+
+    functions: NDArray[np.int64]  # the addresses of `FrozenSteps`
     shared: Array  # (vectors, SHARED, LANES)
     cones: Array  # (vectors, 4): sine, cosine, a, b
     own: int  # the count of the case's own turbines
@@ -43,30 +44,33 @@ class Scratch(NamedTuple):
 
 
 def scratch(turbines: int) -> Scratch:
-    records = aligned_zeros((turbines + 1) * _WIDTH * LANES).reshape(turbines + 1, _WIDTH, LANES)
+    records = aligned(turbines + 1, _WIDTH, LANES)
+    records[:] = 0.0
     targets = np.empty(turbines * (turbines + 1) // 2 + 1, np.int32)
     everyone, starts = np.arange(turbines + 1, dtype=np.int32), np.zeros(turbines + 1, np.int64)
     return Scratch(records, everyone, targets, starts, np.empty(turbines), np.empty(turbines))
 
 
-@njit(inline="always")
+@inner(forceinline=True)
 def _run(
     flow: Frozen, memory: Scratch, function: int, vector: int, own: int, listed: Any, count: int
 ) -> None:
+    """Call a function for one turbine, and the `count` that are listed at an address."""
     records = np.int64(memory.records.ctypes.data)
     shared = np.int64(flow.shared.ctypes.data) + vector * flow.shared.strides[0]
-    call((flow.functions[function], records + own * 8 * _WIDTH * LANES, records, shared, listed, count))
+    call((flow.functions[function], records + own * 8 * _WIDTH * LANES, records, shared, 0, listed, count))
 
 
-@njit(inline="always")
+@inner(forceinline=True)
 def _enter(records: Array, index: int, x: float, y: float, counted: bool) -> None:
+    """Start a turbine's record. The energy of a fixed turbine is not `counted`."""
     for lane in range(LANES):
         records[index, _X, lane], records[index, _Y, lane] = x, y
         records[index, _COUNTED, lane] = counted
         records[index, _ENERGY, lane] = records[index, _DX, lane] = records[index, _DY, lane] = 0.0
 
 
-@njit(inline="always")
+@inner(forceinline=True)
 def _sum(records: Array, index: int, slot: int) -> float:
     total = 0.0
     for lane in range(LANES):
@@ -74,17 +78,13 @@ def _sum(records: Array, index: int, slot: int) -> float:
     return total
 
 
-@njit(inline="always")
+@inner(forceinline=True)
 def _in_cone(
     flow: Frozen, memory: Scratch, vector: int, x: float, y: float, low: int, high: int, end: int
 ) -> Any:
     """Append to the targets the turbines from `low` to `high` that share a wake with a point."""
-    sine, cosine, a, b = (
-        flow.cones[vector, 0],
-        flow.cones[vector, 1],
-        flow.cones[vector, 2],
-        flow.cones[vector, 3],
-    )
+    sine, cosine = flow.cones[vector, 0], flow.cones[vector, 1]
+    a, b = flow.cones[vector, 2], flow.cones[vector, 3]
     down, across = x * sine + y * cosine, x * cosine - y * sine
     targets, downs, acrosses = memory.targets, memory.down, memory.across
     at = np.uint64(end)
@@ -94,7 +94,7 @@ def _in_cone(
     return np.int64(at)
 
 
-@leaf()
+@inner()
 def _merge(flow: Frozen, memory: Scratch, vector: int, points: Array, own: int) -> None:
     """Every turbine's merged wakes and energy, along one vector of axes."""
     m, starts = len(points), memory.starts

@@ -20,9 +20,9 @@ class Jensen(TopHatWake):
             raise InputError(f"k must be a number or 'turbulence', not {self.k!r}")
 
     def growth(self, rotor: Rotor) -> Value:
-        return (
-            0.4705 * rotor.turbulence + 0.004 if self.k == "turbulence" else self.k
-        )  # Cirillo 2018, eq. 3.2
+        if self.k == "turbulence":
+            return 0.4705 * rotor.turbulence + 0.004  # Cirillo 2018, eq. 3.2
+        return self.k
 
     def radius(self, rotor: Rotor, x: Value) -> Value:
         return rotor.diameter / 2 + self.growth(rotor) * x

@@ -8,8 +8,9 @@ import numpy as np
 from wfopt_mdao.flow.formula.derivative import adjoint, tangent, varying
 from wfopt_mdao.flow.formula.expression import Expression, substitute, symbols
 from wfopt_mdao.flow.formula.machine import Function
-from wfopt_mdao.flow.formula.records import Assignments, compile_assignments, slot
+from wfopt_mdao.flow.formula.records import Assignments, Banks, compile_assignments, slot
 from wfopt_mdao.flow.sweep.steps import Step, Steps
+from wfopt_mdao.flow.sweep.tape import tape
 
 VALUE, TANGENT, ADJOINT = 0, 1, 2
 DEPTH = 3  # vectors in a slot
@@ -33,18 +34,28 @@ class Program:
 
     `addresses[f, w - 1]` is function f for w vectors at once. A `tuned` program has each for up to `DEPTH`
     vectors, and short ways through the casts. It runs about a fifth faster, and compiles three times slower.
+    Where no more than `tape_room` slots for each pair will do, the cast keeps its slow results for its
+    derivative.
     """
 
-    def __init__(self, steps: Steps, request: Request, shared: tuple[str, ...], tuned: bool) -> None:
+    def __init__(
+        self, steps: Steps, request: Request, shared: tuple[str, ...], tuned: bool, tape_room: int
+    ) -> None:
         code, names = _assignments(steps, request, shared)
         # An odd length keeps the records' equal slots out of each other's places in the cache.
         order = (*KERNEL_SLOTS, *sorted(names), *["spare"] * (1 - len(names) % 2))
         self.slots = {name: k for k, name in enumerate(order)}
+        *casts, kept = tape(code[CAST], code[DERIVATIVE + CAST])
+        if taped := len(kept) <= tape_room:
+            code[CAST], code[DERIVATIVE + CAST] = casts
+        self.banks = Banks(order, shared, kept if taped else (), DEPTH)
 
         def compiled(function: int, width: int) -> Function:
             phase = function % DERIVATIVE
             short = tuned and phase == CAST
-            return compile_assignments(code[function], order, shared, phase != TURN, DEPTH, width, short)
+            return compile_assignments(
+                code[function], self.banks, each_target=phase != TURN, width=width, short_way=short
+            )
 
         widths = range(1, (DEPTH if tuned else 1) + 1)
         self._functions = [[compiled(function, width) for width in widths] for function in range(len(code))]

@@ -1,54 +1,66 @@
 """Run the sweep over a case's conditions, on several threads, and under MPI on every rank."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from copy import copy
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.flow.formula.jit import is_cached
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.sweep import kernel
+from wfopt_mdao.flow.sweep.grouping import group_conditions
+from wfopt_mdao.flow.sweep.job import Indices, Job, chunks_for, memory_for
 from wfopt_mdao.flow.sweep.program import DEPTH, VALUE, Program, Request
 from wfopt_mdao.flow.sweep.steps import sweep_steps
+from wfopt_mdao.flow.sweep.threads import share_out
 from wfopt_mdao.parallel.ranks import Ranks, free_ranks
 from wfopt_mdao.plant.validation import Array
 
-_CHUNK_WORK = 500_000  # turbines² × vectors: about a millisecond
+# Work is counted as turbines² × vectors of conditions. A thread does about 400,000 in a millisecond.
+_CHUNK_WORK = 125_000
 _TUNED_WORK = 2_000_000  # from which a faster program soon repays its compiling
+_CALL_WORK = 20_000_000  # after which the kernel returns, so that Python can notice an interrupt
 _MOST_CHUNKS = 128
-_CHUNKS_FOR_RANKS = 16  # fewer are done before another rank has heard of them
-_CLOSE = np.radians(0.5)  # directions within one such step may share a group
+_CHUNKS_FOR_RANKS = 64  # fewer are done before another rank has heard of them
+# With room for every pair. A fifth or so is used, and a tape beyond the cache costs more than it saves.
+_TAPE_BYTES = 16_000_000
 
-_Order = tuple[Request, dict[str, Value], bool, bool, int]  # with `given`, `chain`, `wakes` and the chunks
+
+class _Task(NamedTuple):
+    """One call of `Sweep.run`, as it is sent to other ranks."""
+
+    request: Request
+    given: dict[str, Value]
+    chain: bool
+    wakes: bool
+    chunks: int
 
 
 class Sweep:
     """The sweep over the conditions of `equations`, or those of them that `chosen` lists."""
 
-    def __init__(self, equations: Equations, chosen: kernel.Indices | None = None) -> None:
+    def __init__(self, equations: Equations, chosen: Indices | None = None) -> None:
         self._equations = equations
+        self._turbines = equations.turbines["kind"].size
         self._conditions = np.array(list(equations.conditions.values()))
-        self._order, self._groups = _group(equations.conditions, chosen)
+        self._order, self._groups = group_conditions(equations.conditions, chosen)
         # Compiled in while all turbines have them, which spares the terms that they cancel.
         self._usual = {"yaw": 0.0, "wec": 1.0, "height": equations.hub_height}
         self._tuned = self._work(wakes=True) >= _TUNED_WORK
         self.pairs = 0  # evaluated in this process so far, counting each condition and each pass
         self._programs: dict[tuple, Program] = {}
-        self._recipe: Callable[[], Sweep] | None = partial(Sweep, equations, chosen)  # for other ranks
+        self._recipe: Callable[[], Sweep] | None = partial(type(self), equations, chosen)  # for other ranks
 
-    def select(self, columns: kernel.Indices) -> "Sweep":
+    def select(self, columns: Indices) -> "Sweep":
         """A sweep whose C conditions are these, in this order and with any repeats. Programs are shared."""
         other = copy(self)
         other._conditions = np.ascontiguousarray(self._conditions[:, columns])
         named = dict(zip(self._equations.conditions, other._conditions, strict=True))
-        other._order, other._groups = _group(named, None)
+        other._order, other._groups = group_conditions(named)
         other._recipe = None
         return other
 
@@ -69,57 +81,55 @@ class Sweep:
         Without `wakes`, each turbine stands alone.
         """
         request = Request(frozenset({*self._equations.turbines, *given}), totals, fields, mode)
-        groups = self._groups.size - 1
         # The chunks depend on the problem alone and are summed in order, so threads and ranks change nothing.
-        chunks = int(np.clip(self._work(wakes) // _CHUNK_WORK, 1, max(min(_MOST_CHUNKS, groups), 1)))
-        order = (request, dict(given), chain, wakes, chunks)
+        chunks = max(1, min(self._work(wakes) // _CHUNK_WORK, _MOST_CHUNKS, self._groups.size - 1))
+        task = _Task(request, dict(given), chain, wakes, chunks)
         # Fields would take longer to send than to compute.
         if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
-            sums, columns = self._spread(ranks, ranks.share(self, self._recipe), order), np.empty(0)
+            sums, columns = self._on_ranks(ranks, ranks.share(self, self._recipe), task), np.empty(0)
         else:
-            sums, columns = self._chunks(order, range(chunks))
+            sums, columns = self._on_threads(task, np.arange(chunks))
         return dict(zip((*totals, *fields), (*sums.sum(axis=0), *columns), strict=True))
 
     def _work(self, wakes: bool) -> int:
-        n = self._equations.turbines["kind"].size
-        return n * (n * wakes + 40) * max(self._groups.size - 1, self._order.size // LANES)
+        """A turbine's own turn counts as 40 pairs."""
+        vectors = max(self._groups.size - 1, self._order.size // LANES, 1)
+        return self._turbines * (self._turbines * wakes + 40) * vectors
 
-    def _chunks(self, order: _Order, chosen: Sequence[int]) -> tuple[Array, Array]:
+    def _on_threads(self, task: _Task, chosen: Indices) -> tuple[Array, Array]:
         """The totals of each chunk chosen, and the fields."""
-        request, given, chain, wakes, chunks = order
-        given = {**self._equations.turbines, **given}
-        job = self._job(self._program(request, given, chain), request, given)._replace(wakes=wakes)
-        n, groups = job.x.size, self._groups.size - 1
-        sums = np.empty((len(chosen), len(request.totals), n))
-        columns = np.zeros((len(request.fields), n, self._conditions.shape[1]))
-        pairs = [0] * len(chosen)
+        given = {**self._equations.turbines, **task.given}
+        program = self._program(task.request, given, task.chain)
+        job = self._job(program, task.request, given)._replace(wakes=task.wakes)
+        edges = np.arange(task.chunks + 1) * (self._groups.size - 1) // task.chunks
+        chunks = chunks_for(job, np.column_stack([edges[chosen], edges[chosen + 1]]))
+        at_once = max(1, task.chunks * _CALL_WORK // self._work(task.wakes))
 
-        def run_chunk(row: int) -> None:
-            k = chosen[row]
-            pairs[row] = kernel.sweep(
-                job, k * groups // chunks, (k + 1) * groups // chunks, sums[row], columns
-            )
+        def work() -> None:
+            memory = memory_for(program.banks, self._turbines)
+            while chunks.taken[0] < len(chosen):
+                kernel.sweep(job, memory, chunks, at_once)
 
-        _share_out(run_chunk, len(chosen))
-        self.pairs += sum(pairs)
-        return sums, columns
+        share_out(work, chunks.taken, len(chosen))
+        self.pairs += int(chunks.pairs.sum())
+        return chunks.totals, chunks.fields
 
-    def _spread(self, ranks: Ranks, key: int, order: _Order) -> Array:
+    def _on_ranks(self, ranks: Ranks, key: int, task: _Task) -> Array:
         """Each chunk's totals. They are dealt round, since neighbouring directions cost alike."""
-        owners = np.resize(np.repeat(np.arange(len(ranks.threads)), ranks.threads), order[-1])
-        hands = [np.flatnonzero(owners == rank).tolist() for rank in range(owners.max() + 1)]
+        owners = np.resize(np.repeat(np.arange(len(ranks.threads)), ranks.threads), task.chunks)
+        shares = [np.flatnonzero(owners == rank) for rank in range(owners.max() + 1)]
         calls = [
-            ranks.submit(rank, _totals, key, (order, hands[rank]), ranks.threads[rank])
-            for rank in range(1, len(hands))
+            ranks.submit(rank, _totals, key, (task, shares[rank]), ranks.threads[rank])
+            for rank in range(1, len(shares))
         ]
         ranks.flush()
-        parts = [self._chunks(order, hands[0])[0]]
-        for call, hand in zip(calls, hands[1:], strict=True):
+        parts = [self._on_threads(task, shares[0])[0]]
+        for call, share in zip(calls, shares[1:], strict=True):
             while not call.done():
                 ranks.wait([call], 1.0)
             # Done again here, a fault either goes away or is raised where the user can see it.
-            parts.append(self._chunks(order, hand)[0] if call.exception() else call.result())
-        return np.concatenate(parts)[np.argsort(np.concatenate(hands))]
+            parts.append(self._on_threads(task, share)[0] if call.exception() else call.result())
+        return np.concatenate(parts)[np.argsort(np.concatenate(shares))]
 
     def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
         named = {*request.given, *request.totals, *request.fields}
@@ -128,24 +138,25 @@ class Sweep:
         neutral = {k: self._usual[k] for k in steady if np.all(given[k] == self._usual[k])}
         key = (request, chain, *neutral)
         if key not in self._programs:
-            steps = sweep_steps(self._equations, neutral, "speed" not in given, chain)
-            self._programs[key] = Program(steps, request, tuple(self._equations.conditions), self._tuned)
+            steps = sweep_steps(self._equations, neutral, solve="speed" not in given, chain=chain)
+            tape_room = _TAPE_BYTES // (self._turbines**2 * DEPTH * LANES * 8 // 2)
+            shared = tuple(self._equations.conditions)
+            self._programs[key] = Program(steps, request, shared, self._tuned, tape_room)
         return self._programs[key]
 
-    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> kernel.Job:
-        def slots(names: list[str] | tuple[str, ...]) -> kernel.Indices:
+    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> Job:
+        def slots(names: list[str] | tuple[str, ...]) -> Indices:
             return np.array([program.slots[name] for name in names], dtype=np.int64)
 
-        shape = (self._equations.turbines["kind"].size, self._conditions.shape[1])
+        shape = (self._turbines, self._conditions.shape[1])
         used = sorted(given.keys() & program.slots.keys(), key=lambda name: (name.startswith("d "), name))
         inputs = [name for name in used if np.ndim(given[name]) == 2]
         constants = [name for name in used if name not in inputs]
         seeds = [name for name in inputs if name.startswith("d ")]
         x, y = _stack([given["x"], given["y"]], shape[:1])
-        return kernel.Job(
+        return Job(
             functions=program.addresses,
             mode=request.mode,
-            slot_count=len(program.slots),
             x=x,
             y=y,
             span=float(np.hypot(np.ptp(x), np.ptp(y))),
@@ -163,33 +174,13 @@ class Sweep:
         )
 
 
-def _totals(sweep: Sweep, item: tuple[_Order, list[int]], stop: object) -> Array:
-    return sweep._chunks(*item)[0]
-
-
 def is_compiled(function: Any = kernel.sweep) -> bool:
-    """Whether a kernel is in memory or cached on disk. If not, its first call takes some seconds."""
-    # Only Numba knows whether its cache is stale, and it has no public way to ask.
-    with suppress(AttributeError):
-        return bool(function.signatures or function._cache._cache_file._load_index())
-    return True
+    """Whether the kernel is ready. If not, the first sweep takes some seconds."""
+    return is_cached(function)
 
 
-def _group(
-    conditions: Mapping[str, Array], chosen: kernel.Indices | None
-) -> tuple[kernel.Indices, kernel.Indices]:
-    """Conditions by direction and then speed, and where each group that the kernel can hold starts."""
-    chosen = np.arange(conditions["sine"].size) if chosen is None else chosen
-    angle = np.arctan2(conditions["sine"], conditions["cosine"])
-    order = chosen[np.lexsort((conditions["wind_speed"][chosen], angle[chosen]))]
-    angle = angle[order]
-    # Directions with too few conditions to fill a vector join their neighbours.
-    sparse = np.searchsorted(angle, angle, side="right") - np.searchsorted(angle, angle) < LANES
-    begins = np.ones(order.size, dtype=bool)
-    begins[1:] = np.where(sparse[1:] & sparse[:-1], np.diff(angle // _CLOSE), np.diff(angle)) != 0
-    place = np.arange(order.size) - np.flatnonzero(begins)[begins.cumsum() - 1]  # within its run
-    starts = np.flatnonzero(place % (DEPTH * LANES) == 0)
-    return order.astype(np.int64), np.append(starts, order.size).astype(np.int64)
+def _totals(sweep: Sweep, item: tuple[_Task, Indices], _stop: object) -> Array:
+    return sweep._on_threads(*item)[0]
 
 
 def _stack(arrays: list[Value], shape: tuple[int, ...]) -> Array:
@@ -197,28 +188,3 @@ def _stack(arrays: list[Value], shape: tuple[int, ...]) -> Array:
     for row, array in zip(stacked, arrays, strict=True):
         row[...] = array
     return stacked
-
-
-def _share_out(task: Callable[[int], None], count: int) -> None:
-    """Run tasks 0 to count - 1 on Numba's count of threads, each taking the next as it comes free."""
-    waiting = iter(range(count))
-
-    def work() -> None:
-        for k in waiting:
-            task(k)
-
-    ranks = free_ranks()
-    threads = min(numba.get_num_threads(), count, ranks.threads[0] if ranks else count)
-    others = [_pool(os.getpid()).submit(work) for _ in range(threads - 1)]
-    try:
-        work()
-    finally:
-        list(waiting)  # after an interrupt, the others take no more
-    for other in others:
-        other.result()
-
-
-@cache
-def _pool(_process: int) -> ThreadPoolExecutor:
-    """One for each process: threads do not survive a fork."""
-    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="wfopt-sweep")

@@ -1,13 +1,11 @@
 """The sweep under a resource grid, which gives each turbine values by sector."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
-from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.sweep import kernel
+from wfopt_mdao.flow.sweep.job import Job
 from wfopt_mdao.flow.sweep.program import Program, Request
 from wfopt_mdao.flow.sweep.runner import Sweep
 
@@ -15,11 +13,7 @@ from wfopt_mdao.flow.sweep.runner import Sweep
 class SectorSweep(Sweep):
     """The kernel interpolates such slots as it goes, so nothing is kept for each turbine and condition."""
 
-    def __init__(self, equations: Equations, chosen: kernel.Indices | None = None) -> None:
-        super().__init__(equations, chosen)
-        self._recipe = partial(SectorSweep, equations, chosen)
-
-    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> kernel.Job:
+    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> Job:
         ground, slots = self._equations.ground, program.slots
         job = super()._job(program, request, {k: v for k, v in given.items() if k not in ground.by_sector})
         used = [name for name in ground.by_sector if name in slots]

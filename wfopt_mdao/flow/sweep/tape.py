@@ -1,0 +1,24 @@
+"""Keep each pair's slow results from the pass downwind, so that its derivative need not repeat them."""
+
+from wfopt_mdao.flow.formula.expression import Expression, substitute, walk
+from wfopt_mdao.flow.formula.records import Assignments, if_usual, slot
+from wfopt_mdao.flow.formula.series import SERIES
+
+_SLOW = {"reciprocal", "sqrt", *SERIES}  # each takes longer than a store and a load
+
+
+def tape(values: Assignments, derivatives: Assignments) -> tuple[Assignments, Assignments, tuple[str, ...]]:
+    """Both sets of assignments, the first now writing `pair` slots for the second; and the slots' names."""
+    slow = [found for found in walk(values.values()) if found.operation in _SLOW]
+    # What only a rare branch needs is left out: the usual one would have to compute it for the tape alone.
+    usual = if_usual([*slow, *values.values()])[1]
+    computed = set(walk(usual[len(slow) :]))
+    places = {
+        found: slot("pair", f"kept {k}")
+        for k, (found, shortened) in enumerate(zip(slow, usual, strict=False))
+        if shortened in computed
+    }
+    reading = dict(zip(derivatives, substitute(derivatives.values(), places), strict=True))
+    read: set[Expression] = set(walk(reading.values()))
+    writing = {place: found for found, place in places.items() if place in read}
+    return values | writing, reading, tuple(place.tag[1] for place in writing)
