@@ -8,14 +8,17 @@ from typing import Any
 
 from numba import njit
 
-_SHARED: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+def _compiled(**options: Any) -> Any:
+    shared: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return njit(**shared | options)
 
 
 def entry(allocates: bool = False) -> Any:
     """For a function that Python calls. One that is given a random generator `allocates`."""
-    return njit(**_SHARED | {"cache": True, "_nrt": allocates})
+    return _compiled(cache=True, _nrt=allocates)
 
 
 def inner(allocates: bool = False, **options: Any) -> Any:
     """For a function that only compiled code may call, never Python. It is cached within its callers."""
-    return njit(**_SHARED | {"no_cpython_wrapper": True, "_nrt": allocates} | options)
+    return _compiled(no_cpython_wrapper=True, _nrt=allocates, **options)
