@@ -44,6 +44,7 @@ class SpacingConstraint(RealValued, om.ExplicitComponent):
         if self._metric is not None and (self._metric.shape != (2, 2) or not np.linalg.cond(metric) < 1e12):
             raise InputError("metric must be an invertible array of shape (2, 2)")
         self._declared = self._read_pairs().copy()
+        self._all_declared = self.options["pairs"] is None
         add_positions(self, count)
         self.add_output(
             "turbine_spacing", np.zeros(len(self._declared)), units="m", desc="Each pair's distance"
@@ -106,6 +107,8 @@ class SpacingConstraint(RealValued, om.ExplicitComponent):
         return pairs.astype(np.intp, copy=False)
 
     def _current_pairs(self) -> Pairs:
+        if self._all_declared and self.options["pairs"] is None:
+            return self._declared
         pairs = self._read_pairs()
         if len(pairs) != len(self._declared):
             raise InputError(

@@ -67,7 +67,7 @@ class FrozenFlow:
 
     def _cones(self, wec: float) -> Array:
         """For each vector of axes: its middle's sine and cosine, and (a, b) as in `Physics.reach`."""
-        # The wake's half width, sampled; then the line above the samples that is lowest at a typical distance.
+        # The wake's half width, sampled; then the line above it that is lowest at a typical distance.
         x = np.geomspace(self._diameter / 2, self._span + self._diameter, 60)[:, None]
         y = (x + 6 * self._diameter) * wec * np.linspace(0, 1, 300)
         width = np.where(self._wakes.deficit_behind(x, y, wec) > _NEGLIGIBLE, y, 0).max(axis=1)

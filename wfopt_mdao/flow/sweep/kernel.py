@@ -52,7 +52,7 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
 
 @inner()
 def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
-    """Solve up to `count` conditions, while the turbines keep their order. Returns how many, and the pairs."""
+    """Solve up to `count` conditions, while the turbines' order holds. Returns how many, and the pairs."""
     n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
     base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
     everyone_at, targets_at = np.int64(everyone.ctypes.data), np.int64(memory.targets.ctypes.data)
