@@ -108,7 +108,8 @@ def test_a_second_process_finds_the_kernel_compiled():
     script = """
 from tests.farms import farm_case
 from wfopt_mdao.flow import farm, sweep
-assert sweep.is_compiled()
+from wfopt_mdao.jit import is_compiled
+assert is_compiled(sweep.kernel.sweep)
 farm.FarmFlow(farm_case([0], [0])).energy([0], [0], gradient=True)
 stats = sweep.kernel.sweep.stats
 assert stats.cache_hits and not stats.cache_misses

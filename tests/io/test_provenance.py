@@ -10,7 +10,7 @@ def test_a_bundled_case_lists_its_own_files_and_no_others():
         load_case("lillgrund-yaw")
     load_case("iea37-16")
     found = Provenance.of(opened)
-    turbine = {"../turbines/nrel-5mw.yaml", "../turbines/nrel-5mw.csv"}
+    turbine = {"(bundled)/turbines/nrel-5mw.yaml", "(bundled)/turbines/nrel-5mw.csv"}
     assert {file.name for file in found.files} == {"case.yaml", "wind.csv", "layout.csv", *turbine}
     assert "name: lillgrund-yaw" in found.case_text
 

@@ -31,7 +31,7 @@ def run(options: Namespace) -> console.Status:
         raise InputError("--force replaces the result in a folder, so it needs --out DIR")
     case, yaw = _inputs(options)
     console.tell_notes(case.notes)
-    console.tell_if_compiling()
+    console.tell_if_compiling(cables=case.collection is not None)
     energy, appraisal = energy_breakdown(case, yaw), None
     if case.economics:
         from wfopt_mdao.economics.appraisal import appraise
@@ -55,7 +55,7 @@ def _run_to_folder(options: Namespace) -> console.Status:
     optional = [name for name in results.optional_files(case, yaw is not None) if name != results.SWEEP]
     with results.output_folder(options.out, optional, options.force) as folder:
         console.tell_notes(case.notes)
-        console.tell_if_compiling()
+        console.tell_if_compiling(cables=case.collection is not None)
         result = assess(case, yaw)
         results.write_result(result, folder, case)
         write_views(case, result, folder, provenance)

@@ -29,7 +29,7 @@ OUTPUTS = ("AEP_farm", "power_farm", "LCOE")
 def run(options: Namespace) -> console.Status:
     case = load_case(options.case)
     console.tell_notes(case.notes)
-    console.tell_if_compiling()
+    console.tell_if_compiling(cables=case.collection is not None)
     sample = _sample(case)
 
     rows = [("Checked", "Derivative of", "With respect to", "Forward", "Reverse", "")]

@@ -34,15 +34,20 @@ def tell_notes(notes: Iterable[str]) -> None:
         tell(f"note: {note}")
 
 
-def tell_if_compiling(search: bool = False) -> None:
-    from wfopt_mdao.flow.sweep import is_compiled
+def tell_if_compiling(search: bool = False, cables: bool = False) -> None:
+    from wfopt_mdao.flow.sweep.kernel import sweep
+    from wfopt_mdao.jit import is_compiled
 
-    missing = [] if is_compiled() else ["the flow model"]
+    ready = {"the flow model": is_compiled(sweep)}
     if search:
         from wfopt_mdao.optimization.search.compiling import search_is_compiled
 
-        missing += [] if search_is_compiled() else ["the search"]
-    if missing:
+        ready["the search"] = search_is_compiled()
+    if cables:
+        from wfopt_mdao.economics.cables.compiling import router_is_compiled
+
+        ready["the cable router"] = router_is_compiled()
+    if missing := [name for name in ready if not ready[name]]:
         tell(f"Compiling {' and '.join(missing)} for this machine. Later runs start at once.")
 
 

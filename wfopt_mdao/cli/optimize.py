@@ -47,7 +47,7 @@ def run(options: Namespace) -> console.Status:
         if options.resume and not past:
             notes.append(f"{folder} holds no run to resume, so a new one starts")
         console.tell_notes(notes)
-        console.tell_if_compiling(search=uses_search(case))
+        console.tell_if_compiling(search=uses_search(case), cables=case.collection is not None)
         with stoppable() as stop:
             result, limit, history = _optimize(case, options, past, stop)
             write_views(case, result, folder, replace(provenance, time_limit=limit), history)

@@ -33,7 +33,7 @@ def run(options: Namespace) -> console.Status:
             raise InputError(f"{options.out / name}: exists already; choose another folder, or give --force")
     with output_folder(options.out, force=options.force) as folder:
         console.tell_notes(notes)
-        console.tell_if_compiling(search=uses_search(case))
+        console.tell_if_compiling(search=uses_search(case), cables=case.collection is not None)
         with progress_display() as show:
             results = trade_off(
                 case,

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from wfopt_mdao import __version__
+from wfopt_mdao.io import bundled
 from wfopt_mdao.io.text import read_text
 
 _PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "openmdao", "shapely", "matplotlib")
@@ -21,7 +22,7 @@ _QUOTED = 20_000  # bytes; a longer case file holds data, and is known by its di
 
 @dataclass(frozen=True)
 class InputFile:
-    name: str  # relative to the case file
+    name: str  # relative to the case file, or among the bundled files
     size: int  # bytes
     sha256: str
 
@@ -63,5 +64,8 @@ def _described(path: Path, folder: Path) -> InputFile:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     # A relative name is what a copy of the case needs, and tells a reader nothing of the user's home.
-    name = Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path
+    if path.resolve().is_relative_to(bundled.FOLDER) and not path.resolve().is_relative_to(folder.resolve()):
+        name = "(bundled)" / path.resolve().relative_to(bundled.FOLDER)
+    else:
+        name = Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path
     return InputFile(name.as_posix(), path.stat().st_size, digest)

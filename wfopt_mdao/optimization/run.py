@@ -105,6 +105,11 @@ def _compile_first(case: Case) -> float:
 
         if not search_is_compiled():
             compile_search(case.turbine)
+    if case.collection is not None:
+        from wfopt_mdao.economics.cables.compiling import compile_router, router_is_compiled
+
+        if not router_is_compiled():
+            compile_router()
     return perf_counter() - began
 
 

@@ -10,6 +10,7 @@ from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of, whole_number
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
+OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
 OBJECTIVES = ("aep", "lcoe")
 VARIABLES = ("position", "yaw", "hub_height", "substation")
 
@@ -86,6 +87,7 @@ class OptimizeSettings:
         if asked and "position" not in self.variables:
             raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
         one_of("objective", self.objective, OBJECTIVES)
+        one_of("optimizer", str(self.optimizer).lower(), OPTIMIZERS)
         if "substation" in self.variables and self.objective != "lcoe":
             raise InputError("a substation's place changes no energy, so to optimize it give objective: lcoe")
         if self.stages is not None:

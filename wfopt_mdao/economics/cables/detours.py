@@ -11,16 +11,16 @@ import math
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled, internal
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 # Among very many corners, countless paths are about as short. Overrating the way ahead settles for one.
 _MANY_STOPS, _OVERRATING = 200, 1.02
 
 
-@internal
+@inner(allocates=True)
 def segments_cross(
     ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float
 ) -> bool:
@@ -30,7 +30,7 @@ def segments_cross(
     return ((dx - cx) * (ay - cy) > (dy - cy) * (ax - cx)) != ((dx - cx) * (by - cy) > (dy - cy) * (bx - cx))
 
 
-@internal
+@inner(allocates=True)
 def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep: float) -> bool:
     """Whether the point p is within `keep` of the segment ab."""
     x, y, dx, dy = px - ax, py - ay, bx - ax, by - ay
@@ -38,7 +38,7 @@ def _near(px: float, py: float, ax: float, ay: float, bx: float, by: float, keep
     return (x - along * dx) ** 2 + (y - along * dy) ** 2 < keep * keep
 
 
-@internal
+@inner(allocates=True)
 def first_obstacle(
     obstacles: Obstacles, among: Indices, ax: float, ay: float, bx: float, by: float, own: int, other: int
 ) -> int:
@@ -65,7 +65,7 @@ def first_obstacle(
     return -1
 
 
-@compiled
+@entry(allocates=True)
 def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
     """The shortest path between two nodes, empty if there is none. `taken` has other cables' corners."""
     everything = np.arange(len(obstacles.ends))
@@ -89,7 +89,7 @@ def detour(obstacles: Obstacles, start: int, end: int, taken: Array) -> Array:
             return path
 
 
-@internal
+@inner(allocates=True)
 def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Array) -> Array:
     """The rows that a path may have: its start, its end, and every free lane round the known obstacles."""
     first, waypoints = obstacles.first_waypoint, obstacles.waypoints
@@ -119,7 +119,7 @@ def _stops(obstacles: Obstacles, known: Indices, start: int, end: int, taken: Ar
     return stops[:count]
 
 
-@internal
+@inner(allocates=True)
 def _shortest(obstacles: Obstacles, known: Indices, stops: Array, start: int, end: int) -> Array:
     """A* from stop 0 to stop 1, clear of the known obstacles. A step is tested only when it is next."""
     size = len(stops)

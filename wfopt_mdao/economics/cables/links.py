@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt_mdao.economics.cables.detours import detour, first_obstacle, segments_cross
-from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
+from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.validation import Array
 
 _UNREACHABLE = 1e3  # times its length is what a link with no way round counts for, so it is a last resort
@@ -41,7 +41,7 @@ def candidate_links(
     return Links(ends, *_traced(nodes, ends, obstacles))
 
 
-@compiled
+@entry(allocates=True)
 def _neighbours(points: Array, sectors: int) -> Indices:
     """Each point's nearest neighbour in each sector round it, or -1: (N, sectors).
 
@@ -60,7 +60,7 @@ def _neighbours(points: Array, sectors: int) -> Indices:
     return nearest
 
 
-@compiled
+@entry(allocates=True)
 def _traced(nodes: Array, ends: Indices, obstacles: Obstacles) -> tuple[Array, Array, Indices, Array]:
     """The other fields of `Links`. A link is straight unless an obstacle is in its way."""
     everything, no_corners = np.arange(len(obstacles.ends)), np.empty((0, 4))
@@ -95,7 +95,7 @@ def _traced(nodes: Array, ends: Indices, obstacles: Obstacles) -> tuple[Array, A
     return lengths, boxes, first, points
 
 
-@compiled
+@entry(allocates=True)
 def first_crossing(links: Links, link: int, used: Indices, removed: int) -> int:
     """A turbine other than `removed` whose link in `used` crosses `link`, or -1.
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
+from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.validation import Array, InputError
 
@@ -95,7 +95,7 @@ def find_obstacles(nodes: Array, collection: Collection) -> tuple[Array, Obstacl
     return nodes, obstacles
 
 
-@compiled
+@entry(allocates=True)
 def _nearest(nodes: Array) -> Array:
     """Each node's distance to the next. For a farm's count, all pairs take less time than a tree's set-up."""
     squares = np.full(len(nodes), math.inf)

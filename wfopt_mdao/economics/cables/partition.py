@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
+from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.validation import Array
 
 _VISITS = 10_000_000  # to a branch, in one search
@@ -24,7 +24,7 @@ class Branches(NamedTuple):
     floor: float
 
 
-@compiled
+@entry(allocates=True)
 def cheapest_partition(
     links: Links, branches: Branches, outside: Indices, size: int, ceiling: float
 ) -> Indices:

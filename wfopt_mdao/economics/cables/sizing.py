@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled
 from wfopt_mdao.economics.cables.network import Indices
+from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.validation import Array
 
 
@@ -24,7 +24,7 @@ def useful_types(limits: Indices, prices: Array, powers: Indices) -> Indices:
     return np.array(kinds)
 
 
-@compiled
+@entry(allocates=True)
 def cheapest_types(
     limits: Indices, prices: Array, loads: Indices, lengths: Array, most: int
 ) -> tuple[Indices, float]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.cables.jit import compiled, internal
 from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 _ADAPT = 1.05  # the factor by which the penalty on faults rises or falls after each sweep
@@ -36,7 +36,7 @@ def star(links: Links, powers: Indices, n_substations: int) -> Tree:
     return Tree(parents, np.arange(count) * n_substations + nearest, powers.copy(), children)
 
 
-@internal
+@inner(allocates=True)
 def _rehang(tree: Tree, top: int, tip: int, node: int, link: int) -> None:
     """Cut the link above `top`, and hang that branch by `tip` from `node`, through `link`."""
     parents, used, loads, children = tree
@@ -55,7 +55,7 @@ def _rehang(tree: Tree, top: int, tip: int, node: int, link: int) -> None:
         node, tip, link, load = tip, above, old_link, branch - old_load
 
 
-@compiled
+@entry(allocates=True)
 def join_branches(links: Links, tree: Tree, limit: int, radial: bool) -> None:
     """Join branches, the greatest saving of length first (Esau and Williams), up to the load `limit`."""
     parents, used, loads, children = tree
@@ -99,14 +99,14 @@ def join_branches(links: Links, tree: Tree, limit: int, radial: bool) -> None:
                 tops[turbine] = tops[best_node]
 
 
-@internal
+@inner(allocates=True)
 def _random(state: int) -> tuple[int, float]:
     """The next state, and a number in (0, 1), of drand48: the same on every machine, and no global state."""
     state = (state * 0x5DEECE66D + 0xB) & 0xFFFFFFFFFFFF
     return state, (state + 0.5) / 2.0**48
 
 
-@compiled
+@entry(allocates=True)
 def anneal(
     links: Links,
     tree: Tree,

@@ -4,10 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 CELLS = 128  # of the energy table, over depths from 0 to 1
@@ -30,7 +29,7 @@ class Wakes(NamedTuple):
     strength: float  # multiplies every depth
 
 
-@leaf()
+@entry()
 def kind_of(east: float, north: float) -> int:
     """An offset's cell of a polar grid. The opposite offset's differs in the lowest bit only."""
     flipped = north < 0 or (north == 0 and east < 0)
@@ -39,7 +38,7 @@ def kind_of(east: float, north: float) -> int:
     return 2 * (int(ring + 0.5) * (BEARINGS + 1) + int(bearing * BEARINGS / math.pi + 0.5)) + flipped
 
 
-@leaf()
+@entry()
 def sort_pairs(points: Array, kinds: NDArray[np.int32], offsets: Array) -> None:
     """Fill `kinds`, and give each kind that occurs the offset of one of its pairs."""
     for i in range(len(points)):
@@ -52,7 +51,7 @@ def sort_pairs(points: Array, kinds: NDArray[np.int32], offsets: Array) -> None:
             offsets[kind ^ 1, 0], offsets[kind ^ 1, 1] = -east, -north
 
 
-@njit(inline="always")
+@inner(inline="always")
 def pair_kind(wakes: Wakes, source: int, target: int) -> Any:
     if len(wakes.kinds):
         return np.int64(wakes.kinds[source, target])
@@ -60,7 +59,7 @@ def pair_kind(wakes: Wakes, source: int, target: int) -> Any:
     return kind_of(points[target, 0] - points[source, 0], points[target, 1] - points[source, 1])
 
 
-@njit(inline="always")
+@inner(inline="always")
 def root(wakes: Wakes, total: float) -> float:
     total = max(total, 0.0)  # rounding may leave less where wakes were added and taken away
     if wakes.power == 1:
@@ -68,7 +67,7 @@ def root(wakes: Wakes, total: float) -> float:
     return math.sqrt(total) if wakes.power == 2 else math.sqrt(math.sqrt(total))
 
 
-@njit(inline="always")
+@inner(inline="always")
 def share_at(wakes: Wakes, direction: Any, depth: float) -> tuple[float, float]:
     """One direction's share of the unwaked energy that is left at a depth, and its slope."""
     place = min(depth * wakes.strength, 1 - 1e-9) * CELLS
@@ -79,7 +78,7 @@ def share_at(wakes: Wakes, direction: Any, depth: float) -> tuple[float, float]:
     return ((a * t + b) * t + c) * t + table[direction, cell, 3], slope
 
 
-@leaf()
+@entry()
 def weighted_energy(wakes: Wakes, weights: Array, totals: Array, gradient: Array) -> float:
     """Pollini's eq. 3 to 6: a weight scales both a turbine's energy and its terms. Fills `gradient`.
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.jit import inner, leaf
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.formula.records import aligned, call
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 SLOTS = (
@@ -18,8 +18,9 @@ SLOTS = (
     *("d total+", "d total-", "d down", "d across", "depth+", "depth-", "slope+", "slope-", "bend+", "bend-"),
 )
 SHARED = ("sine", "cosine", "row+", "row-")
-_X, _Y, _COUNTED, _ENERGY, _DX, _DY = range(6)
-_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE, _PROBE, _BEND = range(7)
+# NumPy's integers, since Numba compiles a callee anew for each plain one that it is given.
+_X, _Y, _COUNTED, _ENERGY, _DX, _DY = np.arange(6)
+_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE, _PROBE, _BEND = np.arange(7)
 _WIDTH = len(SLOTS)
 
 
@@ -110,7 +111,7 @@ def _merge(flow: Frozen, memory: Scratch, vector: int, points: Array, own: int) 
     _run(flow, memory, _HARVEST, vector, 0, everyone, m)
 
 
-@leaf()
+@entry()
 def energy(flow: Frozen, memory: Scratch, points: Array, gradient: Array) -> float:
     """The own turbines' energy. Fills `gradient` (N, 2), unless that is empty."""
     records, starts, own = memory.records, memory.starts, flow.own
@@ -131,7 +132,7 @@ def energy(flow: Frozen, memory: Scratch, points: Array, gradient: Array) -> flo
     return total
 
 
-@leaf()
+@entry()
 def gains(flow: Frozen, memory: Scratch, points: Array, own: int, spots: Array, gain: Array) -> None:
     """Fill `gain` with what a turbine on each spot would add to `points`, of which `own` count."""
     records, trial = memory.records, len(memory.records) - 1

@@ -7,6 +7,6 @@ the work.
 """
 
 from wfopt_mdao.flow.sweep.program import ADJOINT, TANGENT, VALUE
-from wfopt_mdao.flow.sweep.runner import Sweep, is_compiled
+from wfopt_mdao.flow.sweep.runner import Sweep
 
-__all__ = ["ADJOINT", "TANGENT", "VALUE", "Sweep", "is_compiled"]
+__all__ = ["ADJOINT", "TANGENT", "VALUE", "Sweep"]

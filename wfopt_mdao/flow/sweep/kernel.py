@@ -12,19 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.jit import inner, leaf
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.formula.records import call
 from wfopt_mdao.flow.sweep.job import Chunks, Indices, Job, Memory
 from wfopt_mdao.flow.sweep.program import ADJOINT, CAST, DEPTH, DERIVATIVE, START, TANGENT, TURN, VALUE
 from wfopt_mdao.flow.sweep.threads import take_next
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 _GROUP = DEPTH * LANES
+# Numba compiles a callee anew for each plain integer constant that it is given, but once for NumPy's.
+_START, _TURN, _CAST, _FIRST = np.array([START, TURN, CAST, 0])
 _HOURS, _SINE, _COSINE = 0, 1, 2  # the first rows of `conditions`
 
 
-@leaf()
+@entry()
 def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
     """Run chunks that no other thread has taken, until there are none or it has run `most`."""
     records = memory.records
@@ -54,54 +56,65 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
 def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
     """Solve up to `count` conditions, while the turbines' order holds. Returns how many, and the pairs."""
     n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
-    base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
-    everyone_at, targets_at = np.int64(everyone.ctypes.data), np.int64(memory.targets.ctypes.data)
-    tape_at, tape_step = np.int64(memory.tape.ctypes.data), 8 * _GROUP * memory.tape.shape[1]
-
-    def run(function: int, rank: int, vector: int, end: int) -> None:
-        """One function of the turbine of this rank, for the vectors from `vector` up to `end`."""
-        listed, length, tape = everyone_at, n, tape_at + tape_step * starts[rank]
-        if function % DERIVATIVE == CAST:
-            listed, length = targets_at + 4 * starts[rank], starts[rank + 1] - starts[rank]
-        while length and vector < end:
-            width, skip = min(end - vector, job.functions.shape[1]), 8 * LANES * vector
-            own = base + skip + everyone[rank] * records.strides[0]
-            address = job.functions[function, width - 1]
-            call((address, own, base + skip, shared + skip, tape + skip, listed, length))
-            vector += width
-
     slack = 0.0  # m, by which the turn of the wind within the group can move a turbine across it
     if job.wakes:
         _sort_downwind(job, memory, job.order[first])
         count, turn = _in_this_order(job, first, count, everyone)
         slack = turn * job.span
-    low, high = 0, (count + LANES - 1) // LANES  # the vectors in use
+    low, high = _FIRST, (count + LANES - 1) // LANES  # the vectors in use
     _load(job, memory, first, count, high * LANES)
 
-    run(START, 0, low, high)
+    _run(job.functions, memory, _START, _FIRST, low, high)
     for rank in range(n):
-        run(TURN, rank, low, high)
+        _run(job.functions, memory, _TURN, rank, low, high)
         if job.wakes:
             _list_targets(memory, rank, high, slack)
-            run(CAST, rank, low, high)
+            _run(job.functions, memory, _CAST, rank, low, high)
     if job.mode == VALUE:
         return count, starts[n] * count
 
     if job.mode == TANGENT:
-        run(DERIVATIVE + START, 0, low, high)
+        _run(job.functions, memory, DERIVATIVE + _START, _FIRST, low, high)
         for rank in range(n):
-            run(DERIVATIVE + TURN, rank, low, high)
-            run(DERIVATIVE + CAST, rank, low, high)
+            _run(job.functions, memory, DERIVATIVE + _TURN, rank, low, high)
+            _run(job.functions, memory, DERIVATIVE + _CAST, rank, low, high)
     elif job.mode == ADJOINT:
         while low < high and not _is_seeded(job.watched_slots, records, high - 1):
             high -= 1
         while low < high and not _is_seeded(job.watched_slots, records, low):
             low += 1
         for rank in range(n - 1, -1, -1):
-            run(DERIVATIVE + CAST, rank, low, high)
-            run(DERIVATIVE + TURN, rank, low, high)
-        run(DERIVATIVE + START, 0, low, high)
+            _run(job.functions, memory, DERIVATIVE + _CAST, rank, low, high)
+            _run(job.functions, memory, DERIVATIVE + _TURN, rank, low, high)
+        _run(job.functions, memory, DERIVATIVE + _START, _FIRST, low, high)
     return count, starts[n] * (count + min(count, high * LANES) - low * LANES)
+
+
+@inner(forceinline=True)
+def _run(functions: Indices, memory: Memory, function: int, rank: int, vector: int, end: int) -> None:
+    """One function of the turbine of this rank, for the vectors from `vector` up to `end`."""
+    records, starts = memory.records, memory.starts
+    base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
+    own = base + memory.everyone[rank] * records.strides[0]
+    tape = np.int64(memory.tape.ctypes.data) + 8 * _GROUP * memory.tape.shape[1] * starts[rank]
+    listed, length = np.int64(memory.everyone.ctypes.data), len(records)
+    if function % DERIVATIVE == CAST:
+        listed = np.int64(memory.targets.ctypes.data) + 4 * starts[rank]
+        length = starts[rank + 1] - starts[rank]
+    while length and vector < end:
+        width, skip = min(end - vector, functions.shape[1]), 8 * LANES * vector
+        call(
+            (
+                functions[function, width - 1],
+                own + skip,
+                base + skip,
+                shared + skip,
+                tape + skip,
+                listed,
+                length,
+            )
+        )
+        vector += width
 
 
 @inner()

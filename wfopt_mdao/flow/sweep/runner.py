@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.formula.jit import is_cached
 from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.sweep import kernel
 from wfopt_mdao.flow.sweep.grouping import group_conditions
@@ -172,11 +171,6 @@ class Sweep:
             field_slots=slots(request.fields),
             watched_slots=slots(seeds + [name for name in program.slots if name.startswith("slope power")]),
         )
-
-
-def is_compiled(function: Any = kernel.sweep) -> bool:
-    """Whether the kernel is ready. If not, the first sweep takes some seconds."""
-    return is_cached(function)
 
 
 def _totals(sweep: Sweep, item: tuple[_Task, Indices], _stop: object) -> Array:

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from wfopt_mdao.geometry.regions.pieces import END, START
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 _LEAF = 4  # pieces in a leaf, at most
@@ -37,7 +37,7 @@ def build_tree(pieces: Array) -> tuple[Array, Array]:
     return pieces, boxes
 
 
-@njit(inline="always")
+@inner(inline="always")
 def _box_gap(boxes: Array, k: int, x: float, y: float) -> float:
     """The squared distance to box k."""
     dx = max(max(boxes[k, 0] - x, x - boxes[k, 2]), 0.0)
@@ -45,7 +45,7 @@ def _box_gap(boxes: Array, k: int, x: float, y: float) -> float:
     return dx * dx + dy * dy
 
 
-@njit(error_model="numpy")
+@inner()
 def _to_piece(pieces: Array, k: int, x: float, y: float) -> tuple[float, float, float, float, float]:
     """The distance to piece k, the unit vector from its closest point, and its normal at that point."""
     ax, ay, bx, by = pieces[k, 0], pieces[k, 1], pieces[k, 2], pieces[k, 3]
@@ -73,7 +73,7 @@ def _to_piece(pieces: Array, k: int, x: float, y: float) -> tuple[float, float, 
     return distance, (x - ax) / distance, (y - ay) / distance, nx, ny
 
 
-@njit(cache=True, error_model="numpy")
+@entry(allocates=True)
 def signed_distance(pieces: Array, boxes: Array, xs: Array, ys: Array, out: Array) -> int:
     """Fill the rows of `out` (4, P): signed distance, its two derivatives, and 1 where the sign is in doubt.
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, whole_number
 
 # Eq. 3.3 on uniform knots. Column k is the weight of a cell's k-th control point, in rising powers of t.
@@ -103,7 +103,7 @@ class SplineGrid:
         return values, gradients, self.origin + self.cell * place
 
 
-@njit(cache=True, error_model="numpy")
+@entry(allocates=True)
 def _evaluate(
     net: Array, shape: tuple[int, ...], cell: float, place: Array, values: Array, gradients: Array
 ) -> None:

@@ -8,9 +8,8 @@ from openmdao.core.driver import Driver
 from wfopt_mdao.extras import how_to_install
 from wfopt_mdao.optimization.drivers.ipopt import IpoptDriver
 from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
+from wfopt_mdao.plant.settings import OPTIMIZERS
 from wfopt_mdao.plant.validation import InputError, one_of
-
-OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
 
 # SLSQP's dense step is cubic in the count of turbines. See run_scripts/benchmarks/optimizers.py.
 _MOST_TURBINES_FOR_SLSQP = 300

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.search.constraints import Constraints, pull_inside, spacing_penalty
-from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.optimization.search.vectors import combine, copy, dot, longest, project
 from wfopt_mdao.plant.validation import Array
 

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.sweep import is_compiled
+from wfopt_mdao.jit import is_compiled, rare_collections
 from wfopt_mdao.optimization.search.moves import anneal
 from wfopt_mdao.optimization.search.pool import Chain
 from wfopt_mdao.optimization.search.searcher import KINDS, MovesOrder, Quota, Searcher, StartsOrder
@@ -18,6 +18,7 @@ def search_is_compiled() -> bool:
     return is_compiled(anneal)  # the last kernel that a search needs
 
 
+@rare_collections()
 def compile_search(turbine: Turbine) -> None:
     """By one start of each kind, and one move, for two turbines."""
     site = Site([shapely.box(0, 0, 9 * turbine.diameter, 9 * turbine.diameter)])

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt_mdao.geometry.regions.nearest import signed_distance
+from wfopt_mdao.jit import inner
 from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.jit import inner
 from wfopt_mdao.plant.validation import Array
 
 _STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken

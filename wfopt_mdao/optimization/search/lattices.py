@@ -11,8 +11,8 @@ import numpy as np
 
 from wfopt_mdao.flow.frozen.kernel import Frozen, energy
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.search.constraints import pull_inside, spacing_penalty
-from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.optimization.search.moves import Workspace
 from wfopt_mdao.optimization.search.terms import terms_value
 from wfopt_mdao.optimization.search.vectors import copy

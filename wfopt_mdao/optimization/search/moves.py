@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.search.ascent import VALUE, Ascent, advance, begin
 from wfopt_mdao.optimization.search.constraints import Constraints, added_penalty, pull_inside
-from wfopt_mdao.optimization.search.jit import entry, inner
 from wfopt_mdao.optimization.search.pool import SAME
 from wfopt_mdao.optimization.search.terms import Terms, added_value, terms_value
 from wfopt_mdao.optimization.search.vectors import copy

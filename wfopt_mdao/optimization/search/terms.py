@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.optimization.search.jit import entry, inner
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 

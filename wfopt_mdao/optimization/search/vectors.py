@@ -2,7 +2,7 @@
 
 import math
 
-from wfopt_mdao.optimization.search.jit import inner
+from wfopt_mdao.jit import inner
 from wfopt_mdao.plant.validation import Array
 
 

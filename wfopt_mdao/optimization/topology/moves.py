@@ -10,11 +10,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from wfopt_mdao.flow.candidates.kernel import Wakes, pair_kind, root, share_at
-from wfopt_mdao.flow.formula.jit import leaf
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.int64]
@@ -57,7 +56,7 @@ def empty_choice(problem: ChoiceProblem) -> Choice:
     return Choice(np.zeros(1, np.int64), members, totals, shares, blocks, blockers, change, touched, arriving)
 
 
-@leaf()
+@entry()
 def allowed(problem: ChoiceProblem, choice: Choice, old: Any, new: int) -> bool:
     """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
     if new == NONE:
@@ -69,7 +68,7 @@ def allowed(problem: ChoiceProblem, choice: Choice, old: Any, new: int) -> bool:
     )
 
 
-@njit(inline="always")
+@inner(inline="always")
 def _gather(wakes: Wakes, choice: Choice, kind: int, sign: float, touched: int) -> int:
     for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
         choice.change[wakes.directions[at]] += sign * wakes.terms[at]
@@ -78,7 +77,7 @@ def _gather(wakes: Wakes, choice: Choice, kind: int, sign: float, touched: int) 
     return touched
 
 
-@leaf()
+@inner()
 def _block(problem: ChoiceProblem, choice: Choice, member: int, sign: Any) -> None:
     x, y = problem.spaced[0, member], problem.spaced[1, member]
     for j in range(len(choice.blocks)):
@@ -87,7 +86,7 @@ def _block(problem: ChoiceProblem, choice: Choice, member: int, sign: Any) -> No
         choice.blockers[j] += sign * member * close
 
 
-@leaf()
+@entry()
 def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
     wakes, totals, shares, arriving = problem.wakes, choice.totals, choice.shares, choice.arriving
@@ -109,8 +108,8 @@ def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: An
                 touched = _gather(wakes, choice, kind, 1.0, touched)
                 for at in range(wakes.starts[kind ^ 1], wakes.starts[(kind ^ 1) + 1]):
                     arriving[wakes.directions[at]] += wakes.terms[at]
-        for entry in range(touched):
-            way = np.uint64(choice.touched[entry])
+        for touch in range(touched):
+            way = np.uint64(choice.touched[touch])
             if choice.change[way] != 0:  # both wakes may have listed it
                 total, choice.change[way] = totals[row, way] + choice.change[way], 0.0
                 share = share_at(wakes, way, root(wakes, total))[0]
@@ -137,7 +136,7 @@ def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: An
     return gain + (problem.cost[old] if old != NONE else 0.0) - (problem.cost[new] if new != NONE else 0.0)
 
 
-@leaf()
+@entry()
 def fill(problem: ChoiceProblem, choice: Choice, wanted: Indices, until: int) -> float:
     """Add each of `wanted` that is allowed, in turn, until there are so many. Returns the gain."""
     gain, old = 0.0, np.int64(NONE)
@@ -147,7 +146,7 @@ def fill(problem: ChoiceProblem, choice: Choice, wanted: Indices, until: int) ->
     return gain
 
 
-@leaf()
+@entry()
 def score_moves(problem: ChoiceProblem, choice: Choice, moves: Indices, gains: Array) -> None:
     """Fill `gains` for the rows of `moves`; one that is not allowed gets minus infinity."""
     for row in range(len(moves)):
@@ -159,7 +158,7 @@ def score_moves(problem: ChoiceProblem, choice: Choice, moves: Indices, gains: A
         )
 
 
-@leaf()
+@entry()
 def anneal(
     problem: ChoiceProblem,
     choice: Choice,
