@@ -3,7 +3,9 @@
 import math
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -11,6 +13,7 @@ import harness
 
 AGREEMENT = 1e-8  # of the gradient's largest entry; beyond it the two sides did not do the same work
 PATIENCE = 60.0  # s for one trial of a setting
+ROUNDS = 5
 
 
 def moved(x: Any, y: Any, index: int) -> tuple[Any, Any]:
@@ -78,6 +81,15 @@ def difference(gradient: list[float], reference: list[float]) -> float:
     return math.inf if any(map(math.isnan, errors)) else max(errors) / max(map(abs, reference))
 
 
+def middle_rounds(contenders: dict[str, Callable[[], dict[str, Any]]]) -> dict[str, dict[str, Any]]:
+    """Each one's median round. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [{name: run() for name, run in contenders.items()} for _ in range(ROUNDS)]
+    return {
+        name: sorted((each[name] for each in rounds), key=lambda result: result["seconds"])[ROUNDS // 2]
+        for name in contenders
+    }
+
+
 def describe(setting: dict[str, int]) -> str:
     return ", ".join(f"{key}={value}" for key, value in setting.items())
 
@@ -96,16 +108,22 @@ def main() -> None:
     if not trials:
         sys.exit("PyWake finished with none of the settings")
     peer, setting = min(trials, key=lambda pair: pair[0]["seconds"])
-    if not options.quick:
-        peer = harness.run(python, pywake, setting=setting, repeats=5)
 
-    results = {f"PyWake {peer['version']} ({describe(setting)})": peer}
-    for flow in ("fused", "implicit"):
-        if not options.quick:
-            harness.run(sys.executable, ours, flow=flow, repeats=1)  # so that compiling counts in no peak
-        results[f"wfopt_mdao, {flow}"] = harness.run(
-            sys.executable, ours, flow=flow, repeats=3 if options.quick else 51
+    contenders = {
+        f"PyWake {peer['version']} ({describe(setting)})": partial(
+            harness.run, python, pywake, setting=setting, repeats=3
         )
+    }
+    for flow in ("fused", "implicit"):
+        contenders[f"wfopt_mdao, {flow}"] = partial(
+            harness.run, sys.executable, ours, flow=flow, repeats=3 if options.quick else 101
+        )
+    if options.quick:
+        results = {name: run() if name.startswith("wfopt") else peer for name, run in contenders.items()}
+    else:
+        harness.run(sys.executable, ours, flow="fused", repeats=1)  # so that compiling counts in no peak
+        results = middle_rounds(contenders)
+    peer = next(iter(results.values()))
 
     rows, agree = [], True
     for name, result in results.items():
