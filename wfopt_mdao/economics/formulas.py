@@ -1,13 +1,11 @@
-"""Formulas of one turbine, compiled for whole arrays together with their exact partial derivatives."""
+"""Formulas of one turbine, run on whole arrays together with their exact partial derivatives."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.derivative import tangent
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import Value, is_number, symbol, symbols
+from wfopt_mdao.economics.tape import Tape
+from wfopt_mdao.flow.formula.expression import Value, symbol
 from wfopt_mdao.plant.validation import Array
 
 Values = Mapping[str, Value]
@@ -41,29 +39,27 @@ class Formula:
 
     def __init__(self, function: Callable[[Values], Values], variables: Sequence[str]) -> None:
         outputs = function(_Symbols())
-        slopes = {
-            (name, variable): slope
+        self._tape = Tape(outputs.values())
+        self.inputs, self.outputs = self._tape.inputs, tuple(outputs)
+        self._variables = [variable for variable in variables if variable in self.inputs]
+        self.pairs = tuple(
+            (name, variable)
             for variable in variables
-            for name, slope in zip(outputs, tangent(outputs.values(), {symbol(variable): 1.0}), strict=True)
-            if not is_number(slope, 0)
-        }
-        self.outputs, self.pairs = tuple(outputs), tuple(slopes)
-        self.inputs = tuple(found.tag for found in symbols(outputs.values()))
-        self._values = Elementwise(outputs)
-        self._slopes = Elementwise({" by ".join(pair): slope for pair, slope in slopes.items()})
+            for name, causes in zip(outputs, self._tape.causes, strict=True)
+            if variable in causes
+        )
 
     def __call__(self, inputs: Values) -> dict[str, Array]:
-        return self._run(self._values, inputs)
+        return dict(zip(self.outputs, self._run(inputs, ())[:, 0], strict=True))
 
     def partials(self, inputs: Values) -> dict[tuple[str, str], Array]:
-        return dict(zip(self.pairs, self._run(self._slopes, inputs).values(), strict=True))
+        slopes = self._run(inputs, self._variables)[:, 1:]
+        return {
+            (name, variable): slopes[self.outputs.index(name), self._variables.index(variable)]
+            for name, variable in self.pairs
+        }
 
-    def _run(self, formulas: Elementwise, inputs: Values) -> dict[str, Array]:
-        # Flat rows of one length, and never of a single value: each way to broadcast is compiled anew.
-        shape = np.broadcast(*(inputs[name] for name in self.inputs)).shape
-        size = math.prod(shape)
-        rows = np.ones((len(self.inputs), max(size, 2)))
-        for row, name in zip(rows, self.inputs, strict=True):
-            row[:size].reshape(shape)[...] = inputs[name]
-        results = formulas(dict(zip(self.inputs, rows, strict=True)))
-        return {name: result[:size].reshape(shape) for name, result in results.items()}
+    def _run(self, inputs: Values, variables: Sequence[str]) -> Array:
+        rows = np.array(np.broadcast_arrays(*(inputs[name] for name in self.inputs)), dtype=float)
+        results = self._tape.run(rows.reshape(len(rows), -1), variables)
+        return results.reshape(results.shape[:2] + rows.shape[1:])

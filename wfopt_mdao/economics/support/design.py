@@ -92,5 +92,5 @@ class SupportDesign:
 
 @lru_cache(maxsize=16)
 def support_design(basis: DesignBasis) -> SupportDesign:
-    """One for each basis, so that its formulas are compiled once."""
+    """One for each basis, so that its formulas are recorded once."""
     return SupportDesign(basis)
