@@ -134,3 +134,17 @@ def test_a_fill_value_in_a_windio_bathymetry(tmp_path):
     assert noted(load_system(tmp_path, bathymetry=bathymetry), "exactly a depth of 70 m")
     mended = load_system(tmp_path, "terrain: {no_data: 70}", bathymetry=bathymetry)
     assert mended.terrain.elevation.min() == -DEPTH.max()
+
+
+@pytest.mark.parametrize(
+    ("section", "remedy"),
+    [
+        ({"turbine": "{name: iea-10mw, hub_height: 130}"}, "write file: iea-10mw"),
+        ({"site": "{include: [lease.geojson]}"}, "layers: [{file: lease.geojson, role: include}]"),
+        ({"site": "{include: [{x: [0, 900, 0], y: [0, 0, 900]}]}"}, "write a polygon as [[x, y], ...]"),
+        ({"site": "{file: outline.geojson}"}, "save it as a polygon"),
+    ],
+)
+def test_a_refusal_says_what_to_write(refusal, section, remedy):
+    outline = json.dumps({"type": "LineString", "coordinates": SQUARE})
+    assert remedy in refusal({"outline.geojson": outline}, **section)

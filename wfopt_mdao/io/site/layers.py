@@ -79,6 +79,8 @@ class SiteLayer:
             if (bare := rows[(shapely.get_dimensions(parts) < 2) & (margins == 0)]).size:
                 row = bare[0]
                 cause = f"its geometry is {self.parts[row].geom_type}, which has no area; give it a setback"
+                if shapely.is_closed(self.parts[row]):  # as CAD programs draw outlines
+                    cause += " for a strip along it, or save it as a polygon for the ground inside it"
                 raise FileError(self.source.path, self.features[row].place, cause)
             if near is not None:
                 matters = shapely.distance(shapely.envelope(parts), near) <= setbacks + clearance

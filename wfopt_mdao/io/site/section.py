@@ -94,6 +94,14 @@ class SiteInput:
         if role == "include" and "circle" in section:
             yield read_disc(section)
         for index, item in enumerate(listed_shapes(section, role), start=1):
+            if isinstance(item, str):
+                cause = f"a file goes under layers, as in layers: [{{file: {item[:40]}, role: {role}}}]"
+                raise section.error(f"shape {index}: {cause}", role)
+            if isinstance(item, dict) and "circle" not in item:
+                cause = (
+                    "write a polygon as [[x, y], ...], and a disc as {circle: {center: [x, y], radius: r}}"
+                )
+                raise section.error(f"shape {index}: {cause}", role)
             if isinstance(item, dict):
                 yield read_disc(section.child(role, item, ("circle",)))
                 continue

@@ -3,8 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from wfopt_mdao.plant.wind import TOP_SPEED
 
@@ -24,6 +24,9 @@ _HEIGHT = re.compile(
     r"(?i)(?:(?<![a-z])at|@)?[ _]?(?<![\d.,^/⁻-])(\d{2,3}(?:\.\d)?)(?: ?m(?![a-z/])|(?![\w.,]))"
 )
 _AVERAGE = re.compile(r"(?i)(?<![a-z])(mean|avg|average)(?![a-z])")
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")  # as in "MeanWindSpeed"
+# The bracket of "Easting (UTM 32N)" or "X [EPSG:25832]". One that also names a unit is left to be refused.
+_SYSTEM = re.compile(r"(?i)\s*[(\[](?:(?:utm|zone|epsg|etrs|wgs|nad|gda|ed) ?:?\d*[ns]?[ ,/_-]*)+[)\]]")
 
 
 def plain(text: str) -> str:
@@ -43,10 +46,19 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)  # none for a column of text
     least: float = -math.inf
     most: float = math.inf
+    vague: str = ""  # more spellings, best first, which count only where no header has a better one
+
+    def best_of(self, headers: Sequence[str]) -> Sequence[str]:
+        """Those that name this column most clearly, of headers that all could."""
+        for spellings in (self.spellings, *self.vague.split()):
+            exact = replace(self, spellings=spellings, vague="") if self.vague else self
+            if found := [header for header in headers if exact.unit_in(header) is not None]:
+                return found
+        return headers
 
     def unit_in(self, header: str) -> str | None:
         """The unit that `header` gives this column, known or not. None if it names another column."""
-        spellings = self.spellings.split()
+        spellings = f"{self.spellings} {self.vague}".split()
         if bracketed := _BRACKETED.fullmatch(header):
             inside = plain_unit(bracketed[2])
             if (unit := self.unit_in(bracketed[1])) is not None:
@@ -61,40 +73,64 @@ class Column:
         return None
 
 
+class Coordinate(Column):
+    """A column of a map, whose header may add the coordinate system in brackets."""
+
+    def unit_in(self, header: str) -> str | None:
+        return super().unit_in(_SYSTEM.sub("", header))
+
+
+@dataclass(frozen=True, eq=False)
 class Measured(Column):
     """A column of a logger or a reanalysis, whose header may add a height and a word for the mean."""
 
+    height: float | None = None  # m; of a mast's several columns, the nearest to it is read
+
+    def best_of(self, headers: Sequence[str]) -> Sequence[str]:
+        heights = [height for height in map(height_in, headers) if height]
+        if self.height is None or len(heights) < len(headers):
+            return headers
+        off = [abs(height - self.height) for height in heights]
+        return [header for header, each in zip(headers, off, strict=True) if each == min(off)]
+
     def unit_in(self, header: str) -> str | None:
-        bare = _AVERAGE.sub("", _HEIGHT.sub("", header))
+        bare = _AVERAGE.sub("", _HEIGHT.sub("", _WORD_START.sub(" ", header)))
         return super().unit_in(re.sub(r"[(\[]\s*[)\]]", "", bare))
+
+
+def names_system(header: str) -> bool:
+    return bool(_SYSTEM.search(header))
 
 
 def height_in(header: str) -> float | None:
     """The height in m that a `Measured` column's header names."""
-    found = _HEIGHT.search(header)
+    found = _HEIGHT.search(_WORD_START.sub(" ", header))
     return float(found[1]) if found else None
 
 
 # With the German, Danish, Dutch, French and Spanish words.
 _SPEEDS = (
-    "windspeed speed ws wspd spd velocity windvelocity u v windgeschwindigkeit geschwindigkeit vindhastighed "
+    "windspeed speed ws wspd spd velocity windvelocity u v windspeeds speeds vhub hubwindspeed "
+    "hubheightwindspeed windspeedathubheight windgeschwindigkeit geschwindigkeit vindhastighed "
     "windsnelheid vitesse vitesseduvent velocidad velocidaddelviento"
 )
 _SHARES = (
     "probability frequency prob freq f p sectorfrequency sectorprobability occurrence weight häufigkeit "
-    "frekvens frequentie fréquence frecuencia"
+    "frekvens frequentie fréquence frecuencia probabilities frequencies freqval freqtable"
 )
 _DIRECTIONS = (
     "direction winddirection wd dir wdir winddir sectorcentre sectorcenter windrichtung richtung vindretning "
-    "windrichting directionduvent dirección direccióndelviento"
+    "windrichting directionduvent dirección direccióndelviento winddirections directions"
 )
-_POWERS = "power p electricalpower poweroutput activepower leistung effekt vermogen puissance potencia"
+_POWERS = "power p pel electricalpower poweroutput activepower leistung effekt vermogen puissance potencia"
 _EAST = "x easting eastings east utmx xutm utmeasting xcoord xcoordinate xturbines rechtswert ostwert"
 _NORTH = "y northing northings north utmy yutm utmnorthing ycoord ycoordinate yturbines hochwert nordwert"
+_SCALES = "weibulla a scale weibullscale weibullscalea weibullc aparameter scaleparameter"
+_SHAPES = "weibullk k shape weibullshape weibullshapek kparameter shapeparameter"
 _TIMES = "time timestamp datetime date timeutc timestamputc validtime year zeit zeitstempel datum tid fecha"
 
-X = Column("x", _EAST, _LENGTH)
-Y = Column("y", _NORTH, _LENGTH)
+X = Coordinate("x", _EAST, _LENGTH, vague="utme layoutx pointx e")
+Y = Coordinate("y", _NORTH, _LENGTH, vague="utmn layouty pointy n")
 Z = Column("z", "z height", _LENGTH)
 LONGITUDE = Column("longitude", "longitude long lon lng", _DEGREES | {"e": 1.0, "dege": 1.0}, -180, 360)
 LATITUDE = Column("latitude", "latitude lat", _DEGREES | {"n": 1.0, "degn": 1.0}, -90, 90)
@@ -103,18 +139,20 @@ TYPE = Column("type", "type turbinetype wtgtype model turbinemodel typ")
 HUB_HEIGHT = Column("hub_height", "hubheight hubheights hh nabenhöhe navhøjde ashoogte", _LENGTH, 0, 1000)
 YAW = Column("yaw", "yaw yawangle yawoffset yawmisalignment yawturbines", _ANGLE, -90, 90)
 RUNNING = Column("running", "running active enabled operating on")
-WIND_SPEED = Column("wind_speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
+WIND_SPEED = Column("wind_speed", _SPEEDS, _SPEED, 0, TOP_SPEED, vague="wind")
 POWER = Column("power_kw", _POWERS, _POWER, 0)
 CP = Column("cp", "cp powercoefficient powercoeff leistungsbeiwert", _FRACTION, 0, 1)
 CT = Column("ct", "ct thrustcoefficient thrustcoeff schubbeiwert", _FRACTION, 0, 2)
 DIRECTION = Column("direction", _DIRECTIONS, _ANGLE, -360, 360)
 FREQUENCY = Column("frequency", _SHARES, _SHARE, 0)
-WEIBULL_A = Column("weibull_a", "weibulla a scale weibullscale weibullscalea weibullc", _SPEED, 0, TOP_SPEED)
-WEIBULL_K = Column("weibull_k", "weibullk k shape weibullshape weibullshapek", {"": 1.0}, 0)
+WEIBULL_A = Column("weibull_a", _SCALES, _SPEED, 0, TOP_SPEED, vague="c")
+WEIBULL_K = Column("weibull_k", _SHAPES, {"": 1.0}, 0)
 SPEED = Column("speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
 PROBABILITY = Column("probability", _SHARES, _SHARE, 0)
 TIME = Column("time", _TIMES)
 DATE = Column("date", "date datum dato fecha")
 MEASURED_DIRECTION = Measured("direction", _DIRECTIONS, _ANGLE, -360, 360)
 MEASURED_SPEED = Measured("speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
-TURBULENCE = Column("turbulence_intensity", "turbulenceintensity ti turbulence", _FRACTION, 0, 1)
+TURBULENCE = Column(
+    "turbulence_intensity", "turbulenceintensity turbulenceintensities ti turbulence", _FRACTION, 0, 1
+)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wfopt_mdao.io.tables.columns import Column, plain, plain_unit
+from wfopt_mdao.io.tables.columns import Column, X, height_in, names_system, plain, plain_unit
 from wfopt_mdao.io.tables.rows import Form, Header, Rows, is_table, open_rows
 from wfopt_mdao.io.tables.values import Table
 from wfopt_mdao.io.text import FileError, located
@@ -61,6 +61,8 @@ def read_blocks(path: Path, forms: Sequence[Form], notes: list[str], optional: F
             raise FileError(path, place, f"{cause}; use one of {', '.join(filter(None, column.units))}")
     factors = {column: column.units[unit] for column, unit in units.items()}
     headers = {column: header.cells[index] for column, index in indices.items()}
+    if names_system(headers.get(X, "")):
+        notes.append(f"{path.name}: the system in {headers[X]!r} is not read; only the key crs names one")
     taken = set(indices.values())
     unused = [cell for index, cell in enumerate(header.cells) if cell and index not in taken]
     return {
@@ -80,9 +82,12 @@ def _columns(path: Path, header: Header, optional: Form) -> tuple[dict[Column, i
     """Where each column stands, and the unit in the header of each numeric one."""
     indices, units, cells = {}, {}, header.cells
     for column in (*header.form, *optional):
-        found = [index for index, cell in enumerate(cells) if column.unit_in(cell) is not None]
+        best = column.best_of([cell for cell in cells if column.unit_in(cell) is not None])
+        found = [index for index, cell in enumerate(cells) if cell in best]
         if len(found) > 1 and (column.units or plain(cells[found[0]]) == plain(cells[found[1]])):
             cause = f"both {cells[found[0]]!r} and {cells[found[1]]!r} could be {column.name}; keep one"
+            if column.name in ("speed", "direction") and len(set(map(height_in, best)) - {None}) == len(best):
+                cause += ", or set wind.height to the height of one"
             raise FileError(path, f"line {header.line}", cause)
         if found:
             indices[column] = next((i for i in found if plain(cells[i]) == column.name), found[0])

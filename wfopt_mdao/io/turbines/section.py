@@ -50,6 +50,8 @@ def _described(owner: Section, key: str, notes: list[str]) -> Turbine:
     section = owner.section(key, (*_KEYS, "file", *_CHOICES))
     if "file" not in section:
         _allow_choice(section, None)
+        if "table" not in section and (name := str(section.get("name"))) in turbine_paths():
+            raise section.error(f"name is only a label; for the bundled turbine, write file: {name}", "name")
         return _from_table(section, notes)
     if "table" in section:
         raise section.error("give a turbine's file or its table, not both", "table")

@@ -1,6 +1,7 @@
 """The wind's `file`: a table of sectors, of bins or of measurements, or WAsP's histogram."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,12 @@ from wfopt_mdao.plant.wind import FINE, SECTORS, WindResource
 
 FIT_KEYS = ("fit", "sectors")
 _INTENSITY = "turbulence_intensity"
-_SECTORS = (columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
-_BINS = (columns.DIRECTION, columns.SPEED, columns.PROBABILITY)
-_SERIES = (columns.TIME, columns.MEASURED_DIRECTION, columns.MEASURED_SPEED)
+# Only here may a "sector" be a direction, since only here are the numbers of sectors refused.
+_CENTRE = replace(columns.DIRECTION, vague="angle sector")
+_SECTORS = (_CENTRE, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
+_BINS = (_CENTRE, columns.SPEED, columns.PROBABILITY)
+_MEASURED = (columns.MEASURED_DIRECTION, columns.MEASURED_SPEED)
+_MOST_SECTORS = 72  # that a table numbers one by one
 _WINDIEST = 16  # m/s; above the yearly mean of any site, and below most such means in km/h
 
 
@@ -32,19 +36,20 @@ def read_wind_file(
     if path.suffix.lower() == ".tab":
         refuse_fit(section)
         return _from_tab(path, options, hubs, notes)
-    table = read_table(path, [_SECTORS, _BINS, _SERIES], notes, optional=(columns.TURBULENCE, columns.DATE))
+    series = (columns.TIME, *(replace(column, height=options.get("height")) for column in _MEASURED))
+    table = read_table(path, [_SECTORS, _BINS, series], notes, optional=(columns.TURBULENCE, columns.DATE))
     note_unused(path, table.unused, notes)
     if columns.TURBULENCE in table.factors and _INTENSITY in section:
         notes.append(f"wind.turbulence_intensity takes the place of the column in {path.name}")
         del table.factors[columns.TURBULENCE]
-    values = table.numbers(gaps=table.form is _SERIES)
+    values = table.numbers(gaps=table.form is series)
     if columns.TURBULENCE in values:
         options[_INTENSITY] = values[columns.TURBULENCE]
     data = [values[column] for column in table.form if column in values]
     _check_directions(table, data[0])
-    if table.form is _SERIES:
+    if table.form is series:
         wind = _from_series(section, table, data, options, speeds, notes)
-        height = columns.height_in(table.headers[columns.MEASURED_SPEED])
+        height = columns.height_in(table.headers[series[2]])
     else:
         refuse_fit(section)
         height = None
@@ -158,13 +163,13 @@ def _check_grid(direction: Array, speed: Array, options: dict[str, Any]) -> None
 def _check_directions(table: Table, direction: Array) -> None:
     """Refuse a whole circle that is not in degrees."""
     given = np.unique(direction[(direction >= -4) & (direction <= 360)])  # without the marks of gaps
-    if given.size < 8:
-        return
     place = "column direction"
-    if given[-1] < 6.3 and np.ptp(given) > 5:
+    if given.size >= 8 and given[-1] < 6.3 and np.ptp(given) > 5:
         raise FileError(table.path, place, f"it ends at {given[-1]:g}; give degrees, or [rad] in its header")
-    if given.size in (8, 12, 16, 24, 36) and given[0] in (0, 1) and np.all(np.diff(given) == 1):
-        cause = (
-            f"{given[0]:g} to {given[-1]:g} look like the numbers of sectors; give their centres in degrees"
-        )
-        raise FileError(table.path, place, cause)
+    if given.size < 2:
+        return
+    is_count = given.size in (8, 12, 16, 24, 36) and given[0] in (0, 1) and np.all(np.diff(given) == 1)
+    says_sector = columns.plain(table.headers.get(_CENTRE, "")) == "sector"
+    if is_count or (says_sector and given[-1] <= _MOST_SECTORS):
+        cause = f"{given[0]:g} to {given[-1]:g} look like the numbers of sectors"
+        raise FileError(table.path, place, f"{cause}; give their centres in degrees, in a column direction")
