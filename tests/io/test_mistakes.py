@@ -140,6 +140,7 @@ def test_a_fill_value_in_a_windio_bathymetry(tmp_path):
     ("section", "remedy"),
     [
         ({"turbine": "{name: iea-10mw, hub_height: 130}"}, "write file: iea-10mw"),
+        ({"wake": "{k:0.04}"}, "put a space after the colon in 'k:0.04'"),
         ({"site": "{include: [lease.geojson]}"}, "layers: [{file: lease.geojson, role: include}]"),
         ({"site": "{include: [{x: [0, 900, 0], y: [0, 0, 900]}]}"}, "write a polygon as [[x, y], ...]"),
         ({"site": "{file: outline.geojson}"}, "save it as a polygon"),

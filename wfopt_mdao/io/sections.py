@@ -75,6 +75,9 @@ class _Loader(_BoundedLoader):
                     f"a comma splits the number before {key.value!r}; write 1234.5, not 1,234.5 or 1234,5"
                 )
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            if node.flow_style and ":" in key.value and value.value == "":
+                problem = f"put a space after the colon in {key.value[:40]!r}"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             if key.value in lines:
                 problem = f"the key {key.value!r} is given twice, first on line {lines[key.value]}"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)

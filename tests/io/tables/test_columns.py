@@ -74,3 +74,10 @@ def test_a_masts_columns_are_not_guessed(refusal):
     assert "both 'Spd80m' and 'Spd100m'" in refusal({"wind.csv": MAST}, wind="{file: wind.csv, height: 90}")
     unknown = {"wind.csv": "time,MeanDir,MeanWindSpeed,ws80\n1,10,7,6\n"}
     assert refusal(unknown, wind="{file: wind.csv, height: 80}").endswith("could be speed; keep one")
+
+
+def test_a_loggers_pressure_is_no_probability(load):
+    series = load({"wind.csv": "time,WD,WS,P\n1,0,8,990\n2,270,9,1030\n"}).wind
+    assert series.is_series
+    assert series.probability.tolist() == [0.5, 0.5]
+    assert load({"wind.csv": "WD,WS,P\n0,8,0.25\n270,9,0.75\n"}).wind.probability.tolist() == [0.25, 0.75]

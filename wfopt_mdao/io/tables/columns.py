@@ -115,7 +115,7 @@ _SPEEDS = (
     "windsnelheid vitesse vitesseduvent velocidad velocidaddelviento"
 )
 _SHARES = (
-    "probability frequency prob freq f p sectorfrequency sectorprobability occurrence weight häufigkeit "
+    "probability frequency prob freq sectorfrequency sectorprobability occurrence weight häufigkeit "
     "frekvens frequentie fréquence frecuencia probabilities frequencies freqval freqtable"
 )
 _DIRECTIONS = (
@@ -144,11 +144,11 @@ POWER = Column("power_kw", _POWERS, _POWER, 0)
 CP = Column("cp", "cp powercoefficient powercoeff leistungsbeiwert", _FRACTION, 0, 1)
 CT = Column("ct", "ct thrustcoefficient thrustcoeff schubbeiwert", _FRACTION, 0, 2)
 DIRECTION = Column("direction", _DIRECTIONS, _ANGLE, -360, 360)
-FREQUENCY = Column("frequency", _SHARES, _SHARE, 0)
+FREQUENCY = Column("frequency", _SHARES, _SHARE, 0, vague="f p")
 WEIBULL_A = Column("weibull_a", _SCALES, _SPEED, 0, TOP_SPEED, vague="c")
 WEIBULL_K = Column("weibull_k", _SHAPES, {"": 1.0}, 0)
 SPEED = Column("speed", _SPEEDS, _SPEED, 0, TOP_SPEED)
-PROBABILITY = Column("probability", _SHARES, _SHARE, 0)
+PROBABILITY = Column("probability", _SHARES, _SHARE, 0, vague="f p")
 TIME = Column("time", _TIMES)
 DATE = Column("date", "date datum dato fecha")
 MEASURED_DIRECTION = Measured("direction", _DIRECTIONS, _ANGLE, -360, 360)

@@ -23,6 +23,8 @@ _INTENSITY = "turbulence_intensity"
 _CENTRE = replace(columns.DIRECTION, vague="angle sector")
 _SECTORS = (_CENTRE, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
 _BINS = (_CENTRE, columns.SPEED, columns.PROBABILITY)
+# Tried before a series, and `_BINS` after it: beside a time, a column P is the air's pressure.
+_SURE_BINS = (_CENTRE, columns.SPEED, replace(columns.PROBABILITY, vague=""))
 _MEASURED = (columns.MEASURED_DIRECTION, columns.MEASURED_SPEED)
 _MOST_SECTORS = 72  # that a table numbers one by one
 _WINDIEST = 16  # m/s; above the yearly mean of any site, and below most such means in km/h
@@ -37,7 +39,9 @@ def read_wind_file(
         refuse_fit(section)
         return _from_tab(path, options, hubs, notes)
     series = (columns.TIME, *(replace(column, height=options.get("height")) for column in _MEASURED))
-    table = read_table(path, [_SECTORS, _BINS, series], notes, optional=(columns.TURBULENCE, columns.DATE))
+    table = read_table(
+        path, [_SECTORS, _SURE_BINS, series, _BINS], notes, optional=(columns.TURBULENCE, columns.DATE)
+    )
     note_unused(path, table.unused, notes)
     if columns.TURBULENCE in table.factors and _INTENSITY in section:
         notes.append(f"wind.turbulence_intensity takes the place of the column in {path.name}")
