@@ -1,8 +1,8 @@
 """Time the sweep by itself: its pairs a second beside this processor's limit, and 1,000 turbines.
 
 A pair is one wake at one rotor in one condition, in one pass. Pairs out of a wake's reach are not counted.
-The limit is the divider's: a Gaussian pair takes a division and a square root downwind, and one more
-division upwind, and nothing else is counted. The time of each is measured here on independent vectors.
+The limit is the divider's: a Gaussian pair takes a division and a square root downwind, and a division
+upwind, and nothing else is counted. The time of each is measured here on independent vectors.
 """
 
 import argparse
@@ -85,8 +85,7 @@ def main() -> None:
             for threads in range(1, min(harness.cores(), 2) + 1)
         ]
         for threads, run in enumerate(found, 1):
-            upwind = run["pairs"] - run["downwind"]
-            least = (run["pairs"] * (each["division"] + each["root"]) + upwind * each["division"]) / threads
+            least = (run["pairs"] * each["division"] + run["downwind"] * each["root"]) / threads
             times = [f"{1000 * run[clock]:,.1f}" for clock in ("wall", "processor")]
             rates = [f"{run['pairs'] / seconds / 1e6:,.0f}" for seconds in (run["wall"], least)]
             gain = f"{found[0]['wall'] / run['wall']:.2f}"

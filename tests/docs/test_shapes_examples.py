@@ -1,20 +1,14 @@
 """The examples on boundaries and shapes run, and find what geometry says."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-
-def blocks(page):
-    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+from tests.docs.pages import PAGES, blocks
 
 
 def test_shapes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (fixed, moving), names = blocks("shapes.md"), {}
+    (fixed, moving), names = blocks(PAGES["shapes.md"], "python"), {}
     exec(fixed, names)
     angle = np.linspace(0, np.pi, 10_001)  # the ellipsoid turns about x, so one section decides
     depth = np.hypot(2 * np.cos(angle) - 1, np.sin(angle) - np.hypot(0.2, 0.1)).min()
@@ -26,6 +20,6 @@ def test_shapes(tmp_path, monkeypatch):
 def test_boundaries(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("".join(blocks("boundaries.md")), names)
+    exec("".join(blocks(PAGES["boundaries.md"], "python")), names)
     assert names["again"].evaluate([100, 1400], [500, 1000])[0] == pytest.approx([-100, -100], abs=1)
     assert names["problem"]["boundary_distances"] == pytest.approx([-50, 20], abs=2)

@@ -3,25 +3,20 @@
 import re
 import shlex
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.docs.pages import ROOT, blocks
 from wfopt_mdao.cli.main import main
 from wfopt_mdao.flow.farm import FarmFlow
 
-ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", README, re.DOTALL)
 
 
 def test_the_example_finds_the_best_spread(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (code,) = blocks("python")
+    (code,) = blocks(README, "python")
     names = {}
     exec(code, names)
     assert capsys.readouterr().out == code.rpartition("# ")[2]
@@ -36,7 +31,7 @@ def test_the_example_finds_the_best_spread(tmp_path, monkeypatch, capsys):
 
 
 def test_the_commands_name_real_extras_and_options(monkeypatch):
-    optimize, test = blocks("sh")
+    optimize, test = blocks(README, "sh")
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
     assert re.search(r"\[(.*)\]", test)[1] in extras
     assert {name for name in extras if f"`{name}`" not in README} == {"test", "lint"}
