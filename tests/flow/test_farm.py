@@ -1,9 +1,13 @@
 """The flow against hand calculations and its invariants."""
 
+import copy
 import os
+import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numba
@@ -103,6 +107,25 @@ def test_threads_change_no_digit(monkeypatch):
     np.testing.assert_array_equal(*found)
 
 
+def test_callers_in_several_threads_get_what_one_gets():
+    layouts = np.random.default_rng(0).uniform(0, 6000, (8, 2, 30))
+    case = farm_case(*layouts[0], np.arange(0.0, 360, 2)[:, None], np.arange(4.0, 26))
+
+    def slopes(flow, layout):
+        return flow.energy(*layout, gradient=True).gradient["x"]
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(partial(slopes, FarmFlow(case)), layouts))
+    np.testing.assert_array_equal(together, list(map(partial(slopes, FarmFlow(case)), layouts)))
+
+
+def test_a_flow_that_has_run_can_be_copied():
+    flow = FarmFlow(farm_case([0, 500], [0, 0]))
+    aep = flow.energy([0, 500], [0, 0]).aep
+    for twin in (copy.deepcopy(flow), pickle.loads(pickle.dumps(flow))):
+        assert twin.energy([0, 500], [0, 0]).aep == aep
+
+
 def test_a_second_process_finds_the_kernel_compiled():
     FarmFlow(farm_case([0], [0])).energy([0], [0])
     script = """
@@ -138,3 +161,5 @@ def test_a_design_of_the_wrong_size_or_not_finite_is_refused():
         flow.energy([0, 1, 2], [0, 0])
     with pytest.raises(InputError, match="y must be finite"):
         flow.energy([0, 1], [0, np.nan])
+    with pytest.raises(InputError, match="wec must be above 0"):
+        flow.energy([0, 500], [0, 0], wec=0)

@@ -8,15 +8,16 @@ from wfopt_mdao.flow.curves import Curves
 from wfopt_mdao.flow.disc import quadrature
 from wfopt_mdao.flow.formula.expression import Value, is_number
 from wfopt_mdao.flow.ground import Fields, Ground
+from wfopt_mdao.flow.model_checks import check_models
 from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.flow.registry import is_built_in
 from wfopt_mdao.flow.superposition import Superposition, TurbulenceSum
-from wfopt_mdao.flow.wake_model import Rotor, Target
+from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 HOURS_PER_YEAR = 8760.0
 _LOWEST = 1e-6  # m; the power law has no slope at the ground, and no value below it
-_LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
 
 
 def hours(case: Case) -> Array:
@@ -62,9 +63,12 @@ class Equations:
         fleet = case.fleet
         self.hub_height = float(fleet.hub_heights[0])  # m; in most farms, that of every turbine
         types = list(dict.fromkeys(fleet.turbines))
+        if not is_built_in(physics.model) or not is_built_in(physics.turbulence or physics.model):
+            for turbine in types:
+                check_models(physics, turbine, wind)
         self._curves = Curves(types)
         self.turbines: dict[str, Array] = {
-            "number": np.arange(1.0, len(fleet.turbines) + 1),
+            "number": np.arange(1.0, len(fleet.turbines) + 1),  # from 1, so that 0 can mean none
             "kind": np.array([types.index(turbine) for turbine in fleet.turbines], dtype=float),
             "running": fleet.running.astype(float),
             "diameter": fleet.diameters,
@@ -119,7 +123,7 @@ class Equations:
         cosine = np.cos(np.radians(turbine("yaw")))
         speed = _scaled_speed(turbine, cosine if self._projected else 1.0)
         ct = self._curves.thrust(turbine("kind"), speed) * cosine ** (2 if self._projected else 1)
-        return np.maximum(ct, _LEAST_CT)
+        return np.maximum(ct, LEAST_CT)
 
     def rotor(self, turbine: Fields, condition: Fields) -> Rotor:
         """Needs the results of `place`, and that of `thrust` as `ct`."""

@@ -9,7 +9,7 @@ from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.sweep import ADJOINT, VALUE, Sweep
 from wfopt_mdao.flow.sweep.sectors import SectorSweep
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, one_of
 
 DESIGN = ("x", "y", "height", "yaw", "wec")  # what a gradient can be taken by
 
@@ -43,7 +43,12 @@ class FarmFlow:
         sweep = SectorSweep if case.wind.grid else Sweep
         self.sweep = sweep(self.equations)
         possible = np.flatnonzero(case.wind.probability)
+        # For energy, which conditions of no probability do not change.
         self._weighted = self.sweep if possible.size == len(case.wind) else sweep(self.equations, possible)
+
+    def __reduce__(self) -> tuple:
+        """Compiled code can be neither pickled nor copied, so a copy is made anew from the case."""
+        return type(self), (self.case,)
 
     def design(
         self,
@@ -68,6 +73,7 @@ class FarmFlow:
             "yaw": angles if angles.ndim else np.full(n, angles),
             "wec": finite_vector("wec", np.squeeze(wec), 1),
         }
+        number("wec", own["wec"][0], above=0)
         design = self.with_fixed(own)
         design |= self.equations.ground.at(design["x"], design["y"], design["height"])
         # Only differences matter, and this keeps the digits of UTM coordinates.

@@ -1,10 +1,8 @@
 """A case's choice of wake physics, and what one turbine then does to another."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +10,7 @@ from wfopt_mdao.flow import models, turbulence
 from wfopt_mdao.flow.deflection import DEFLECTIONS
 from wfopt_mdao.flow.disc import NARROWEST, QUADRATURES, quadrature
 from wfopt_mdao.flow.formula.expression import Value, is_number, usually
+from wfopt_mdao.flow.registry import build
 from wfopt_mdao.flow.superposition import SUPERPOSITIONS, TURBULENCE_SUMS
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor, Target, WakeModel
@@ -31,7 +30,7 @@ class Physics:
     """The models that `WakeSettings` names. An unknown name or parameter raises `InputError`."""
 
     def __init__(self, settings: WakeSettings) -> None:
-        self.model: WakeModel = _build("wake model", WakeModel.known, settings.model, settings.parameters)
+        self.model: WakeModel = build("wake model", WakeModel.known, settings.model, settings.parameters)
         self.superposition = SUPERPOSITIONS[one_of("superposition", settings.superposition, SUPERPOSITIONS)]
         self._ambient_at = settings.ambient_at or self.model.ambient_at
         average = settings.rotor_average or self.model.rotor_average
@@ -40,7 +39,7 @@ class Physics:
         self._own_deflection = settings.deflection is None and self.model.steers
         self._deflection = None
         if one_of("deflection", settings.deflection or "none", ["none", *DEFLECTIONS]) != "none":
-            self._deflection = _build(
+            self._deflection = build(
                 "deflection", DEFLECTIONS, str(settings.deflection), settings.deflection_parameters
             )
         elif settings.deflection_parameters:
@@ -48,9 +47,7 @@ class Physics:
         self.turbulence: TurbulenceModel | None = None
         name = settings.turbulence or self.model.turbulence
         if one_of("turbulence model", name, ["none", *TurbulenceModel.known]) != "none":
-            self.turbulence = _build(
-                "turbulence", TurbulenceModel.known, name, settings.turbulence_parameters
-            )
+            self.turbulence = build("turbulence", TurbulenceModel.known, name, settings.turbulence_parameters)
             rule = one_of("turbulence superposition", self.turbulence.superposition, TURBULENCE_SUMS)
             self.turbulence_sum = TURBULENCE_SUMS[rule]
         elif settings.turbulence_parameters and settings.turbulence is None:
@@ -133,10 +130,3 @@ def _fade_in(rotor: Rotor, x: Value, wec: Value) -> Value:
         return 1.0
     part = np.minimum(x / np.maximum(2 * rotor.diameter * (1 - 1 / wec), ABREAST / 2), 1.0)
     return part**2 * (3 - 2 * part)
-
-
-def _build(what: str, known: Mapping[str, Any], name: str, parameters: Mapping[str, Any]) -> Any:
-    kind = known[one_of(what, name, known)]
-    for key in parameters:
-        one_of(f"{name} parameter", key, [field.name for field in fields(kind)])
-    return kind(**parameters)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.wake_model import Rotor, Target, WakeModel
+from wfopt_mdao.flow.registry import register
+from wfopt_mdao.flow.wake_model import ANY_REACH, Rotor, Target, WakeModel
 
 
 @dataclass(frozen=True)
@@ -18,13 +19,12 @@ class TurbulenceModel(ABC):
     superposition: str = "max"  # one of TURBULENCE_SUMS
 
     def __init_subclass__(cls) -> None:
-        if "name" in vars(cls):
-            cls.known[cls.name] = cls
+        register(cls.known, cls)
 
     @abstractmethod
     def added(self, rotor: Rotor, target: Target, wake: WakeModel, loss: Value) -> Value:
         """The intensity added at a target downwind, which loses `loss` m/s in this wake alone."""
 
     def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
-        """(a, b) such that nothing is added beyond a + b x to the side, or beyond the wake's own reach."""
-        return 0.0, 0.0
+        """(a, b) such that nothing is added where both a + b x and the wake's own reach are passed."""
+        return ANY_REACH

@@ -12,10 +12,13 @@ import numpy as np
 
 from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
 from wfopt_mdao.flow.formula.expression import Value, usually
+from wfopt_mdao.flow.registry import register
 
 # A Gaussian wake is left out beyond this many widths from its axis, where it is 5e-12 of its peak.
 GAUSSIAN_REACH = 7.2
-_SOFT_BELOW = 0.04
+ANY_REACH = 1e30, 0.0  # of a model that states none
+LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
+_SOFT_BELOW = 0.04  # of 1 - loading, in `momentum_deficit`
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Rotor:
     diameter: Value  # m
     height: Value  # m, of the hub
     yaw: Value  # rad, counter-clockwise from above
-    ct: Value  # at its own speed and yaw; above zero
+    ct: Value  # at its own speed and yaw; at least LEAST_CT
     speed: Value  # m/s, waked
     ambient_speed: Value  # m/s
     turbulence: Value  # intensity, waked where the case has added turbulence
@@ -63,8 +66,7 @@ class WakeModel(ABC):
     ground_mirror: bool = False  # the wake of the rotor's image in the ground is added, in squares
 
     def __init_subclass__(cls) -> None:
-        if "name" in vars(cls):
-            cls.known[cls.name] = cls
+        register(cls.known, cls)
 
     @abstractmethod
     def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
@@ -85,7 +87,7 @@ class WakeModel(ABC):
 
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
         """(a, b) such that the deficit is nil beyond a + b x to the side of the hub. It only saves time."""
-        return 1e30, 0.0
+        return ANY_REACH
 
 
 class GaussianWake(WakeModel):

@@ -1,5 +1,7 @@
 """Compiled formulas against NumPy, and their derivatives against the complex step."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,8 @@ FUNCTIONS = {
     "sin": (np.sin, -7, 7),
     "cos": (np.cos, -7, 7),
     "tan": (np.tan, -1.4, 1.4),
+    "tanh": (np.tanh, -20, 20),
+    "whole powers": (lambda a: a**9 + a**12 / 100, -0.9, -0.1),
     "arctan": (lambda a: np.arctan(a**3), -9, 9),
     "arccos": (np.arccos, -0.99, 0.99),
     "powers": (lambda a: a**-0.32 + a**1.5 + 2**a + a**-2, 0.1, 9),
@@ -64,8 +68,29 @@ def test_an_adjoint_whose_constant_factors_cancel():
     np.testing.assert_allclose(gradient["a"], 2 * (np.exp(a) * b - 2 * a), rtol=1e-14)
 
 
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda a: (a > 0) * a + (a <= -1),
+        lambda a: np.where(a == 0, 5, a) + np.where(a != 2, 10, 0),
+        lambda a: np.where(a, 1, 7),
+        lambda a: np.where(np.logical_and(a > -2, ~(a > 1)), a, 9),
+        lambda a: np.clip(a, None, 1) + np.clip(a, a_min=-1, a_max=None),
+        lambda a: np.tanh(1000 * a),
+    ],
+    ids=["condition as number", "equality", "number as condition", "logic", "open clip", "steep tanh"],
+)
+def test_idioms_mean_what_they_do_in_numpy(function):
+    a = np.array([-2.0, -1.0, 0.0, 0.5, 2.0])
+    np.testing.assert_array_equal(Elementwise({"f": function(A)})({"a": a})["f"], function(a))
+
+
 def test_what_cannot_be_recorded_is_refused_by_name():
     with pytest.raises(TypeError, match=r"np\.where"):
         max(A, 1.0)
     with pytest.raises(TypeError, match="cannot use sinh"):
         np.sinh(A)
+    with pytest.raises(TypeError, match="cannot use interp"):
+        np.interp(A, [0, 1], [0, 1])
+    with pytest.raises(TypeError, match="use NumPy's functions"):
+        math.exp(A)

@@ -72,9 +72,10 @@ class _Kernel:
         rows = np.indices(shape[:-1]).reshape(len(shape) - 1, np.prod(shape[:-1], dtype=int))
         strides = np.array([view.strides[:-1] for view in views], dtype=np.int64)
         starts = np.ascontiguousarray((strides @ rows).T + [view.ctypes.data for view in views], np.int64)
-        along_rows = tuple(view.strides[-1] != 0 for view in views)
+        along_rows = tuple(view.strides[-1] != 0 for view in views)  # whether each varies along a row
         if along_rows not in self._functions:
-            self._functions[along_rows] = self._compile(along_rows)
+            # Never replaced, since that would free code which another thread may be running.
+            self._functions.setdefault(along_rows, self._compile(along_rows))
         _Call(self._functions[along_rows].address)(starts.ctypes.data, starts.size, shape[-1])
         return outputs
 

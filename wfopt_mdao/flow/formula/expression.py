@@ -6,6 +6,7 @@ subexpressions are one object, so each is computed once however often a formula 
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial, reduce
+from threading import RLock
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -14,7 +15,8 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 Value = Any  # a number, an array or an Expression: a formula serves all three
 TINY = 1e-60  # the least base of a fractional power, so that its logarithm and slope stay finite
-USUAL = "usually true"  # the tag of such a comparison
+CONDITIONS = ("less", "less_equal", "equal", "and", "or")  # the operations that give true or false
+USUAL = "usually true"  # the tag of a comparison that `usually` has marked
 
 
 class Expression(NDArrayOperatorsMixin):
@@ -22,28 +24,37 @@ class Expression(NDArrayOperatorsMixin):
 
     __slots__ = ("__weakref__", "arguments", "operation", "tag")
     __hash__ = object.__hash__
-    __eq__ = object.__eq__  # identity, for use as a key; a formula compares with np.equal
-    __ne__ = object.__ne__
 
     def __init__(self, operation: str, arguments: tuple[Value, ...], tag: Any) -> None:
         self.operation, self.arguments, self.tag = operation, arguments, tag
 
+    # Between two expressions these test identity, for use as keys; a formula compares two with np.equal.
+    def __eq__(self, other: Value) -> Value:
+        return np.equal(self, other) if isinstance(other, int | float) else self is other
+
+    def __ne__(self, other: Value) -> Value:
+        return np.not_equal(self, other) if isinstance(other, int | float) else self is not other
+
+    def __float__(self) -> float:
+        raise TypeError("a formula's variable is no number for `math` or `float`; use NumPy's functions")
+
     def __bool__(self) -> bool:
-        raise TypeError("a formula cannot branch on a variable with `if`, `min` or `max`; use np.where")
+        raise TypeError(
+            "a formula cannot branch on a variable with `if`, `and`, `or`, `min` or `max`; use np.where"
+        )
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Value, **_: Any) -> Value:
         # `out` is dropped, so that `a += b` rebinds `a` as it does for a float.
         if method != "__call__" or ufunc not in UFUNCS:
-            known = ", ".join(sorted(known.__name__ for known in UFUNCS))
-            raise TypeError(f"a formula cannot use {ufunc.__name__}; it has where, clip, {known}")
-        return UFUNCS[ufunc](*map(_plain, operands))
+            raise _unknown(ufunc)
+        return UFUNCS[ufunc](*map(_as_condition if ufunc in _LOGICAL else _as_number, operands))
 
-    def __array_function__(self, function: Callable, _types: Any, operands: tuple, _options: Any) -> Value:
+    def __array_function__(self, function: Callable, _types: Any, operands: tuple, options: Any) -> Value:
         if function is np.where:
-            return _select(*map(_plain, operands))
+            return _select(_as_condition(operands[0]), *map(_as_number, operands[1:]))
         if function is np.clip:
-            return np.minimum(np.maximum(operands[0], operands[1]), operands[2])
-        return NotImplemented
+            return _clip(*operands, **{name.removeprefix("a_"): value for name, value in options.items()})
+        raise _unknown(function)
 
 
 class Table:
@@ -67,11 +78,14 @@ class Table:
 
 
 _known: WeakValueDictionary[tuple, Expression] = WeakValueDictionary()
+# Without it two threads could each make the same symbol, and a derivative by one would miss the other.
+_known_lock = RLock()
 
 
 def node(operation: str, *arguments: Value, tag: Hashable = None) -> Expression:
     key = (operation, tag, *((id(a),) if isinstance(a, Expression) else a for a in arguments))
-    return _known.setdefault(key, Expression(operation, arguments, tag))
+    with _known_lock:
+        return _known.setdefault(key, Expression(operation, arguments, tag))
 
 
 def symbol(name: Hashable) -> Expression:
@@ -122,8 +136,26 @@ def is_number(value: Value, number: float) -> bool:
     return not isinstance(value, Expression) and value == number
 
 
-def _plain(value: Value) -> Value:
-    return value if isinstance(value, Expression) else float(value)
+def _unknown(function: Callable) -> TypeError:
+    known = ", ".join(sorted(ufunc.__name__ for ufunc in UFUNCS))
+    return TypeError(f"a formula cannot use {function.__name__}; it has where, clip, {known}")
+
+
+def _as_number(value: Value) -> Value:
+    """As in NumPy, a condition counts as 1 or 0."""
+    if not isinstance(value, Expression):
+        return float(value)
+    return _select(value, 1.0, 0.0) if value.operation in CONDITIONS else value
+
+
+def _as_condition(value: Value) -> Value:
+    """As in NumPy, a number is true unless it is 0."""
+    return value != 0 if isinstance(value, Expression) and value.operation not in CONDITIONS else value
+
+
+def _clip(a: Value, min: Value = None, max: Value = None) -> Value:
+    a = a if min is None else np.maximum(a, min)
+    return a if max is None else np.minimum(a, max)
 
 
 def _add(a: Value, b: Value) -> Value:
@@ -152,6 +184,8 @@ def _power(base: Value, exponent: Value) -> Value:
         if (2 * exponent).is_integer() and exponent <= 8:
             whole = reduce(_multiply, [base] * int(exponent), 1.0)
             return whole if exponent.is_integer() else whole * np.sqrt(base)
+        if exponent.is_integer():  # the base may be negative, so no logarithm will do
+            return _power(base * base, exponent // 2) * _power(base, exponent % 2)
     return np.exp(exponent * np.log(np.maximum(base, TINY)))
 
 
@@ -164,6 +198,8 @@ def _select(condition: Value, yes: Value, no: Value) -> Value:
 
 
 def _logical(operation: str, neutral: bool) -> Callable[[Value, Value], Value]:
+    """`neutral` is the constant that leaves the other operand as it is."""
+
     def combine(a: Value, b: Value) -> Value:
         if not isinstance(a, Expression):
             a, b = b, a
@@ -178,7 +214,13 @@ def _primitive(operation: str) -> Callable[..., Value]:
     return lambda *arguments: node(operation, *arguments)
 
 
+_LOGICAL: dict[np.ufunc, Callable[..., Value]] = {
+    **dict.fromkeys((np.bitwise_and, np.logical_and), _logical("and", True)),
+    **dict.fromkeys((np.bitwise_or, np.logical_or), _logical("or", False)),
+    **dict.fromkeys((np.invert, np.logical_not), lambda a: np.equal(a, 0)),
+}
 UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
+    **_LOGICAL,
     np.add: _add,
     np.subtract: _subtract,
     np.multiply: _multiply,
@@ -192,11 +234,11 @@ UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
     np.radians: lambda a: a * (np.pi / 180),
     np.degrees: lambda a: a * (180 / np.pi),
     np.tan: lambda a: np.sin(a) / np.cos(a),
+    np.tanh: lambda a: 1 - 2 / (np.exp(2 * a) + 1),
     np.arccos: lambda a: np.pi / 2 - 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
     np.greater: lambda a, b: node("less", b, a),
     np.greater_equal: lambda a, b: node("less_equal", b, a),
-    np.bitwise_and: _logical("and", True),
-    np.bitwise_or: _logical("or", False),
+    np.not_equal: lambda a, b: ~np.equal(a, b),
     **{
         ufunc: _primitive(ufunc.__name__)
         for ufunc in (
@@ -205,6 +247,7 @@ UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
         )
     },
 }
+# The operations that `substitute` may find cancelled by a constant.
 _FOLDING: dict[str, Callable[..., Value]] = {
     "add": _add,
     "subtract": _subtract,

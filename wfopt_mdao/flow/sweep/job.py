@@ -19,7 +19,7 @@ class Job(NamedTuple):
     """Everything that one sweep reads."""
 
     functions: Indices  # a `Program`'s addresses
-    mode: int
+    mode: int  # VALUE, TANGENT or ADJOINT
     x: Array
     y: Array
     span: float  # m; no two turbines are further apart
@@ -51,7 +51,10 @@ class Chunks(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """What one thread works in. A rank is a turbine's place in the order from upwind."""
+    """What one thread works in. A rank, here and in the kernel, is a turbine's place counted from upwind.
+
+    Nothing is zeroed. The kernel or the start sets each slot, and a cast its tape, before they are read.
+    """
 
     records: Array  # (N, slots, lanes)
     shared: Array  # (quantities, lanes)
@@ -80,6 +83,6 @@ def memory_for(banks: Banks, turbines: int) -> Memory:
         everyone=np.arange(turbines, dtype=np.int32),
         down=np.empty(turbines),
         across=np.empty(turbines),
-        targets=np.empty(pairs + 1, np.int32),
+        targets=np.empty(pairs + 1, np.int32),  # a turbine is written before it is known to be a target
         starts=np.zeros(turbines + 1, np.int64),
     )

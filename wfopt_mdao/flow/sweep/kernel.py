@@ -5,7 +5,7 @@ and fill the lanes of up to `DEPTH` vectors, whose independent work the processo
 
 In a measured series no two directions need be equal, so a group may also hold directions that are close.
 This is exact: each lane has its own geometry, the group is cut where two turbines change order, and the
-lists of targets are widened by as much as the turn of the wind can move a turbine.
+lists of targets are widened by as much as the swing of the wind can move a turbine.
 """
 
 from typing import Any
@@ -20,7 +20,9 @@ from wfopt_mdao.flow.sweep.threads import take_next
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
-_GROUP = DEPTH * LANES
+_GROUP = DEPTH * LANES  # lanes in a slot
+_REAL, _INDEX = 8, 4  # bytes of a lane, and of a listed turbine
+_REACH, _GROWTH = 0, 1  # the `KERNEL_SLOTS`
 # Numba compiles a callee anew for each plain integer constant that it is given, but once for NumPy's.
 _START, _TURN, _CAST, _FIRST = np.array([START, TURN, CAST, 0])
 _HOURS, _SINE, _COSINE = 0, 1, 2  # the first rows of `conditions`
@@ -56,11 +58,11 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
 def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
     """Solve up to `count` conditions, while the turbines' order holds. Returns how many, and the pairs."""
     n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
-    slack = 0.0  # m, by which the turn of the wind within the group can move a turbine across it
+    slack = 0.0  # m, by which the swing of the wind within the group can move a turbine across it
     if job.wakes:
         _sort_downwind(job, memory, job.order[first])
-        count, turn = _in_this_order(job, first, count, everyone)
-        slack = turn * job.span
+        count, swing = _in_this_order(job, first, count, everyone)
+        slack = swing * job.span
     low, high = _FIRST, (count + LANES - 1) // LANES  # the vectors in use
     _load(job, memory, first, count, high * LANES)
 
@@ -70,7 +72,7 @@ def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
         if job.wakes:
             _list_targets(memory, rank, high, slack)
             _run(job.functions, memory, _CAST, rank, low, high)
-    if job.mode == VALUE:
+    if job.mode == VALUE:  # `starts[n]` is now the count of pairs
         return count, starts[n] * count
 
     if job.mode == TANGENT:
@@ -79,6 +81,7 @@ def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
             _run(job.functions, memory, DERIVATIVE + _TURN, rank, low, high)
             _run(job.functions, memory, DERIVATIVE + _CAST, rank, low, high)
     elif job.mode == ADJOINT:
+        # Speeds rise along a group, so the vectors of idle rotors and of rated power lie at its ends.
         while low < high and not _is_seeded(job.watched_slots, records, high - 1):
             high -= 1
         while low < high and not _is_seeded(job.watched_slots, records, low):
@@ -96,24 +99,15 @@ def _run(functions: Indices, memory: Memory, function: int, rank: int, vector: i
     records, starts = memory.records, memory.starts
     base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
     own = base + memory.everyone[rank] * records.strides[0]
-    tape = np.int64(memory.tape.ctypes.data) + 8 * _GROUP * memory.tape.shape[1] * starts[rank]
+    tape = np.int64(memory.tape.ctypes.data) + _REAL * _GROUP * memory.tape.shape[1] * starts[rank]
     listed, length = np.int64(memory.everyone.ctypes.data), len(records)
     if function % DERIVATIVE == CAST:
-        listed = np.int64(memory.targets.ctypes.data) + 4 * starts[rank]
+        listed = np.int64(memory.targets.ctypes.data) + _INDEX * starts[rank]
         length = starts[rank + 1] - starts[rank]
     while length and vector < end:
-        width, skip = min(end - vector, functions.shape[1]), 8 * LANES * vector
-        call(
-            (
-                functions[function, width - 1],
-                own + skip,
-                base + skip,
-                shared + skip,
-                tape + skip,
-                listed,
-                length,
-            )
-        )
+        width, skip = min(end - vector, functions.shape[1]), _REAL * LANES * vector
+        address = functions[function, width - 1]
+        call((address, own + skip, base + skip, shared + skip, tape + skip, listed, length))
         vector += width
 
 
@@ -137,12 +131,13 @@ def _store_totals(slots: Indices, records: Array, totals: Array) -> None:
 
 
 @inner(forceinline=True)
-def _list_targets(memory: Memory, rank: int, depth: int, slack: float) -> None:
+def _list_targets(memory: Memory, rank: int, vectors: int, slack: float) -> None:
     """The turbines downwind that this one's wake reaches in any lane."""
     record, down, across = memory.records[memory.everyone[rank]], memory.down, memory.across
     reach, growth = 0.0, 0.0
-    for v in range(depth):
-        reach, growth = max(reach, _greatest(record[0], v)), max(growth, _greatest(record[1], v))
+    for v in range(vectors):
+        reach = max(reach, _greatest(record[_REACH], v))
+        growth = max(growth, _greatest(record[_GROWTH], v))
     if slack:
         reach += slack * (1 + growth)
     # Unsigned indices need no check for a negative one, and a branch here would be mispredicted.
@@ -189,8 +184,8 @@ def _fill(slot: Array, values: Array, order: Indices, lanes: int, is_weight: boo
 
 @inner()
 def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, float]:
-    """How many conditions from `first` on have the turbines in `order`, and their widest turn in radians."""
-    sines, cosines, turn = job.conditions[_SINE], job.conditions[_COSINE], 0.0
+    """How many conditions from `first` on have the turbines in `order`, and their widest swing in rad."""
+    sines, cosines, swing = job.conditions[_SINE], job.conditions[_COSINE], 0.0
     for c in range(1, count):
         at, start = job.order[first + c], job.order[first]
         sine, cosine = sines[at], cosines[at]
@@ -200,10 +195,10 @@ def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, f
         for i in order:
             down = -(job.x[i] * sine + job.y[i] * cosine)
             if down < previous:
-                return c, turn
+                return c, swing
             previous = down
-        turn = max(turn, np.hypot(sine - sines[start], cosine - cosines[start]))
-    return count, turn
+        swing = max(swing, np.hypot(sine - sines[start], cosine - cosines[start]))
+    return count, swing
 
 
 @inner()

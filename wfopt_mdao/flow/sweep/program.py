@@ -33,9 +33,8 @@ class Program:
     """Six functions: `start`, `turn` and `cast`, then their derivatives. `slots` places each name.
 
     `addresses[f, w - 1]` is function f for w vectors at once. A `tuned` program has each for up to `DEPTH`
-    vectors, and short ways through the casts. It runs about a fifth faster, and compiles three times slower.
-    Where no more than `tape_room` slots for each pair will do, the cast keeps its slow results for its
-    derivative.
+    vectors, and short ways through the casts (see `compile_assignments`). It runs about a fifth faster, and
+    compiles three times slower. The cast writes a tape if that needs at most `tape_room` slots for each pair.
     """
 
     def __init__(
@@ -91,10 +90,12 @@ def _change(place: Expression) -> Expression:
 
 
 def _adds(part: Assignments, output: Expression) -> bool:
+    """Whether the output's new value builds on its old one."""
     return output in symbols([part[output]])
 
 
 def _closure(names: Iterable[str], links: Collection[tuple[str, str]]) -> set[str]:
+    """The names, and all that a chain of links (before, after) leads to from them."""
     found = set(names)
     while more := {after for before, after in links if before in found} - found:
         found |= more
@@ -104,6 +105,7 @@ def _closure(names: Iterable[str], links: Collection[tuple[str, str]]) -> set[st
 def _derivatives(
     phases: list[list[Step]], mode: int, given: Collection[str], wanted: Collection[str]
 ) -> list[list[Assignments]]:
+    """Each step's tangent or adjoint, in the order of its pass, for the slots between seeds and results."""
     seeds, ends = ({name[2:] for name in names if name.startswith("d ")} for names in (given, wanted))
     inputs, outputs = (seeds, ends) if mode == TANGENT else (ends, seeds)
     links = {

@@ -23,9 +23,9 @@ from wfopt_mdao.plant.validation import Array
 _CHUNK_WORK = 125_000
 _TUNED_WORK = 2_000_000  # from which a faster program soon repays its compiling
 _CALL_WORK = 20_000_000  # after which the kernel returns, so that Python can notice an interrupt
-_MOST_CHUNKS = 128
-_CHUNKS_FOR_RANKS = 64  # fewer are done before another rank has heard of them
-# With room for every pair. A fifth or so is used, and a tape beyond the cache costs more than it saves.
+_MOST_CHUNKS = 128  # each has totals of its own to store and sum
+_CHUNKS_FOR_RANKS = 64  # fewer are done before another MPI rank has heard of them
+# Of a tape with room for every pair. A fifth or so is used, and beyond the cache it costs more than it saves.
 _TAPE_BYTES = 16_000_000
 
 
@@ -48,7 +48,7 @@ class Sweep:
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = group_conditions(equations.conditions, chosen)
         # Compiled in while all turbines have them, which spares the terms that they cancel.
-        self._usual = {"yaw": 0.0, "wec": 1.0, "height": equations.hub_height}
+        self._plain = {"yaw": 0.0, "wec": 1.0, "height": equations.hub_height}
         self._tuned = self._work(wakes=True) >= _TUNED_WORK
         self.pairs = 0  # evaluated in this process so far, counting each condition and each pass
         self._programs: dict[tuple, Program] = {}
@@ -133,12 +133,13 @@ class Sweep:
     def _program(self, request: Request, given: Mapping[str, Value], chain: bool) -> Program:
         named = {*request.given, *request.totals, *request.fields}
         # A schedule that is all zeros is about to change, and not worth a program of its own.
-        steady = [k for k in self._usual if f"d {k}" not in named and np.ndim(given[k]) < 2]
-        neutral = {k: self._usual[k] for k in steady if np.all(given[k] == self._usual[k])}
+        steady = [k for k in self._plain if f"d {k}" not in named and np.ndim(given[k]) < 2]
+        neutral = {k: self._plain[k] for k in steady if np.all(given[k] == self._plain[k])}
         key = (request, chain, *neutral)
         if key not in self._programs:
             steps = sweep_steps(self._equations, neutral, solve="speed" not in given, chain=chain)
-            tape_room = _TAPE_BYTES // (self._turbines**2 * DEPTH * LANES * 8 // 2)
+            slot_bytes = 8 * DEPTH * LANES
+            tape_room = _TAPE_BYTES // (self._turbines**2 * slot_bytes // 2)
             shared = tuple(self._equations.conditions)
             self._programs[key] = Program(steps, request, shared, self._tuned, tape_room)
         return self._programs[key]

@@ -12,10 +12,8 @@ import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.formula.derivative import tangent
-from wfopt_mdao.flow.formula.expression import Expression, Value, substitute, symbols, walk
+from wfopt_mdao.flow.formula.expression import CONDITIONS, Expression, Value, substitute, symbols, walk
 from wfopt_mdao.flow.formula.records import Assignments, slot
-
-_CONDITIONS = ("less", "less_equal", "equal", "and", "or")
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
         name = f"total {merge.effect}"
         arrive[own(f"solved {merge.state}")] = merge.by.state(own(name), merge.ambient(own, shared))
         total, winner = target(name), target(f"greatest {merge.effect}")
-        if merge.by.rule == "max":
+        if merge.by.rule == "max":  # only the greatest wake has a slope, so its turbine's number is kept
             cast.values[total] = np.maximum(term, total)
             cast.values[winner] = np.where(term > total, own("number"), winner)
             cast.flows[total] = np.where(np.equal(winner, own("number")), term, 0.0)
@@ -63,7 +61,7 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     depart = {own("reach"): at_rotor, own("reach growth"): growth, own("energy"): own("energy") + energy}
     return Steps(
         start=[Step(place, place)],
-        turn=[
+        turn=[  # merge the wakes; act on that state; read the curves; count the energy and prepare the cast
             Step(arrive, arrive),
             Step(link if solve else {}, link if chain else {}),
             operate,
@@ -96,7 +94,7 @@ def _hoist(formulas: list[Value]) -> tuple[Assignments, list[Value]]:
     for part in waiting:
         if not isinstance(part, Expression) or part in per_pair or part.operation == "symbol":
             continue
-        if part.operation in _CONDITIONS:  # a slot holds numbers only
+        if part.operation in CONDITIONS:  # a slot holds numbers only
             waiting.extend(part.arguments)
         else:
             hoisted.setdefault(part, slot("own", f"term {len(hoisted)}"))

@@ -12,10 +12,10 @@ def tape(values: Assignments, derivatives: Assignments) -> tuple[Assignments, As
     slow = [found for found in walk(values.values()) if found.operation in _SLOW]
     # What only a rare branch needs is left out: the usual one would have to compute it for the tape alone.
     usual = if_usual([*slow, *values.values()])[1]
-    computed = set(walk(usual[len(slow) :]))
+    usual_slow, computed = usual[: len(slow)], set(walk(usual[len(slow) :]))
     places = {
         found: slot("pair", f"kept {k}")
-        for k, (found, shortened) in enumerate(zip(slow, usual, strict=False))
+        for k, (found, shortened) in enumerate(zip(slow, usual_slow, strict=True))
         if shortened in computed
     }
     reading = dict(zip(derivatives, substitute(derivatives.values(), places), strict=True))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -18,13 +19,17 @@ def share_out(work: Callable[[], None], taken: Indices, count: int) -> None:
     """Run `work` on Numba's count of threads. Each call does tasks until `taken[0]` has reached `count`."""
     ranks = free_ranks()
     threads = min(numba.get_num_threads(), count, ranks.threads[0] if ranks else count)
-    others = [_pool(os.getpid()).submit(work) for _ in range(threads - 1)]
+    others = []
+    with suppress(RuntimeError):  # a pool takes no work once the main thread has ended; this one does it all
+        for _ in range(threads - 1):
+            others.append(_pool(os.getpid()).submit(work))
     try:
         work()
     finally:
         taken[0] = count  # after an interrupt, the others take no more
     for other in others:
-        other.result()
+        if not other.cancel():  # one that is still queued behind other sweeps has nothing left to do
+            other.result()
 
 
 @cache

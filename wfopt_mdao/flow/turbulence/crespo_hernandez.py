@@ -15,8 +15,6 @@ from wfopt_mdao.plant.validation import number
 
 @dataclass(frozen=True)
 class CrespoHernandez(TurbulenceModel):
-    """It acts only where the wake takes some speed, so it reaches no further than the wake does."""
-
     name = "crespo-hernandez"
 
     constant: float = 0.5
@@ -51,6 +49,9 @@ class CrespoHernandez(TurbulenceModel):
         strength = self.constant * induction**self.induction_exponent * ambient
         decay = (target.x / rotor.diameter) ** self.distance_exponent
         return strength * decay * self._share(rotor, target, loss)
+
+    def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
+        return 0.0, 0.0  # it acts only where the wake takes some speed
 
     def _share(self, rotor: Rotor, target: Target, loss: Value) -> Value:
         """1 inside the region and 0 outside it."""

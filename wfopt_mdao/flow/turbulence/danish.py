@@ -30,3 +30,6 @@ class Danish(TurbulenceModel):
         by_speed = np.clip(1.747 - 0.0625 * rotor.ambient_speed, 0.5, 1.0)
         by_spacing = np.clip(1.333 - _FALL[self.arrangement] * spacing, 0.665, 1.0)
         return 0.15 * by_speed * np.minimum(rotor.ct / _IDLE_CT, 1.0) * by_spacing * target.exposure
+
+    def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
+        return 0.0, 0.0  # the exposure ends with the wake
