@@ -243,3 +243,9 @@ def test_parcels_that_the_grid_misses_are_counted():
     site, notes = Site([shapely.box(0, 0, 400, 400), shapely.box(610, 10, 640, 40)]), []
     assert len(candidate_points(small(replace(BASE, site=site)), notes)) == 9
     assert notes[0].startswith("no candidate lies on 1 of the site's parcels")
+
+
+def test_the_default_grid_holds_a_square_packing():
+    site = Site([shapely.box(*CORNER, *CORNER + 1030)])  # room for six by six, 200 m apart
+    points = candidate_points(small(replace(BASE, site=site), step=None))
+    assert cdist(CORNER + 200.0 * np.mgrid[:6, :6].reshape(2, -1).T, points).min(axis=1).max() < 1e-6

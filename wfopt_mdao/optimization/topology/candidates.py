@@ -15,6 +15,7 @@ from wfopt_mdao.plant.validation import Array, InputError
 MOST_CANDIDATES = 50_000
 _MOST_NODES = 5_000_000  # of the grid round the site, before it is clipped
 _FOR_EACH_TURBINE, _USUAL = 12, (1000, 5000)  # candidates, where the step is left to us
+_LEAST_STEPS = 3  # in the spacing; rounding fewer would change the count of candidates too much
 
 
 def candidate_points(case: Case, notes: list[str] | None = None) -> Array:
@@ -73,7 +74,9 @@ def _grid(case: Case, rules: Rules, settings: TopologySettings) -> Array:
             _FOR_EACH_TURBINE * (settings.max_count or settings.min_count or case.count), *_USUAL
         )
         step = math.sqrt(max(rules.site.area.area / wanted, 2 * np.prod(high - low) / _MOST_NODES))
-        step = float(f"{step:.2g}")
+        # Where turbines may stand a few steps apart, a whole number of steps lets them pack closely.
+        steps = round(case.min_spacing_m / step)
+        step = case.min_spacing_m / steps if steps >= _LEAST_STEPS else float(f"{step:.2g}")
     origin = low if settings.origin is None else np.array(settings.origin)
     # A node more on each side, since the bounds of a disc are those of a polygon within it.
     first, last = np.floor((low - origin) / step), np.ceil((high - origin) / step)
