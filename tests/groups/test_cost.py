@@ -72,7 +72,8 @@ def test_totals_through_the_flow_the_cables_and_a_sloping_seabed():
     network = route(np.column_stack([CASE.layout.x, CASE.layout.y]), None, RATINGS, economics.collection)
     problem = build_problem(CASE, setup=False)
     each = {"shape": 5, "units": "m"}
-    seabed = om.ExecComp("water_depths = 20 + (x_turbines - 5e5) / 100", water_depths=each, x_turbines=each)
+    slope = "water_depths = 20 + (x_turbines - 5e5) / 100"
+    seabed = om.ExecComp(slope, water_depths=each, x_turbines=each, do_coloring=False)
     problem.model.add_subsystem("seabed", seabed, promotes=["*"])
     problem.model.add_subsystem("cables", CollectionGrid(network=network), promotes=["*"])
     problem.model.add_subsystem("cost", CostGroup(case=CASE, economics=economics), promotes=["*"])

@@ -249,3 +249,12 @@ def test_a_substation_as_a_variable_needs_cables_and_the_lcoe():
         costed_case(variables=("substation",), objective="aep")
     with pytest.raises(InputError, match=r"needs economics\.cables"):
         replace(costed_case(variables=("substation",)), economics=Economics())
+
+
+def test_jumps_that_are_cut_short_keep_the_best_place_found(monkeypatch):
+    case = costed_case(variables=("position", "substation"))
+    costing, points = Costing(case, Rules(case)), np.column_stack([case.layout.x, case.layout.y])
+    found = costing.substations + 1.0
+    monkeypatch.setattr("wfopt_mdao.optimization.lcoe.costing.relocated", lambda *_: [found])
+    costing.relocate(points, case.fleet.hub_heights, 1e11, deadline=0.0)
+    assert np.array_equal(costing.substations, found)

@@ -48,7 +48,7 @@ class Tape:
         self._outputs = np.array([register[formula] for formula in formulas], dtype=np.int64)
 
     def run(self, inputs: Array, variables: Sequence[str] = ()) -> Array:
-        """For `inputs` (inputs, M): each formula's value, then its slopes, as (formulas, 1 + variables, M)."""
+        """For `inputs` (inputs, M): each formula's value and slopes, (formulas, 1 + variables, M)."""
         count, first = len(self.inputs), len(self.inputs) + len(self._numbers)
         registers = np.empty((first + len(self._steps), 1 + len(variables), _BLOCK))
         registers[:first] = 0.0

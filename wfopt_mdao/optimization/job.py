@@ -33,6 +33,7 @@ class Job:
     automatic: bool  # whether that choice was left to us
     workers: int
     deadline: float = math.inf  # of the method, by `perf_counter`
+    grace: float = 0.0  # s that a search may take even where its set-up has used up the time
     report: Report = lambda share, label: None  # call it often, with the share done
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # for the summary, under the method's name

@@ -29,6 +29,7 @@ from wfopt_mdao.plant.validation import number, whole_number
 SEARCH_SECONDS = 60.0
 _COMPILE_SECONDS = 30.0  # at most what the search takes to compile, once on each machine
 _ALTERNATION_SHARE, _SUBSTATION_SHARE = 0.5, 0.03  # of the time, kept for after the method
+_GRACE_SHARE, _MOST_GRACE = 0.2, 2.0  # of the time limit, and in s
 _CUT_SHORT = "the time limit cut the stages short"
 
 
@@ -68,6 +69,7 @@ def optimize(
         autosave = Autosave(job, save, began, limit, resume)
         autosave.placed = skipped = resume is not None and _take_over(job, resume, limit)
         deadline, done = math.inf if limit is None else began + limit, 0.0
+        job.grace = min(_GRACE_SHARE * max(deadline - perf_counter(), 0.0), _MOST_GRACE)
 
         def report(share: float, label: str) -> None:
             nonlocal done

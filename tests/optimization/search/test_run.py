@@ -10,7 +10,9 @@ import shapely
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
-from wfopt_mdao.optimization.search import compiling
+from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.search import compiling, run
+from wfopt_mdao.optimization.search.pool import Found
 from wfopt_mdao.optimization.search.searcher import Searcher
 from wfopt_mdao.optimization.search.splice import spliced
 from wfopt_mdao.plant.resource_grid import ResourceGrid
@@ -150,3 +152,24 @@ def test_idle_turbines_leave_the_best_places_to_those_that_run():
     assert_feasible(result, strip)
     assert result.layout.running.tolist() == running.tolist()
     assert result.aep_gwh == pytest.approx(3 * 1.36e6 * 8760 / 1e9, rel=1e-3)  # 1.36 MW each, unwaked
+
+
+def test_a_search_whose_set_up_took_all_the_time_still_gains():
+    case = case_of(layout=grid(), optimize=BRIEF)
+    job = Job(case, 0, "slsqp", True, 1, deadline=time.perf_counter(), grace=1e4)
+    run.place_turbines(job)
+    assert job.details["starts"] == 8
+    assert job.tracker.best_aep_gwh > 1.01 * job.tracker.aep_gwh(job.initial)
+
+
+def test_the_first_start_may_take_the_time_of_the_finish():
+    job = Job(case_of(layout=grid(), optimize=OptimizeSettings()), 0, "slsqp", True, 1, deadline=1e12)
+    search = run._Search(job, job.start(), evaluation=1e12, grace=0.0)
+    assert search.end > 0.5e12  # however slow the scoring is
+    deadlines = []
+    search.runner.map = lambda task, orders, deadline, tick: deadlines.append(deadline)
+    search._round(Searcher.starts, [])
+    search.pool.add([Found(1.0, job.initial, "given")])
+    search._round(Searcher.starts, [])
+    assert deadlines == [search.end, search.deadline]
+    assert search.deadline < search.end

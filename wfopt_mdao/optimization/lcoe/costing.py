@@ -61,6 +61,8 @@ class Costing:
         places = relocated(self._rules, points, here, price, deadline)[:_SHORTLIST]
         if perf_counter() < deadline:
             self.substations = min([here, *places], key=lambda stations: price(stations, "normal"))
+        else:
+            self.substations = places[0]
 
 
 def final_routing_seconds(case: Case) -> float:

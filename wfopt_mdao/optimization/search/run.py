@@ -14,6 +14,7 @@ import numpy as np
 
 from wfopt_mdao.optimization.assignment import kinds_of
 from wfopt_mdao.optimization.cable_rules import with_substations
+from wfopt_mdao.optimization.deadlines import after
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.search.finish import finish
 from wfopt_mdao.optimization.search.idle import IdleTurbines
@@ -26,11 +27,14 @@ from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import Array
 
 _STARTS_SHARE = 0.2  # of the search's time
+_SUBSTATION_SHARE = 0.25  # at most, before the starts
 _ROUND = 1.0  # s
 _COUNTED_TASKS, _COUNTED_STARTS, _COUNTED_MOVES = 8, 8, 100  # in a round, and in each of its tasks
 _LEADING_ODDS = 6  # times as often is the best start's kind drawn as another
 _FINALISTS = 8
 _SCORING_EVALUATIONS = 4  # for the step under way at the deadline, and the result's figures
+_SCORING_SHARE = 0.3  # of the time left, at most
+_START_EVALUATIONS = 15  # about what one start costs: a shorter grace would gain nothing
 # A search by time ends early only on a farm of a few turbines, which it soon exhausts.
 _ENOUGH_STARTS = 200  # times the count of turbines squared
 _ENOUGH_MOVES = 20  # times its fourth power, with no gain
@@ -39,15 +43,22 @@ _FINISH_NETWORKS = 50  # and where there are cables, the time of so many network
 
 
 def place_turbines(job: Job) -> None:
-    search_with(job, job.start())
+    search_with(job, job.start(), job.grace)
 
 
-def search_with(job: Job, polisher: Polisher) -> None:
-    """Starts, then moves, then the finish. Every new best layout is offered to `polisher`."""
-    if perf_counter() >= job.deadline:
+def search_with(job: Job, polisher: Polisher, grace: float = 0.0) -> None:
+    """Starts, then moves, then the finish. Every new best layout is offered to `polisher`.
+
+    They get at least `grace` seconds after their set-up, since a run without any gain is wasted.
+    """
+    began = perf_counter()
+    polisher.aep_gwh(job.initial)
+    evaluation = 2.5 * (perf_counter() - began)  # s, with its gradient
+    grace = grace if grace > _START_EVALUATIONS * evaluation else 0.0
+    if perf_counter() >= job.deadline and not grace:
         job.notes.append("the time limit left no time to search")
         return
-    search = _Search(job, polisher)
+    search = _Search(job, polisher, evaluation, grace)
     search.start()
     if search.pool.best:
         search.anneal()
@@ -61,7 +72,7 @@ def search_with(job: Job, polisher: Polisher) -> None:
         "moves": pool.moves,
         "best_start": pool.best[0].kind if pool.best else None,
     }
-    affordable = (search.end - perf_counter()) / search.evaluation * _FINALISTS / _FINISH_EVALUATIONS
+    affordable = (search.end - perf_counter()) / evaluation * _FINALISTS / _FINISH_EVALUATIONS
     finalists = pool.best[: int(np.clip(affordable, 1, _FINALISTS))]
     finish(job, polisher, [search.layout_of(found) for found in finalists], search.end)
 
@@ -69,7 +80,7 @@ def search_with(job: Job, polisher: Polisher) -> None:
 class _Search:
     """Starts and moves end by `deadline`, and the finish by `end`."""
 
-    def __init__(self, job: Job, polisher: Polisher) -> None:
+    def __init__(self, job: Job, polisher: Polisher, evaluation: float, grace: float) -> None:
         self.job, self.polisher = job, polisher
         budget = job.case.optimize.search
         self.budget = budget if isinstance(budget, SearchBudget) else None
@@ -79,18 +90,17 @@ class _Search:
         self.runner = TaskRunner(job.workers, partial(Searcher, searched, job.seed))
         self.origin = self.runner.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
-        self.began = perf_counter()
-        self.polisher.aep_gwh(job.initial)
-        self.evaluation = 2.5 * (perf_counter() - self.began)  # s, with its gradient
         routing = 0.0  # s for one network
         if polisher.costing:
             now = perf_counter()
             polisher.costing.appraiser.route(job.initial, None, "normal")
             routing = perf_counter() - now
-        self.end = job.deadline - _SCORING_EVALUATIONS * self.evaluation
+        self.began = perf_counter()
+        scoring = min(_SCORING_EVALUATIONS * evaluation, _SCORING_SHARE * (job.deadline - self.began))
+        self.end = max(job.deadline - scoring, self.began + grace)
         left = self.end - self.began
         least, most = (share * left for share in _FINISH_SHARE)
-        needed = 1 + _FINISH_EVALUATIONS * self.evaluation + _FINISH_NETWORKS * routing
+        needed = 1 + _FINISH_EVALUATIONS * evaluation + _FINISH_NETWORKS * routing
         reserve = most if kinds_of(job.case).any() else min(max(needed, least), most)  # swaps take time
         self.deadline = self.end if math.isinf(left) else self.end - reserve
 
@@ -103,7 +113,7 @@ class _Search:
         if not polisher.costing or not polisher.costing.free:
             return job.case
         if "substations" not in job.state:
-            polisher.move_substations(job.deadline)
+            polisher.move_substations(after(_SUBSTATION_SHARE, job.deadline))
             job.state["substations"] = polisher.costing.substations.tolist()
         polisher.costing.substations = np.array(job.state["substations"])
         return with_substations(job.case, polisher.costing.substations)
@@ -173,7 +183,9 @@ class _Search:
         return [Quota(self._seed(k), seconds=seconds) for k in range(self.runner.size)]
 
     def _round(self, task: Callable, orders: list) -> list[Any]:
-        results = self.runner.map(task, orders, self.deadline, self._report)
+        # Without a start there is nothing to finish, so the first may take the finish's time.
+        deadline = self.deadline if self.pool.best or self.budget else self.end
+        results = self.runner.map(task, orders, deadline, self._report)
         self.pool.rounds += 1
         return results
 
@@ -190,7 +202,7 @@ class _Search:
 
     def _report(self) -> None:
         pool, budget = self.pool, self.budget
-        share = (perf_counter() - self.began) / max(self.job.deadline - self.began, 1e-9)
+        share = (perf_counter() - self.began) / max(self.end - self.began, 1e-9)
         if budget:
             share = 0.95 * (pool.starts + pool.moves) / max(budget.starts + budget.moves, 1)
         self.job.report(share, f"{pool.starts} starts, {pool.moves} moves")
