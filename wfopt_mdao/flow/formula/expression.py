@@ -29,10 +29,10 @@ class Expression(NDArrayOperatorsMixin):
         self.operation, self.arguments, self.tag = operation, arguments, tag
 
     # Between two expressions these test identity, for use as keys; a formula compares two with np.equal.
-    def __eq__(self, other: Value) -> Value:
+    def __eq__(self: Value, other: Value) -> Value:
         return np.equal(self, other) if isinstance(other, int | float) else self is other
 
-    def __ne__(self, other: Value) -> Value:
+    def __ne__(self: Value, other: Value) -> Value:
         return np.not_equal(self, other) if isinstance(other, int | float) else self is not other
 
     def __float__(self) -> float:
