@@ -8,7 +8,6 @@ upwind, and nothing else is counted. The time of each is measured here on indepe
 import argparse
 import ctypes
 import os
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -47,9 +46,14 @@ def divider() -> dict[str, Any]:
     return {"division": seconds_per_number(lambda a: 1 / a), "root": seconds_per_number(np.sqrt)}
 
 
-def sweep(turbines: int | None, threads: int, repeats: int) -> dict[str, Any]:
-    """AEP with its gradient on Horns Rev 1, or on a synthetic grid of its turbines, in its wind."""
-    os.environ["NUMBA_NUM_THREADS"] = str(threads)  # read when Numba is imported
+def sweep(turbines: int | None, most_threads: int, repeats: int) -> dict[str, Any]:
+    """AEP with its gradient on Horns Rev 1, or on a synthetic grid of its turbines, in its wind.
+
+    The counts of threads take turns, so that a change in the machine's pace affects them alike.
+    """
+    os.environ["NUMBA_NUM_THREADS"] = str(most_threads)  # read when Numba is imported
+    import numba
+
     import wfopt_mdao
     from wfopt_mdao.flow.farm import FarmFlow
 
@@ -62,12 +66,13 @@ def sweep(turbines: int | None, threads: int, repeats: int) -> dict[str, Any]:
     flow.energy(x, y)
     downwind = flow.sweep.pairs
     flow.energy(x, y, gradient=True)
-    pairs, times = flow.sweep.pairs - downwind, []
-    for _ in range(repeats):
+    pairs, times = flow.sweep.pairs - downwind, np.empty((repeats, most_threads, 2))
+    for repeat, thread in np.ndindex(repeats, most_threads):
+        numba.set_num_threads(thread + 1)
         wall, processor = time.perf_counter(), time.process_time()
         flow.energy(x, y, gradient=True)
-        times.append((time.perf_counter() - wall, time.process_time() - processor))
-    wall, processor = map(statistics.median, zip(*times, strict=True))
+        times[repeat, thread] = time.perf_counter() - wall, time.process_time() - processor
+    wall, processor = np.median(times, axis=0).T.tolist()
     return {"turbines": x.size, "wall": wall, "processor": processor, "pairs": pairs, "downwind": downwind}
 
 
@@ -75,34 +80,32 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a short run that only shows that it works")
     quick = parser.parse_args().quick
-    farms = [(20, 3)] if quick else [(None, 101), (1000, 3)]  # turbines and repeats
+    farms = [(20, 3)] if quick else [(None, 101), (1000, 7)]  # turbines and repeats
+    measure = partial(harness.run, sys.executable, sweep)
     if not quick:
-        harness.run(sys.executable, sweep, turbines=2, threads=1, repeats=1)  # so compiling counts in no peak
+        measure(turbines=2, most_threads=1, repeats=1)  # so that compiling counts in no peak
     each, rows = harness.run(sys.executable, divider), []
     for turbines, repeats in farms:
-        found = [
-            harness.run(sys.executable, sweep, turbines=turbines, threads=threads, repeats=repeats)
-            for threads in range(1, min(harness.cores(), 2) + 1)
-        ]
-        for threads, run in enumerate(found, 1):
+        run = measure(turbines=turbines, most_threads=min(harness.cores(), 2), repeats=repeats)
+        for threads, (wall, processor) in enumerate(zip(run["wall"], run["processor"], strict=True), 1):
             least = (run["pairs"] * each["division"] + run["downwind"] * each["root"]) / threads
-            times = [f"{1000 * run[clock]:,.1f}" for clock in ("wall", "processor")]
-            rates = [f"{run['pairs'] / seconds / 1e6:,.0f}" for seconds in (run["wall"], least)]
-            gain = f"{found[0]['wall'] / run['wall']:.2f}"
+            times = [f"{1000 * seconds:,.1f}" for seconds in (wall, processor)]
+            rates = [f"{run['pairs'] / seconds / 1e6:,.0f}" for seconds in (wall, least)]
+            gain = f"{run['wall'][0] / wall:.2f}"
             rows.append(
                 [f"{run['turbines']:,}", str(threads), *times, gain, f"{run['peak_mb']:,.0f}", *rates]
             )
     # Cores that share a divider or a cache slow each other, whatever runs on them.
     with ThreadPoolExecutor(2) as pool:
-        alone = partial(harness.run, sys.executable, sweep, turbines=turbines, threads=1, repeats=repeats)
-        pair = [future.result()["wall"] for future in [pool.submit(alone), pool.submit(alone)]]
+        alone = partial(measure, turbines=turbines, most_threads=1, repeats=3)
+        pair = [future.result()["wall"][0] for future in [pool.submit(alone), pool.submit(alone)]]
     print(f"AEP with its gradient, 360 × 23 conditions. {harness.machine()}.")
     print(
         f"A division takes {1e9 * each['division']:.2f} ns, and a square root {1e9 * each['root']:.2f} ns.\n"
     )
     header = ["Turbines", "Threads", "Median (ms)", "CPU (ms)", "Times faster", "Peak memory (MB)"]
     harness.print_table([*header, "Million pairs a second", "Limit"], rows)
-    apart = sum(found[0]["wall"] / wall for wall in pair)
+    apart = sum(run["wall"][0] / wall for wall in pair)
     print(f"\nOn the last farm, two separate processes of one thread do {apart:.2f} times the work of one.")
 
 
