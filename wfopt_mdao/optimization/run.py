@@ -27,7 +27,7 @@ from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import number, whole_number
 
 SEARCH_SECONDS = 60.0
-_COMPILE_SECONDS = 30.0  # at most what the search takes to compile, once on each machine
+_SEARCH_COMPILING, _ROUTER_COMPILING = 30.0, 15.0  # s at most, once on each machine
 _ALTERNATION_SHARE, _SUBSTATION_SHARE = 0.5, 0.03  # of the time, kept for after the method
 _GRACE_SHARE, _MOST_GRACE = 0.2, 2.0  # of the time limit, and in s
 _CUT_SHORT = "the time limit cut the stages short"
@@ -64,8 +64,7 @@ def optimize(
         job.notes += check_variables(case)
         if workers and threads < workers:
             job.notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
-        if limit is not None and limit < _COMPILE_SECONDS:
-            began += _compile_first(case)
+        began += _compile_first(case, limit)
         autosave = Autosave(job, save, began, limit, resume)
         autosave.placed = skipped = resume is not None and _take_over(job, resume, limit)
         deadline, done = math.inf if limit is None else began + limit, 0.0
@@ -99,8 +98,10 @@ def optimize(
     return result
 
 
-def _compile_first(case: Case) -> float:
-    """The seconds that it took. On a machine's first run, a short limit would all go on compiling."""
+def _compile_first(case: Case, limit: float | None) -> float:
+    """Compile off the clock where that could take over half of the limit. Returns the seconds taken."""
+    if limit is None or limit >= 2 * (_SEARCH_COMPILING + _ROUTER_COMPILING * (case.collection is not None)):
+        return 0.0
     began = perf_counter()
     if case.optimize.method == "search" and "position" in case.optimize.variables:
         from wfopt_mdao.optimization.search.compiling import compile_search, search_is_compiled

@@ -119,7 +119,7 @@ def test_a_short_limit_starts_after_compiling(monkeypatch):
         monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
     monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
     monkeypatch.setattr(compiling, "compile_search", slow)
-    assert optimize(case_of(layout=grid(), optimize=BRIEF), time_limit=29).details["starts"] == 8
+    assert optimize(case_of(layout=grid(), optimize=BRIEF), time_limit=59).details["starts"] == 8
     assert now == [1000]
 
 
