@@ -194,3 +194,12 @@ def test_bad_settings_are_named(tmp_path, keys, message):
     )
     with pytest.raises(InputError, match=message):
         optimize(load_case(tmp_path / "case.yaml"))
+
+
+def test_a_slanted_strip_holds_one_row():
+    """Its long edges are parallel, so they cannot give both the rows and the columns."""
+    strip = shapely.Polygon(CORNER + np.array([[0, 0], [3000, 1000], [3000, 1001], [0, 1]]))
+    case = case_of(Site([strip]), grids=400, polished=0)
+    space, rng = GridSpace(case, Rules(case), RegularSettings()), np.random.default_rng(0)
+    assert all(np.isfinite(space.random_grid(rng)).all() for _ in range(5000))
+    assert_regular_and_legal(case, optimize(case))

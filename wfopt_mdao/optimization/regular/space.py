@@ -17,6 +17,7 @@ _HEXAGONAL = math.sqrt(3) / 2  # the least gap between rows, in steps along them
 _MOST_ASPECT = 6.0
 _ALIGNED = 0.15  # the share of grids drawn parallel to an edge, which is how a tight site fills
 _EDGES = 6  # the longest of the site's hull
+_PARALLEL = 1e-6  # the sine of the angle under which two edges span no grid
 _MOST_BOXES = 30  # parcels that get a rectangle each
 _ON_GRID = 0.05  # rotor diameters by which a given layout may miss its nodes, as rounded surveys do
 
@@ -72,7 +73,8 @@ class GridSpace:
         if asked.skew:
             skew = rng.uniform(*asked.skew)
         if aligned:
-            skew = (rotation - other) % 180 - 90 if other != edge else 0.0
+            parallel = abs(math.sin(math.radians(edge - other))) < _PARALLEL
+            skew = 0.0 if parallel else (rotation - other) % 180 - 90
         grid = self.allowed(self.plainest(Grid(along, across, rotation, skew, *self.centre.tolist())))
         return _through(grid, grid.nodes(rng.uniform(-0.5, 0.5, 2)))
 
