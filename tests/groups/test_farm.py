@@ -4,9 +4,9 @@ import numpy as np
 import openmdao.api as om
 import pytest
 
-from tests.derivatives import assert_partials, assert_totals
+from tests.derivatives import assert_partials, assert_totals, component_problem
 from tests.farms import TURBINE, farm_case, random_case, random_state
-from wfopt_mdao import Case, InputError, Site, build_problem
+from wfopt_mdao import Case, InputError, Site, WakeSettings, build_problem
 from wfopt_mdao.groups.farm import FarmGroup
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.site import Disc
@@ -85,6 +85,34 @@ def test_a_users_wake_component_in_the_coupled_assembly():
     problem.setup()
     problem.run_model()
     np.testing.assert_allclose(problem.get_val("rotor_speeds")[:, 0], [10, 9, 9.1])
+
+
+def fixed_wakes(name, promotes):
+    """A group in which the first of two turbines takes 1 m/s from the second."""
+    group, values = om.Group(), om.IndepVarComp(name, np.eye(2, k=1)[:, :, None], units="m/s")
+    group.add_subsystem("values", values, promotes=promotes)
+    return group
+
+
+@pytest.mark.parametrize(
+    ("name", "promotes", "turbulence", "missing"),
+    [
+        ("deficits", ["*"], "none", "wake_deficits"),
+        ("wake_deficits", [], "none", "wake_deficits"),
+        ("wake_deficits", ["*"], "frandsen", "added_turbulence"),
+    ],
+)
+def test_a_wake_system_without_an_output_that_is_merged_is_refused(name, promotes, turbulence, missing):
+    case = farm_case([0, 500], [0, 0], wake=WakeSettings(turbulence=turbulence))
+    farm = FarmGroup(case=case, flow="coupled", wake_deficit=fixed_wakes(name, promotes))
+    with pytest.raises(InputError, match=f"must output '{missing}'"):
+        component_problem(farm)
+
+
+def test_a_group_may_give_the_wakes():
+    wakes = fixed_wakes("wake_deficits", ["*"])
+    farm = FarmGroup(case=farm_case([0, 500], [0, 0], speed=8.0), flow="coupled", wake_deficit=wakes)
+    np.testing.assert_allclose(component_problem(farm)["rotor_speeds"][:, 0], [8, 7])
 
 
 def test_a_count_starts_on_the_site():

@@ -54,6 +54,19 @@ class FarmGroup(FarmSystem, om.Group):
         energy = LocalEnergy if local else AnnualEnergy
         self.add_subsystem("energy", energy(case=shared["case"]), promotes=["*"])
 
+    def configure(self) -> None:
+        """Refuse a wake system that leaves an effect unconnected, which would then count as zero."""
+        own = self.options["wake_deficit"]
+        if own is None:
+            return
+        given = {found["prom_name"] for found in own.get_io_metadata("output").values()}
+        merged = self.flow.superposition.get_io_metadata("input")
+        for name in ("wake_deficits", "added_turbulence"):
+            if name in merged and name not in given:
+                raise InputError(
+                    f"the wake_deficit must output {name!r}, but its outputs are {sorted(given)}"
+                )
+
     def _cycle(self, shared: dict) -> om.Group:
         case, own = shared["case"], self.options["wake_deficit"]
         if len(case.fleet.names) ** 2 * len(case.wind) > _MOST_PAIR_VALUES:
