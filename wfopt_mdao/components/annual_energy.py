@@ -8,6 +8,7 @@ import openmdao.api as om
 from wfopt_mdao.components.farm_system import AEP
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import InputError
 
 
 class AnnualEnergy(om.ExplicitComponent):
@@ -17,7 +18,10 @@ class AnnualEnergy(om.ExplicitComponent):
         self.options.declare("case", types=Case, recordable=False, desc="Gives each condition's probability")
 
     def setup(self) -> None:
-        self._hours = hours(self.options["case"])
+        case = self.options["case"]
+        if case.wind.grid and case.wind.grid.is_climate:
+            raise InputError("under a grid of climates, each turbine has hours of its own; use LocalEnergy")
+        self._hours = hours(case)
         self.add_input("power_farm", np.zeros(self._hours.size), units="W", desc="Power in each condition")
         self.add_output(**AEP)
         self.declare_partials("AEP_farm", "power_farm", val=self._hours)
