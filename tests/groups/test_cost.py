@@ -6,6 +6,7 @@ import numpy as np
 import openmdao.api as om
 import pytest
 
+from tests.costed import costed_case
 from tests.derivatives import assert_partials, assert_totals, component_problem
 from tests.farms import TURBINE, random_case
 from wfopt_mdao import InputError, build_problem
@@ -88,6 +89,11 @@ def test_a_uniform_depth_is_the_default_and_none_is_an_error():
     assert problem["water_depths"].tolist() == [25] * 5
     with pytest.raises(InputError, match="needs the water depth"):
         component_problem(CostGroup(case=CASE, economics=Economics()), AEP_farm=9e10)
+
+
+def test_a_bathymetry_that_is_not_connected_is_named_as_the_cause():
+    with pytest.raises(InputError, match="connect a WaterDepth"):
+        component_problem(CostGroup(case=costed_case()), AEP_farm=9e10)
 
 
 def test_the_economics_are_the_cases_unless_given():

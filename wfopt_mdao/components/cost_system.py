@@ -108,6 +108,8 @@ class CostComponent(RealValued):
         """The inputs by name, with the turbines' figures. Depths are checked."""
         named = dict(inputs.items())
         if "water_depths" in named:
+            if self.options["case"].terrain and not named["water_depths"].any():
+                raise InputError("water_depths is all 0; for the case's terrain, connect a WaterDepth to it")
             return named | self._model.given(named["hub_heights"], named["water_depths"])
         return named | self._model.figures
 
