@@ -161,5 +161,7 @@ def test_a_design_of_the_wrong_size_or_not_finite_is_refused():
         flow.energy([0, 1, 2], [0, 0])
     with pytest.raises(InputError, match="y must be finite"):
         flow.energy([0, 1], [0, np.nan])
+    with pytest.raises(InputError, match="a hub height must be above 0"):
+        flow.energy([0, 500], [0, 0], heights=[90, -10])
     with pytest.raises(InputError, match="wec must be above 0"):
         flow.energy([0, 500], [0, 0], wec=0)

@@ -73,6 +73,7 @@ class FarmFlow:
             "yaw": angles if angles.ndim else np.full(n, angles),
             "wec": finite_vector("wec", np.squeeze(wec), 1),
         }
+        number("a hub height", own["height"].min(), above=0)
         number("wec", own["wec"][0], above=0)
         design = self.with_fixed(own)
         design |= self.equations.ground.at(design["x"], design["y"], design["height"])
