@@ -88,6 +88,18 @@ def test_the_count_and_the_candidates_are_the_cheapest_of_all():
     assert released.feasible and released.lcoe_per_mwh < min(costs)
 
 
+def test_a_free_count_leaves_room_for_a_free_substation():
+    """With all five candidates taken, no place on the strip is 250 m from every turbine."""
+    topology = TopologySettings(points=[[400 * k, 0] for k in range(5)], min_count=1, improve=500)
+    case = costed_case(topology=topology, variables=("position", "substation"))
+    collection = replace(case.collection, substations=[[810, 0]], clearance=250)
+    economics = replace(case.economics, collection=collection)
+    strip = Site([shapely.box(0, -1, 1600, 1)])
+    result = optimize(replace(case, site=strip, layout=None, count=4, economics=economics))
+    assert result.feasible and len(result.x) == 4
+    assert cdist(points_of(result), result.substations).min() > 250 - 1e-3
+
+
 @pytest.mark.parametrize("economics", [Economics(depth=25), Economics(model="onshore")])
 def test_without_cables_or_depths_the_cheapest_layout_is_the_richest(economics):
     budget = SearchBudget(starts=8, moves=40)

@@ -11,7 +11,7 @@ from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.lcoe.costing import Costing
 from wfopt_mdao.optimization.lcoe.prices import Prices
 from wfopt_mdao.optimization.result import GWH
-from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.rules import TOLERANCE, Rules
 from wfopt_mdao.optimization.spots import clearance
 from wfopt_mdao.optimization.stages.polish import Polisher
 from wfopt_mdao.optimization.topology.chooser import Goal
@@ -21,11 +21,14 @@ from wfopt_mdao.plant.validation import Array
 
 
 class LcoeChoiceTracker(ChoiceTracker):
-    """A choice's `value` is one over its LCOE, with the substations where the job's best design has them."""
+    """A choice's `value` is one over its LCOE, with the substations where the job's best design has them.
+
+    If it leaves no room for a free substation, the value is minus the metres that the clearance lacks.
+    """
 
     def __init__(self, job: Job, case: Case, points: Array, goal: Goal) -> None:
         super().__init__(job, case, points, goal)
-        rules = Rules(case)
+        self._rules = rules = Rules(case)
         self._costing = lru_cache(4)(lambda count: Costing(case_with(case, points[:count]), rules))
         self._prices: Prices | None = None
 
@@ -33,11 +36,13 @@ class LcoeChoiceTracker(ChoiceTracker):
         return self._appraisal(members).lcoe_per_mwh
 
     def value_of(self, members: list[int]) -> float:
-        return 1 / self.lcoe(members)
+        appraisal, cables = self._appraisal(members), self._rules.cables
+        short = float(cables.shortfalls(self._points[members], appraisal.substations).max()) if cables else 0
+        return -short if short > TOLERANCE else 1 / appraisal.lcoe_per_mwh
 
     def offer(self, members: list[int]) -> bool:
         """A network takes time, so a choice of the same count must first gain at the present prices."""
-        alike = self._prices is not None and len(members) == len(self.best)
+        alike = self._prices is not None and self.value > 0 and len(members) == len(self.best)
         if alike and super().value_of(members) <= super().value_of(self.best):
             return False
         return super().offer(members)
