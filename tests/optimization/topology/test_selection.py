@@ -11,13 +11,14 @@ from scipy.spatial.distance import cdist, pdist
 
 from tests.farms import TURBINE, farm_case
 from wfopt_mdao import InputError, Layout, Site, WakeSettings, load_case
-from wfopt_mdao.flow.candidates.model import case_with
+from wfopt_mdao.flow.candidates.model import CandidateFlow, case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization import run
 from wfopt_mdao.optimization.checkpoint import Interrupted
 from wfopt_mdao.optimization.job import Job
 from wfopt_mdao.optimization.topology.candidates import candidate_points, close_pairs
 from wfopt_mdao.optimization.topology.chooser import Chooser, Goal, members_of
+from wfopt_mdao.optimization.topology.densities import solve_densities
 from wfopt_mdao.optimization.topology.moves import NONE, allowed, gain_of
 from wfopt_mdao.optimization.topology.run import place_turbines
 from wfopt_mdao.plant.resource_grid import ResourceGrid
@@ -249,3 +250,12 @@ def test_the_default_grid_holds_a_square_packing():
     site = Site([shapely.box(*CORNER, *CORNER + 1030)])  # room for six by six, 200 m apart
     points = candidate_points(small(replace(BASE, site=site), step=None))
     assert cdist(CORNER + 200.0 * np.mgrid[:6, :6].reshape(2, -1).T, points).min(axis=1).max() < 1e-6
+
+
+def test_densities_that_time_cut_short_are_not_crisp():
+    """Those of one turbine on many candidates all start near zero."""
+    case = small(step=25)
+    points = candidate_points(case)
+    flow, pairs = CandidateFlow(case, points), close_pairs(case, points)
+    found = solve_densities(flow, pairs[:0], (1, 1), "sqp", case.optimize.topology, deadline=0.0)
+    assert not found.crisp

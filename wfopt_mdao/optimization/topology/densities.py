@@ -34,7 +34,7 @@ class Relaxed:
     densities: Array
     penalty: float  # the last
     evaluations: int
-    crisp: bool  # whether all are near 0 or 1
+    crisp: bool  # whether all came near 0 or 1 in time
 
 
 def choose_solver(name: str, candidates: int) -> str:
@@ -89,7 +89,8 @@ def solve_densities(
         problem.run_driver()
         problem["densities"] = densities = np.clip(np.nan_to_num(problem["densities"]), 0, 1)
         evaluations += driver.iter_count
-        crisp = bool(np.minimum(densities, 1 - densities).max() <= _CRISP)
-        if (crisp and penalty >= _LEAST_LAST_PENALTY) or perf_counter() >= deadline:
+        late = perf_counter() >= deadline  # on many candidates the densities start near 0, and may still be
+        crisp = not late and bool(np.minimum(densities, 1 - densities).max() <= _CRISP)
+        if (crisp and penalty >= _LEAST_LAST_PENALTY) or late:
             break
     return Relaxed(densities, penalty, evaluations, crisp)
