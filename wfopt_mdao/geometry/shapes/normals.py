@@ -104,7 +104,8 @@ def _costs(points: Array, normals: Array, roughness: Array, links: NDArray) -> A
 
 
 def _spanning_tree(count: int, links: NDArray, costs: Array) -> NDArray:
-    return np.array(minimum_spanning_tree(coo_array((costs, tuple(links)), (count, count))).nonzero())
+    graph = coo_array((costs, tuple(links.astype(np.int32))), (count, count))  # SciPy 1.16 takes no int64
+    return np.array(minimum_spanning_tree(graph).nonzero())
 
 
 def _outer_sides(points: Array, normals: Array, piece: NDArray) -> Array:
