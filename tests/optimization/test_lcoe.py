@@ -16,11 +16,13 @@ from wfopt_mdao.economics.appraisal import appraise
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
 from wfopt_mdao.optimization import autosave
 from wfopt_mdao.optimization.checkpoint import Interrupted
+from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
 from wfopt_mdao.optimization.lcoe.costing import Costing
 from wfopt_mdao.optimization.rules import Rules
 from wfopt_mdao.optimization.search.pricing import terms_of
 from wfopt_mdao.optimization.search.terms import terms_value
 from wfopt_mdao.optimization.tracker import DesignTracker
+from wfopt_mdao.plant.cables import CableType
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.evolution import EvolutionSettings
 from wfopt_mdao.plant.regular import RegularSettings
@@ -270,3 +272,36 @@ def test_jumps_that_are_cut_short_keep_the_best_place_found(monkeypatch):
     monkeypatch.setattr("wfopt_mdao.optimization.lcoe.costing.relocated", lambda *_: [found])
     costing.relocate(points, case.fleet.hub_heights, 1e11, deadline=0.0)
     assert np.array_equal(costing.substations, found)
+
+
+def test_a_step_that_cannot_be_priced_ends_only_its_stage(monkeypatch):
+    """On a thin strip SLSQP can try a step so long that the cables lose more than the farm yields."""
+
+    def wild(driver, start):
+        driver._derivatives(start)
+        driver._values(start + 1e7)
+
+    monkeypatch.setattr(SlsqpDriver, "_solve", wild)
+    case = costed_case(stages=())
+    result = optimize(case, optimizer="slsqp")
+    assert result.feasible and result.lcoe_per_mwh == pytest.approx(lcoe_of(case), rel=1e-9)
+    assert not any(stage.converged for stage in result.stages)
+
+
+@pytest.mark.parametrize("objective", ["aep", "lcoe"])
+def test_a_layout_whose_cables_break_the_rules_loses_to_a_sound_start(objective):
+    """In a corridor 2 m wide, one feeder cannot pass another's turbine. In the yard there is room."""
+    walls = shapely.box(-1000, -1000, 4000, 1000) - shapely.box(-500, -500, 500, 500)
+    walls -= shapely.box(0, -1, 3500, 1)
+    cables = {"zones": [walls], "clearance": 100, "catalogue": [CableType(95, 30, 200)], "laying_cost": 0}
+    case = costed_case(cables, objective=objective)
+    yard = Layout([-400, -150, 400], [300, 300, 300])
+    site, economics = Site([shapely.box(-500, -500, 3500, 500)]), replace(case.economics, depth=25)
+    wind = farm_case([0], [0]).wind
+    case = replace(case, site=site, wind=wind, layout=yard, terrain=None, economics=economics)
+    tracker = DesignTracker(case, Rules(case), "slsqp")
+    tracker.offer(points_of(yard))
+    tracker.offer(corridor := np.array([[600.0, 0], [2000, 0], [3400, 0]]))
+    assert tracker.best is corridor
+    assert tracker.rank_on_final_networks()
+    assert np.array_equal(tracker.best, points_of(yard))

@@ -160,7 +160,7 @@ def _work(job: Job, autosave: Autosave, began: float, deadline: float, report: R
         job.notes.append(_CUT_SHORT)
     if case.collection:
         report(1.0, "routing the cables")
-    job.tracker.rank_on_final_networks()
+    job.notes += job.tracker.rank_on_final_networks()
 
 
 def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:

@@ -33,7 +33,6 @@ class Scorer:
         fine = tracker.case.wind.fine()
         self._fine = None if fine is tracker.case.wind else FarmFlow(replace(tracker.case, wind=fine))
         self._alone: tuple[Array, Array | None, float] | None = None  # heights, schedule and their AEP
-        self._costing = tracker.costing
 
     def result(
         self,
@@ -91,8 +90,7 @@ class Scorer:
         from wfopt_mdao.optimization.lcoe.costing import Costing
 
         tracker, case, effort = self.tracker, self.tracker.case, "final" if final else "quick"
-        costing = self._costing = self._costing or Costing(case, tracker.rules)
-        strict, known = Appraiser(case), tracker.best_appraisal
+        costing, strict, known = tracker.pricing, Appraiser(case), tracker.best_appraisal
         given = case.collection.substations if case.collection else costing.substations
         network = known.network if known else None
         if final or not known:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 STEERING_TOLERANCE = 5e-5  # of AEP; an early stage has only to find the basin
 EXACT_TOLERANCE = 2e-6
+_UNSOUND = "no legal network was found for the best layout, so the first feasible one was kept"
 
 
 class _Kept(NamedTuple):
@@ -145,13 +147,38 @@ class DesignTracker:
             self.costing.network = design.appraisal.network
         return design.points
 
-    def rank_on_final_networks(self) -> None:
-        """Judge the best design and any given one on their final networks, which may rank them otherwise."""
-        if self.costing and self._first and self.case.collection:
-            designs = [self._best(), self._first] if self.case.layout else [self._best()]
-            self._effort, self._best_rank = "final", (0.0, -math.inf)
-            for design in designs:
-                self.offer(self._restore(design))
+    @cached_property
+    def pricing(self) -> "Costing":
+        """For a case with economics, whatever its objective. It remembers the networks that it finds."""
+        from wfopt_mdao.optimization.lcoe.costing import Costing
+
+        return self.costing or Costing(self.case, self.rules)
+
+    def rank_on_final_networks(self) -> list[str]:
+        """Judge the best design and the first on their final networks, which may rank them otherwise.
+
+        One whose cables keep the rules beats one whose cables do not. Returns notes.
+        """
+        if not (self._first and self.case.collection):
+            return []
+        best, first, notes = self._best(), self._first, []
+        if self._has_sound_cables(best):
+            rivals = self.costing and self.case.layout and self._has_sound_cables(first)
+            designs = [best, first] if rivals else [best]
+        elif self._has_sound_cables(first):
+            designs, notes = [first], [_UNSOUND]
+        else:
+            designs = [best, first] if self.case.layout else [best]
+        self._effort, self._best_rank = "final", (0.0, -math.inf)
+        for design in designs:
+            self.offer(self._restore(design))
+        return notes
+
+    def _has_sound_cables(self, design: _Kept) -> bool:
+        from wfopt_mdao.economics.cables import network_faults
+
+        network = self.pricing.route(self._restore(design), "final")
+        return network is None or not network_faults(network)
 
     def move_substations(self, deadline: float = math.inf) -> None:
         """Where they are free, find them better places among the best design's turbines."""

@@ -21,7 +21,7 @@ from wfopt_mdao.optimization.stages.setup import set_up
 from wfopt_mdao.optimization.stages.sparsity import stage_coloring
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network
@@ -37,6 +37,7 @@ _ENERGY_UNIT = 1 / 100
 _PENALTY, _STEEPER = 10.0, 1000.0
 _PATIENCE = 20  # iterates
 _MOST_ITERATES = 300
+_NO_VALUE = "A step went where the model has no value"
 
 _IPOPT = {
     # A stage starts near an optimum, with turbines on the border: a large barrier would push them away.
@@ -163,7 +164,14 @@ class StageSolver:
         while start is not None:
             run.stale, run.message = None, ""
             self._prepare(start)
-            outcome = problem.run_driver()
+            try:
+                outcome = problem.run_driver()
+            except InputError:  # a wild step can make the cables lose more than the farm yields
+                if not run.merits:
+                    raise
+                run.evaluations += driver.iter_count
+                run.message = _NO_VALUE
+                break
             run.evaluations += outcome.model_evals
             start = run.stale
         if not run.message:  # the optimizer ended by itself, perhaps at a point that was not yet seen
