@@ -14,12 +14,13 @@ from wfopt_mdao.flow.formula.derivative import tangent
 from wfopt_mdao.flow.formula.elementwise import Elementwise
 from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.physics import ROTOR_AVERAGES, Physics, TurbulenceModel, WakeModel, for_gradients
+from wfopt_mdao.flow.registry import is_built_in
 from wfopt_mdao.flow.superposition import SUPERPOSITIONS
 from wfopt_mdao.flow.wake_model import Rotor, Target
 
 
 def ours(kind):
-    return sorted(name for name, model in kind.known.items() if model.__module__.startswith("wfopt_mdao"))
+    return sorted(name for name, model in kind.known.items() if is_built_in(model))
 
 
 MODELS = ours(WakeModel)

@@ -48,7 +48,8 @@ def tell_if_compiling(search: bool = False, cables: bool = False) -> None:
 
         ready["the cable router"] = router_is_compiled()
     if missing := [name for name in ready if not ready[name]]:
-        names = ", ".join(missing).replace(f", {missing[-1]}", f" and {missing[-1]}")
+        *others, last = missing
+        names = f"{', '.join(others)} and {last}" if others else last
         tell(f"Compiling {names} for this machine. Later runs start at once.")
 
 

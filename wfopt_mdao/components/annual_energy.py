@@ -19,7 +19,7 @@ class AnnualEnergy(om.ExplicitComponent):
 
     def setup(self) -> None:
         case = self.options["case"]
-        if case.wind.grid and case.wind.grid.is_climate:
+        if case.wind.has_local_climates:
             raise InputError("under a grid of climates, each turbine has hours of its own; use LocalEnergy")
         self._hours = hours(case)
         self.add_input("power_farm", np.zeros(self._hours.size), units="W", desc="Power in each condition")

@@ -63,7 +63,7 @@ class Equations:
         fleet = case.fleet
         self.hub_height = float(fleet.hub_heights[0])  # m; in most farms, that of every turbine
         types = list(dict.fromkeys(fleet.turbines))
-        if not is_built_in(physics.model) or not is_built_in(physics.turbulence or physics.model):
+        if not all(is_built_in(model) for model in (physics.model, physics.turbulence) if model):
             for turbine in types:
                 check_models(physics, turbine, wind)
         self._curves = Curves(types)

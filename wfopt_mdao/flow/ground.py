@@ -29,7 +29,7 @@ class Ground:
         self._terrain = case.terrain if case.terrain and not case.terrain.is_submerged else None
         self.grid = grid = case.wind.grid
         self.has_relief = self._terrain is not None
-        self.has_weights = bool(grid and grid.is_climate)  # each turbine has probabilities of its own
+        self.has_weights = case.wind.has_local_climates
         self._axes = _AXES if grid and grid.has_profile else _AXES[:2]
         # The slots of shape (turbines, sectors), which are interpolated to each condition's direction.
         self.by_sector = tuple(s for name in (grid.fields if grid else ()) for s in _slots(name, self._axes))

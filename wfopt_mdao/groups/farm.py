@@ -48,8 +48,7 @@ class FarmGroup(FarmSystem, om.Group):
             return
         solve = FlowSolve(**shared) if flow == "implicit" else self._cycle(shared)
         self.add_subsystem("flow", solve, promotes=["*"])
-        grid = shared["case"].wind.grid
-        local = grid is not None and grid.is_climate
+        local = shared["case"].wind.has_local_climates
         self.add_subsystem("power", TurbinePower(**shared, power_turbines=each or local), promotes=["*"])
         energy = LocalEnergy if local else AnnualEnergy
         self.add_subsystem("energy", energy(case=shared["case"]), promotes=["*"])

@@ -57,13 +57,18 @@ class WindResource:
             assign(self, air_density=number("air_density", self.air_density, least=0.5, most=2))
         if self.shear and self.height is None:
             raise InputError("a shear needs the height at which the speeds hold")
-        if self.grid and self.grid.is_climate and self.is_series:
+        if self.has_local_climates and self.is_series:
             raise InputError("a series has its own frequencies, so its grid must hold speed-ups")
         if self.grid and self.grid.is_climate and self.grid.has_profile and self.shear:
             raise InputError("a grid of several heights holds the shear already; remove shear")
 
     def __len__(self) -> int:
         return self.direction.size
+
+    @property
+    def has_local_climates(self) -> bool:
+        """Whether a grid gives each place probabilities of its own."""
+        return self.grid is not None and self.grid.is_climate
 
     @classmethod
     def from_sectors(
