@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.costed import costed_case
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
 from wfopt_mdao.optimization.job import Job
+from wfopt_mdao.optimization.run import _compile_first
 from wfopt_mdao.optimization.search import compiling, run
 from wfopt_mdao.optimization.search.pool import Found
 from wfopt_mdao.optimization.search.searcher import Searcher
@@ -121,6 +123,18 @@ def test_a_short_limit_starts_after_compiling(monkeypatch):
     monkeypatch.setattr(compiling, "compile_search", slow)
     assert optimize(case_of(layout=grid(), optimize=BRIEF), time_limit=59).details["starts"] == 8
     assert now == [1000]
+
+
+@pytest.mark.parametrize(
+    ("cables", "limit", "first"), [(False, 60, False), (True, 89, True), (True, 90, False)]
+)
+def test_with_cables_a_longer_limit_starts_after_compiling(monkeypatch, cables, limit, first):
+    compiled = []
+    monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
+    monkeypatch.setattr(compiling, "compile_search", compiled.append)
+    case = replace(costed_case(), optimize=BRIEF) if cables else case_of(layout=grid(), optimize=BRIEF)
+    _compile_first(case, limit)
+    assert bool(compiled) == first
 
 
 def test_a_graft_takes_whole_parcels_from_either_layout():
