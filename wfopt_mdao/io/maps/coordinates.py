@@ -19,6 +19,7 @@ _UTM = re.compile(r"EPSG:(32[67](0[1-9]|[1-5]\d|60)|258(2[89]|3[0-7]))")  # on W
 _NOT_METRES = re.compile(r"(CRS:?(83|27)|\D4[0-3]\d\d|\D(4979|3857|3395|900913))$")  # degrees, or Mercator
 _STRETCH = 5e-3  # the most by which a working system may distort lengths; national grids stay within it
 _COARSE = 2.5  # m: a change of datum that is less accurate gets a note
+_STEP = 1e-3  # degrees along the meridian, to find its bearing
 
 
 def looks_like_degrees(points: Array) -> bool:
@@ -54,6 +55,15 @@ def is_geographic(crs: str) -> bool:
     return crs == WGS84 or (
         not _UTM.fullmatch(crs) and bool(find_spec("pyproj")) and _system(crs).is_geographic
     )
+
+
+@dataclass(frozen=True)
+class GlobePoint:
+    """In degrees, on WGS 84."""
+
+    longitude: float
+    latitude: float
+    convergence: float  # of grid north, clockwise from true north: a grid bearing is the true one less this
 
 
 @dataclass
@@ -94,6 +104,15 @@ class Frame:
                 "give the site (or, without one, the layout) a crs, such as EPSG:32631"
             )
         return transform(points, crs, self.crs, notes)
+
+    def on_globe(self, x: float, y: float) -> "GlobePoint | None":
+        """Where a point of the working system lies. None without a system, or without the extra `gis`."""
+        if self.crs is None or not find_spec("pyproj"):
+            return None
+        here = transform(np.array([[x, y]], dtype=float), self.crs, WGS84, [])
+        south, north = transform(here + np.array([[0, -_STEP], [0, _STEP]]), WGS84, self.crs, [])
+        longitude, latitude = here[0].tolist()
+        return GlobePoint(longitude, latitude, -float(np.degrees(np.arctan2(*(north - south)))))
 
 
 def transform(points: Array, source: str, target: str, notes: list[str]) -> Array:
