@@ -73,6 +73,9 @@ class Column:
         return None
 
 
+Form = tuple[Column, ...]  # the columns that one kind of table must have
+
+
 class Coordinate(Column):
     """A column of a map, whose header may add the coordinate system in brackets."""
 

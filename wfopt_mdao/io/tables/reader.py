@@ -5,13 +5,27 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wfopt_mdao.io.tables.columns import Column, X, height_in, names_system, plain, plain_unit
-from wfopt_mdao.io.tables.rows import Form, Header, Rows, is_table, open_rows
+from wfopt_mdao.io import limits
+from wfopt_mdao.io.tables.columns import Column, Form, X, height_in, names_system, plain, plain_unit
+from wfopt_mdao.io.tables.filters import passing
+from wfopt_mdao.io.tables.rows import Header, Rows, candidates, find_header, is_table, open_rows, text_rows
+from wfopt_mdao.io.tables.table_file import TABLE_KEYS, TableFile
 from wfopt_mdao.io.tables.values import Table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import one_of
 
-__all__ = ["Form", "Table", "is_table", "note_unused", "read_blocks", "read_table"]
+__all__ = [
+    "TABLE_KEYS",
+    "Form",
+    "Table",
+    "TableFile",
+    "is_table",
+    "note_unused",
+    "read_blocks",
+    "read_table",
+    "table_from",
+    "text_rows",
+]
 
 _TOTALS = re.compile(
     "(grand|sub)?totals?|sum|mean|average|avg|all(sectors)?|summe|gesamt(ergebnis)?|mittel(wert)?|ialt|totaal"
@@ -30,9 +44,15 @@ class _Block:
     last: Sequence[str] = ()  # its last row
 
 
-def read_table(path: Path, forms: Sequence[Form], notes: list[str], optional: Form = ()) -> Table:
+def read_table(
+    file: Path | TableFile,
+    forms: Sequence[Form],
+    notes: list[str],
+    optional: Form = (),
+    most: limits.Limit = limits.TABLE_ROWS,
+) -> Table:
     """The table under the first line that names every column of one of `forms`."""
-    blocks = read_blocks(path, forms, notes, optional)
+    blocks = read_blocks(file, forms, notes, optional, most)
     (title, table), *others = blocks.items()
     if others:
         cause = (
@@ -42,11 +62,51 @@ def read_table(path: Path, forms: Sequence[Form], notes: list[str], optional: Fo
     return table
 
 
-def read_blocks(path: Path, forms: Sequence[Form], notes: list[str], optional: Form = ()) -> dict[str, Table]:
+def read_blocks(
+    file: Path | TableFile,
+    forms: Sequence[Form],
+    notes: list[str],
+    optional: Form = (),
+    most: limits.Limit = limits.TABLE_ROWS,
+) -> dict[str, Table]:
     """Tables that stand one below another, each under a title and the same header, by title."""
-    with open_rows(path, forms, notes) as (path, header, rows, wanted):
-        indices, units = _columns(path, header, optional)
-        blocks = _titled(list(_blocks(path, header, rows, indices, units)))
+    source = _source(file, forms, optional)
+    with open_rows(source, forms, notes) as (path, header, rows, wanted):
+        return _tables(source, path, header, rows, wanted, notes, optional)
+
+
+def table_from(
+    file: Path | TableFile,
+    headers: Sequence[str],
+    rows: Rows,
+    forms: Sequence[Form],
+    notes: list[str],
+    optional: Form = (),
+) -> Table:
+    """A table whose headers and rows another reader has found, such as by `text_rows`."""
+    source = _source(file, forms, optional)
+    header = find_header(source.path, [Header(1, ",", list(headers))], forms, source)
+    return next(iter(_tables(source, source.path, header, rows, "", notes, optional).values()))
+
+
+def _source(file: Path | TableFile, forms: Sequence[Form], optional: Form) -> TableFile:
+    return (file if isinstance(file, TableFile) else TableFile(file)).for_columns(sum(forms, ()) + optional)
+
+
+def _tables(
+    source: TableFile, path: Path, header: Header, rows: Rows, wanted: str, notes: list[str], optional: Form
+) -> dict[str, Table]:
+    indices, units = _columns(path, header, optional, source)
+    for name, value in source.filter.items():
+        with located(path):
+            lower = [cell.lower() for cell in header.cells]
+            index, every = lower.index(one_of("header", name.lower(), lower)), list(rows)
+            passes = passing(name, value, ["".join(row[index : index + 1]) or None for _, row in every], str)
+            rows = iter([row for row, passed in zip(every, passes, strict=True) if passed])
+    blocks = _titled(list(_blocks(path, header, rows, indices, units)))
+    units |= {
+        column: plain_unit(source.units[column.name]) for column in units if column.name in source.units
+    }
     if wanted:
         with located(path):
             alike = (title for title in blocks if title.lower() == wanted.lower())
@@ -67,7 +127,15 @@ def read_blocks(path: Path, forms: Sequence[Form], notes: list[str], optional: F
     unused = [cell for index, cell in enumerate(header.cells) if cell and index not in taken]
     return {
         title: Table(
-            path, header.form, header.delimiter, each.lines, each.cells, factors, unused, headers=headers
+            path,
+            header.form,
+            header.delimiter,
+            each.lines,
+            each.cells,
+            factors,
+            unused,
+            headers=headers,
+            source=source,
         )
         for title, each in blocks.items()
     }
@@ -78,12 +146,14 @@ def note_unused(path: Path, headers: Sequence[str], notes: list[str]) -> None:
         notes.append(f"{path.name}: columns not used: {', '.join(headers)}")
 
 
-def _columns(path: Path, header: Header, optional: Form) -> tuple[dict[Column, int], dict[Column, str]]:
+def _columns(
+    path: Path, header: Header, optional: Form, source: TableFile
+) -> tuple[dict[Column, int], dict[Column, str]]:
     """Where each column stands, and the unit in the header of each numeric one."""
     indices, units, cells = {}, {}, header.cells
     for column in (*header.form, *optional):
-        best = column.best_of([cell for cell in cells if column.unit_in(cell) is not None])
-        found = [index for index, cell in enumerate(cells) if cell in best]
+        found = candidates(column, cells, source)
+        best = [cells[index] for index in found]
         if len(found) > 1 and (column.units or plain(cells[found[0]]) == plain(cells[found[1]])):
             cause = f"both {cells[found[0]]!r} and {cells[found[1]]!r} could be {column.name}; keep one"
             if column.name in ("speed", "direction") and len(set(map(height_in, best)) - {None}) == len(best):

@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.tables.columns import Column
+from wfopt_mdao.io.tables.columns import Column, Form
+from wfopt_mdao.io.tables.table_file import TableFile
 from wfopt_mdao.io.text import FileError, located, read_text, split_part
 from wfopt_mdao.plant.validation import one_of
 
-Form = tuple[Column, ...]  # the columns that one kind of table must have
 Rows = Iterator[tuple[int, list[str]]]  # the line and the trimmed cells of each
 _WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t| "
@@ -44,20 +44,20 @@ def is_table(path: Path) -> bool:
 
 @contextmanager
 def open_rows(
-    path: Path, forms: Sequence[Form], notes: list[str]
+    source: TableFile, forms: Sequence[Form], notes: list[str]
 ) -> Iterator[tuple[Path, Header, Rows, str]]:
     """The name for messages, the header, the rows below it, and the block that `path` picks, if any."""
-    file, part = split_part(path)
+    file, part = split_part(source.path)
     if file.suffix.lower() not in _WORKBOOKS:
         text = read_text(file, notes)
         with located(file):
             limits.TABLE_ROWS.check(text.count("\n"))
         lines = text.split("\n")
         del text
-        header = _find_header(file, _readings(lines), forms)
+        header = find_header(file, _readings(lines), forms, source)
         above = (" ".join(_cells(line, header.delimiter)).strip() for line in lines[: header.line - 1])
         header = replace(header, titles=tuple(filter(None, above)))
-        yield file, header, _text_rows(file, lines, header.line, header.delimiter), part
+        yield file, header, text_rows(file, lines, header.line, header.delimiter), part
         return
     from wfopt_mdao.io.tables.workbook import open_sheets  # openpyxl is slow to import
 
@@ -72,7 +72,7 @@ def open_rows(
         for sheet in (each for each in sheets if (each.name == name if name else each.is_visible)):
             top, named = list(islice(sheet.rows(), _TITLE_LINES)), Path(f"{file}#{sheet.name}")
             try:
-                header = _find_header(named, (Header(line, "", cells) for line, cells in top), forms)
+                header = find_header(named, (Header(line, "", cells) for line, cells in top), forms, source)
             except NoHeaderError as fault:
                 faults.append(fault)
                 continue
@@ -90,7 +90,7 @@ def open_rows(
         yield named, header, (row for row in sheet.rows() if row[0] > header.line), block
 
 
-def _text_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Rows:
+def text_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Rows:
     """Each row that is neither empty nor a comment."""
     # "# text" is a comment, but "#7,0,0" is a turbine's name, and "#N/A" or "####" a spreadsheet's gap.
     comment = re.compile(rf"\s*#(?![^\s,;|]+{re.escape(delimiter)})")
@@ -113,6 +113,17 @@ def _text_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Rows
                 yield start + previous, cells
     except csv.Error as error:
         raise FileError(path, f"line {start + previous + 1}", str(error)) from None
+
+
+def candidates(column: Column, cells: list[str], source: TableFile) -> list[int]:
+    """The places of the headers that could be `column`."""
+    if isinstance(named := source.columns.get(column.name), int):
+        return [named - 1] if named <= len(cells) else []
+    if named is not None:
+        return [index for index, cell in enumerate(cells) if cell.casefold() == named.casefold()]
+    words = [cell for cell in cells if len(cell) < _LONGEST_HEADER]
+    best = column.best_of([cell for cell in words if column.unit_in(cell) is not None])
+    return [index for index, cell in enumerate(cells) if cell in best]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -142,7 +153,7 @@ def _readings(lines: list[str]) -> Iterator[Header]:
             yield Header(last + 1, delimiter, _cells(line, delimiter), is_sure)
 
 
-def _find_header(path: Path, readings: Iterable[Header], forms: Sequence[Form]) -> Header:
+def find_header(path: Path, readings: Iterable[Header], forms: Sequence[Form], source: TableFile) -> Header:
     """The first reading that is sure and names each column of a form, or else the last above the numbers."""
     match, count, nearest, lacking = None, 0, Header(1, ",", []), forms[0][0]
     for reading in readings:
@@ -156,7 +167,7 @@ def _find_header(path: Path, readings: Iterable[Header], forms: Sequence[Form]) 
             cell for cell in reading.cells if len(cell) < _LONGEST_HEADER and re.search(r"[^\W\d]", cell)
         ]
         for form in forms:
-            missing = [column for column in form if all(column.unit_in(word) is None for word in words)]
+            missing = [column for column in form if not candidates(column, reading.cells, source)]
             if not missing:
                 match = replace(reading, form=form)
                 break

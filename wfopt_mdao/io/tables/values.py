@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from wfopt_mdao.io.tables import numerals
-from wfopt_mdao.io.tables.columns import Column, plain, plain_unit
-from wfopt_mdao.io.tables.rows import Form
+from wfopt_mdao.io.tables.columns import Column, Form, plain, plain_unit
+from wfopt_mdao.io.tables.table_file import TableFile
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import Array, number
 
@@ -31,6 +31,7 @@ class Table:
     factors: dict[Column, float]  # to SI units
     unused: list[str]  # the headers of other columns
     headers: dict[Column, str] = field(default_factory=dict, kw_only=True)
+    source: TableFile = field(default=TableFile(Path()), kw_only=True)
 
     def numbers(self, gaps: bool = False, blank: Form = ()) -> dict[Column, Array]:
         """Each numeric column in SI units. In the columns of `blank`, an empty cell is NaN.
@@ -45,6 +46,10 @@ class Table:
                     least, most = column.least / factor, column.most / factor
                     number("the value", parsed[row] / factor, least=least, most=most)
         return values
+
+    def written(self, column: Column) -> Array:
+        """A column in the file's own unit, with NaN for gaps, so that a mark such as 99.9 shows."""
+        return np.round(self._column(column, gaps=True, blank=True) / self.factors[column], 9)
 
     def place(self, column: Column, row: int | np.integer) -> str:
         return f"line {self.lines[row]}, column {column.name}"
