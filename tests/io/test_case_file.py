@@ -62,7 +62,7 @@ def test_a_turbine_in_its_own_file(load):
         ),
         ({"optimize": "{stages: [{wec: 0}]}"}, "line 4, optimize.stages.wec: wec must be at least 1"),
         ({"future": 1, "format_version": 2}, "line 5, format_version: has format_version 2, but"),
-        ({"name": "!!python/name:os.getcwd"}, "line 4, column 7: could not determine a constructor"),
+        ({"name": "!!python/name:os.getcwd"}, "line 4, column 7: the tag tag:yaml.org,2002:python"),
     ],
 )
 def test_a_bad_case_is_refused_with_its_place_and_cause(refusal, sections, message):

@@ -30,8 +30,8 @@ def doubling(levels):
         ("[" * 5000 + "]" * 5000, "exceeds the limit of 50 levels of nesting"),
         (f"[&a {'[' * 30}{']' * 30}, {'[' * 30}*a{']' * 30}]", "exceeds the limit of 50 levels of nesting"),
         (doubling(40), "exceeds the limit of 1,000,000 values repeated by aliases"),
-        ("&a [*a]", "the alias *a stands inside what it repeats"),
-        ("!include case.yaml", "could not determine a constructor for the tag '!include'"),
+        ("&a [*a]", "the alias *a is not defined, or stands inside what it repeats"),
+        ("!include case.yaml", "the tag !include is not read"),
     ],
     ids=["nesting", "nesting by aliases", "aliases", "cycle", "include"],
 )
@@ -47,7 +47,7 @@ def test_ordinary_aliases_work(load):
 @pytest.mark.parametrize("file", ["case.yaml", "turbine.yaml"])
 def test_loading_runs_no_code(refusal, tmp_path, file):
     text = f"name: !!python/object/apply:os.mkdir ['{tmp_path / 'made'}']\n"
-    assert "could not determine a constructor" in refusal({file: text}, turbine="turbine.yaml")
+    assert "is not read; name a file" in refusal({file: text}, turbine="turbine.yaml")
     assert not (tmp_path / "made").exists()
 
 

@@ -1,7 +1,6 @@
 """The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
 
 import os
-import re
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,7 +10,6 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.flow.physics import Physics
-from wfopt_mdao.io import limits
 from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
@@ -20,7 +18,8 @@ from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section, fraction, read_sections
 from wfopt_mdao.io.site.setbacks import Size
-from wfopt_mdao.io.text import FileError, located, read_text
+from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.yaml_file import top_keys
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
@@ -134,9 +133,7 @@ def _foreign_kind(path: Path) -> str | None:
     """`windio` or `iea37`, told by a key at the top, since `!include` is no YAML that a case may hold."""
     if not os.path.isfile(path):  # noqa: PTH113 (`Path.is_file` can raise; and a pipe can be read only once)
         return None
-    text = read_text(path, [], limits.YAML_BYTES)
-    is_json = text.lstrip().startswith("{")
-    keys = set(re.findall(r'"(\w+)" *:' if is_json else r"(?m)^[\"']?(\w+)[\"']? *:", text))
+    keys = top_keys(path)
     if keys & {"wind_farm", "definitions"}:
         return "windio" if "wind_farm" in keys else "iea37"
     is_case = keys & {"turbine", "wind", "layout", "windio", "iea37"}

@@ -5,95 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
-import yaml
-
-from wfopt_mdao.io import limits
 from wfopt_mdao.io.format_version import check_format_version
-from wfopt_mdao.io.text import FileError, located, read_text, split_part
+from wfopt_mdao.io.text import FileError, located, split_part
+from wfopt_mdao.io.yaml_file import Keys, read_yaml
 from wfopt_mdao.plant.validation import InputError, one_of
 
 FORMAT_VERSION = 1
-_TAG = "tag:yaml.org,2002:"
-
-
-class _Mapping(dict[Any, Any]):
-    lines: dict[str, int]  # of each key
-
-
-class _BoundedLoader(yaml.SafeLoader):
-    """Builds plain data only, and refuses nesting and aliases past their limits before it builds any."""
-
-    def __init__(self, stream: str) -> None:
-        super().__init__(stream)
-        self._depth = self._values = self._repeats = 0
-        self._anchored: dict[str, tuple[int, int]] = {}  # the values and levels under each finished anchor
-        self._deepest = 0
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        event = self.peek_event()
-        before, outer = self._values, self._deepest
-        alias = isinstance(event, yaml.AliasEvent)
-        try:
-            if alias and event.anchor in self.anchors and event.anchor not in self._anchored:
-                raise InputError(f"the alias *{event.anchor} stands inside what it repeats")
-            values, levels = self._anchored.get(event.anchor, (1, 1)) if alias else (1, 1)
-            self._values += values
-            self._repeats += values * alias
-            self._deepest = self._depth + levels
-            limits.YAML_DEPTH.check(self._deepest)
-            limits.YAML_REPEATS.check(self._repeats)
-        except InputError as error:
-            raise yaml.MarkedYAMLError(problem=str(error), problem_mark=event.start_mark) from None
-        self._depth += 1
-        node = super().compose_node(parent, index)
-        self._depth -= 1
-        if event.anchor and not alias:
-            self._anchored[event.anchor] = self._values - before, self._deepest - self._depth
-        self._deepest = max(self._deepest, outer)
-        return node
-
-
-class _Loader(_BoundedLoader):
-    """Numbers as in YAML 1.2: `1e3` is a number, `036` is not octal, and dates and `1:30` stay text."""
-
-    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
-        first: [
-            entry for entry in entries if entry[0].removeprefix(_TAG) not in ("int", "float", "timestamp")
-        ]
-        for first, entries in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
-
-    def mapping(self, node: yaml.MappingNode) -> _Mapping:
-        lines: dict[str, int] = {}
-        for key, value in node.value:
-            if not isinstance(key, yaml.ScalarNode):
-                raise yaml.MarkedYAMLError(problem="a key must be a word", problem_mark=key.start_mark)
-            if node.flow_style and key.value[:1].isdigit() and value.value == "":  # {k: 0,04} has two keys
-                problem = (
-                    f"a comma splits the number before {key.value!r}; write 1234.5, not 1,234.5 or 1234,5"
-                )
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            if node.flow_style and ":" in key.value and value.value == "":
-                problem = f"put a space after the colon in {key.value[:40]!r}"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            if key.value in lines:
-                problem = f"the key {key.value!r} is given twice, first on line {lines[key.value]}"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            lines[key.value] = key.start_mark.line + 1
-        result = _Mapping(self.construct_mapping(node, deep=True))
-        result.lines = lines
-        return result
-
-
-_Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?\d+(_\d+)*$"), list("-+0123456789"))
-_Loader.add_implicit_resolver(
-    _TAG + "float", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
-)
-# A longer whole number would overflow a float; as one it is infinite, and is refused like any other.
-_Loader.add_constructor(_TAG + "int", lambda _, node: (int if len(node.value) < 300 else float)(node.value))
-_Loader.add_constructor(_TAG + "map", _Loader.mapping)
 
 
 @dataclass(frozen=True)
@@ -148,7 +67,7 @@ class Section:
 
     def with_text_keys(self) -> "Section":
         """For keys that are names of the user's choice, which YAML may take for numbers."""
-        values = _Mapping({str(key): value for key, value in self.values.items()})
+        values = Keys(self.path, self.line, {str(key): value for key, value in self.values.items()})
         values.lines = getattr(self.values, "lines", {})
         return replace(self, values=values)
 
@@ -218,25 +137,6 @@ def fraction(value: Any) -> Any:
     """A percentage such as `6 %` as a number, and any other value as it is."""
     percent = re.fullmatch(r"(-?\d+\.?\d*) ?%", str(value))
     return float(percent[1]) / 100 if percent else value
-
-
-def read_yaml(path: Path, notes: list[str]) -> Any:
-    """The plain data in any YAML file."""
-    text = read_text(path, notes, limits.YAML_BYTES).replace("\u00a0", " ")
-    # Tabs that do not indent are harmless.
-    text = re.sub(r"(?m)(?<=[:,])\t+|(?<![ \t])[ \t]+(?=#|$)", lambda gap: gap[0].replace("\t", " "), text)
-    try:
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark
-        cause = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else str(error.problem)
-        if error.context and error.context_mark:
-            cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        raise FileError(
-            path, f"line {mark.line + 1}, column {mark.column + 1}" if mark else "", cause
-        ) from None
-    except (yaml.YAMLError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise FileError(path, cause=f"is not valid YAML: {str(error).splitlines()[0]}") from None
 
 
 def read_sections(path: Path, keys: Iterable[str], notes: list[str]) -> Section:

@@ -9,8 +9,7 @@ import numpy as np
 from wfopt_mdao.io.imported.task37 import read_layout_points
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.windio.farm import Farm
-from wfopt_mdao.io.windio.loader import load
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import Node, load
 from wfopt_mdao.io.windio.site import Placer, site_section
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine

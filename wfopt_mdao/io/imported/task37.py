@@ -13,8 +13,8 @@ from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.turbines.table import check_power
-from wfopt_mdao.io.windio.loader import load
-from wfopt_mdao.io.windio.nodes import Keys, Node
+from wfopt_mdao.io.windio.nodes import Node, load
+from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array

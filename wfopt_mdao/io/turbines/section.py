@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from wfopt_mdao.io.bundled import turbine_paths
-from wfopt_mdao.io.sections import Section, as_sections, read_yaml
+from wfopt_mdao.io.sections import Section, as_sections
 from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.turbines.floris import is_floris, read_floris
 from wfopt_mdao.io.turbines.table import TABLE_KEYS, check_power, read_turbine_table
+from wfopt_mdao.io.yaml_file import read_yaml
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 

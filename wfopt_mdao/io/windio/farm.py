@@ -7,9 +7,10 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.windio.extension import KEY
-from wfopt_mdao.io.windio.nodes import Keys, Node
+from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.io.windio.site import Placer
 from wfopt_mdao.io.windio.turbines import read_plant_turbine
+from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of

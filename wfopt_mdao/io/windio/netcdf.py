@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.text import FileError, located, read_bytes
-from wfopt_mdao.io.windio.nodes import Keys
+from wfopt_mdao.io.yaml_file import Keys
 
 
 def read_netcdf(path: Path) -> Keys:

@@ -1,6 +1,6 @@
 """Sections of another tool's file, which remember the keys that were read, so that none is lost unsaid."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,29 +9,12 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.yaml_file import Deferred, Keys, read_yaml
 from wfopt_mdao.plant.validation import Array, finite_vector, number
 
 _LABELS = ("name", "title", "description")  # these say nothing about the plant
 _ALIKE = 0.85  # a key this much like one that is looked for in vain is a misspelling
-
-
-class Keys(dict[Any, Any]):
-    """A mapping, and what has been asked of it."""
-
-    def __init__(self, path: Path, line: int = 0, values: Any = ()) -> None:
-        super().__init__(values)
-        self.path, self.line = path, line
-        self.lines: dict[str, int] = {}
-        self.used: set[str] = set()
-        self.missed: set[str] = set()
-        self.opened = False  # one that is used but never opened was taken whole
-
-
-@dataclass(frozen=True)
-class Deferred:
-    """A large file, which is read only if its key is."""
-
-    read: Callable[[], Keys]
 
 
 @dataclass(frozen=True)
@@ -116,3 +99,10 @@ class Node(Section):
         for key in sorted(self.values.keys() - self.values.used - self.values.missed):
             for near in get_close_matches(key.lower(), missed, 1, _ALIKE):
                 raise self.error(f"unknown key {key!r}; did you mean {missed[near]!r}?", key)
+
+
+def load(path: Path, notes: list[str]) -> Node:
+    """The top of another tool's YAML file."""
+    if not isinstance(values := read_yaml(path, notes, foreign=True), Keys):
+        raise FileError(path, "line 1", "expected YAML keys")
+    return Node.of(values)

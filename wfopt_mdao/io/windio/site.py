@@ -8,8 +8,9 @@ import numpy as np
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, crs_name, refuse_degrees
 from wfopt_mdao.io.terrain.files import without_mark
-from wfopt_mdao.io.windio.nodes import Keys, Node
+from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.io.windio.variables import METRES, read_variable
+from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import Array

@@ -15,8 +15,7 @@ from wfopt_mdao.io.windio import cables
 from wfopt_mdao.io.windio.analysis import wake_section
 from wfopt_mdao.io.windio.extension import FORMAT_VERSION, KEY, seal
 from wfopt_mdao.io.windio.farm import Farm
-from wfopt_mdao.io.windio.loader import load
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import Node, load
 from wfopt_mdao.io.windio.resource import Resource
 from wfopt_mdao.io.windio.site import (
     Placer,

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.io.windio.nodes import Keys, Node
+from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.validation import Array, InputError
 
 # The unit that windIO fixes, and how files spell it.

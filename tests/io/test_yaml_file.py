@@ -2,7 +2,8 @@ import pytest
 
 from tests.windio_systems import BINS, TURBINE, load_system, noted, refusal
 from wfopt_mdao import InputError, load_case
-from wfopt_mdao.io.windio.loader import load
+from wfopt_mdao.io.windio.nodes import load
+from wfopt_mdao.io.yaml_file import read_yaml
 
 
 def loaded(folder, text, **files):
@@ -42,8 +43,8 @@ FAN = {f"f{k}": f"- !include f{k + 1}.yaml\n" * 9 for k in range(15)} | {"f15": 
         ("a: !!python/object/apply:print [hello]", {}, "the tag .*python.* is not read"),
         ("a: !include https://example.invalid/a.nc", {}, "only files on this machine"),
         ("a: !include run.py", {}, "only .yaml, .yml and .nc"),
-        ("\na: !include gone.yaml", {}, r"top.yaml, line 2: there is no file .*gone.yaml"),
-        ("a: 1\na: 2", {}, "line 2: the key 'a' is given twice"),
+        ("\na: !include gone.yaml", {}, r"top.yaml, line 2, column 4: there is no file .*gone.yaml"),
+        ("a: 1\na: 2", {}, "line 2, column 1: the key 'a' is given twice"),
         ("a:\n\tb: 1", {}, "indent with spaces"),
         ("a: {k: 0,04}", {}, "a comma splits the number"),
         ("a: 1\n---\nb: 2", {}, "holds 2 YAML documents"),
@@ -85,3 +86,12 @@ def test_a_part_of_a_system_says_what_it_is(tmp_path):
     (tmp_path / "farm.yaml").write_text("name: a\nlayouts: []\nturbines: !include t.yaml\n")
     with pytest.raises(InputError, match="is only a windIO wind farm; name the wind energy system"):
         load_case(tmp_path / "farm.yaml")
+
+
+def test_our_own_files_have_switches_and_numbers_for_keys(tmp_path):
+    (path := tmp_path / "a.yaml").write_text(
+        "a: [no, On, 1_000, 036, 1:30, !!float '2']\n\n4.5: {<<: {b: 1}}"
+    )
+    values = read_yaml(path, [])
+    assert values == {"a": [False, True, 1000, 36, "1:30", 2], 4.5: {"b": 1}}
+    assert values.lines == {"a": 1, "4.5": 3}
