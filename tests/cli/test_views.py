@@ -84,7 +84,8 @@ def test_a_result_is_replaced_only_by_force_and_then_whole(wfopt, refused, write
     assert "needs --out" in refused("aep case.yaml --force")
 
     steered = summary()["aep_gwh"]
-    assert wfopt("aep case.yaml --yaw run/yaw.csv --out run --force").status == 0
+    Path("steering.csv").write_bytes(Path("run/yaw.csv").read_bytes())
+    assert wfopt("aep case.yaml --yaw steering.csv --out run --force").status == 0
     assert names() == USUAL | {"cables.csv", "yaw.csv"}
     assert summary()["aep_gwh"] == pytest.approx(steered, rel=1e-12)
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from tests.costed import costed_case, lcoe_of
 from wfopt_mdao import InputError
 from wfopt_mdao.cli import tradeoff
+from wfopt_mdao.cli.signals import StopRequest
 from wfopt_mdao.optimization.trade_off import trade_off
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.report.trade_off import plot_trade_off
@@ -44,6 +45,7 @@ def test_the_command_writes_every_point_and_overwrites_none(results, monkeypatch
     monkeypatch.setattr(tradeoff, "load_case", lambda _: CASE)
     monkeypatch.setattr(tradeoff, "trade_off", lambda *_, **__: results)
     options = Namespace(case="x", out=tmp_path, points=3, seed=0, time_limit=None, workers=None, force=False)
+    options.stop = StopRequest()
     assert tradeoff.run(options) == 0
     rows = list(csv.DictReader((tmp_path / "tradeoff.csv").read_text().splitlines()))
     assert [float(row["lcoe_per_mwh"]) for row in rows] == [result.lcoe_per_mwh for result in results]

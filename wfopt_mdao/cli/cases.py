@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from wfopt_mdao.cli.console import Status, print_columns
 from wfopt_mdao.io.bundled import case_names, copy_case
+from wfopt_mdao.io.output import claimed_folder
 from wfopt_mdao.plant.validation import InputError, one_of
 
 
@@ -14,5 +15,6 @@ def run(options: Namespace) -> Status:
     name = one_of("case", options.name, case_names())
     if options.folder is None:
         raise InputError(f"name a folder for the copy: wfopt cases {name} DIR")
-    print(copy_case(name, options.folder))
+    with claimed_folder(options.folder):
+        print(copy_case(name, options.folder))
     return Status.DONE

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from wfopt_mdao import __version__
-from wfopt_mdao.cli.cache import compile_cache
 from wfopt_mdao.cli.console import Status, escape_unprintable, tell
+from wfopt_mdao.cli.signals import stoppable
 from wfopt_mdao.parallel.launch import launched, run_on_ranks
 
 _LAYOUT_HELP = "a layout in place of the case's: a table, a GIS layer, or a windIO or Task 37 file"
@@ -52,8 +52,14 @@ def _run(argv: Sequence[str] | None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     options.command_line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
-    with compile_cache():
-        return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
+    with stoppable() as options.stop:
+        try:
+            return import_module(f"wfopt_mdao.cli.{options.command}").run(options)
+        except BaseException:  # an import or compiled code that is interrupted can raise any error
+            if not options.stop.signal_number or options.stop.deferred:
+                raise
+            tell("wfopt: interrupted")
+            return options.stop.status
 
 
 class _Parser(ArgumentParser):

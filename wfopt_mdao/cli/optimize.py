@@ -1,6 +1,5 @@
 """`wfopt optimize`: find a layout, write it with its report and summary, and say how it went."""
 
-import signal
 from argparse import Namespace
 from dataclasses import replace
 from time import perf_counter
@@ -10,7 +9,7 @@ import numpy as np
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.cli.result_text import print_result, tell_violations
-from wfopt_mdao.cli.signals import StopRequest, stoppable
+from wfopt_mdao.cli.signals import StopRequest
 from wfopt_mdao.cli.views import write_views, written_text
 from wfopt_mdao.io import results
 from wfopt_mdao.io.case_file import load_case
@@ -33,14 +32,14 @@ def run(options: Namespace) -> console.Status:
         case = load_case(options.case)
     provenance = Provenance.of(opened, command=options.command_line, workers=options.workers)
     notes = check_case(case, options.case, options.optimizer)
-    past = read_checkpoint(options.out) if options.resume else None
-    if options.seed is None:
-        options.seed = past.seed if past else 0
-    if past:
-        with located(options.out / results.CHECKPOINT):
-            past.check(case, options.seed)
     optional = results.optional_files(case, "yaw" in case.optimize.variables)
-    with results.output_folder(options.out, optional, options.force, options.resume) as folder:
+    with results.output_folder(options.out, optional, options.force, options.resume, opened) as folder:
+        past = read_checkpoint(folder) if options.resume else None
+        if options.seed is None:
+            options.seed = past.seed if past else 0
+        if past:
+            with located(folder / results.CHECKPOINT):
+                past.check(case, options.seed)
         if past and _is_over(past, options):
             print(f"The run in {folder} has finished, after {past.seconds:.0f} s, and is left as it is")
             return console.Status.INFEASIBLE if past.best.aep_gwh is None else console.Status.DONE
@@ -48,9 +47,8 @@ def run(options: Namespace) -> console.Status:
             notes.append(f"{folder} holds no run to resume, so a new one starts")
         console.tell_notes(notes)
         console.tell_if_compiling(search=uses_search(case), cables=case.collection is not None)
-        with stoppable() as stop:
-            result, limit, history = _optimize(case, options, past, stop)
-            write_views(case, result, folder, replace(provenance, time_limit=limit), history)
+        result, limit, history = _optimize(case, options, past, options.stop)
+        write_views(case, result, folder, replace(provenance, time_limit=limit), history)
 
     console.tell_notes(note for note in result.notes if note not in notes)
     console.tell_notes(_moved_substations(case, result))
@@ -58,9 +56,7 @@ def run(options: Namespace) -> console.Status:
     print(written_text(result, folder))
     if not result.finished:
         console.tell("wfopt: interrupted; the same command with --resume goes on from here")
-        return (
-            console.Status.TERMINATED if stop.signal_number == signal.SIGTERM else console.Status.INTERRUPTED
-        )
+        return options.stop.status
     if not result.feasible:
         tell_violations(result)
         return console.Status.INFEASIBLE
@@ -128,6 +124,7 @@ def _optimize(
         if best is not None and (not history or best != history[-1][1]):
             history.append((perf_counter() - began, best))
 
+    stop.checked = True
     with inspecting(options.out / results.OPENMDAO, options.record, options.n2) as inspection:
         try:
             with progress_display() as show:

@@ -1,7 +1,8 @@
 """`wfopt tradeoff`: designs from the least LCOE to the most energy, as a table, a picture and layouts."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,9 @@ from wfopt_mdao.cli import console
 from wfopt_mdao.cli.optimize import check_case, uses_search
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.io.case_file import load_case
-from wfopt_mdao.io.output import write_files, writing
-from wfopt_mdao.io.results import output_folder, write_result
-from wfopt_mdao.io.text import located
+from wfopt_mdao.io.output import claimed_folder, spare_inputs, write_files
+from wfopt_mdao.io.results import optional_files, other_folder_advice, output_folder, write_result
+from wfopt_mdao.io.text import located, noting_files
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.trade_off import check_trade_off, trade_off
 from wfopt_mdao.plant.case import Case
@@ -24,14 +25,12 @@ FORMAT_VERSION = 1  # of the table
 
 
 def run(options: Namespace) -> console.Status:
-    case = load_case(options.case)
+    with noting_files() as opened:
+        case = load_case(options.case)
     with located(Path(options.case)):
         check_trade_off(case)
     notes = check_case(replace(case, optimize=replace(case.optimize, objective="lcoe")), options.case)
-    for name in (TABLE, PICTURE, *map(POINT.format, range(1, options.points + 1))):
-        if (options.out / name).exists() and not options.force:
-            raise InputError(f"{options.out / name}: exists already; choose another folder, or give --force")
-    with output_folder(options.out, force=options.force) as folder:
+    with _folders(case, options, opened) as folder:
         console.tell_notes(notes)
         console.tell_if_compiling(search=uses_search(case), cables=case.collection is not None)
         with progress_display() as show:
@@ -43,6 +42,7 @@ def run(options: Namespace) -> console.Status:
                 workers=options.workers,
                 progress=show,
             )
+        options.stop.deferred = True
         _write(case, results, folder)
 
     console.tell_notes(note for result in results for note in result.notes if note not in notes)
@@ -61,12 +61,26 @@ def run(options: Namespace) -> console.Status:
     return console.Status.DONE if any(result.feasible for result in results) else console.Status.INFEASIBLE
 
 
+@contextmanager
+def _folders(case: Case, options: Namespace, inputs: Sequence[Path]) -> Iterator[Path]:
+    """Claim the run's folder, and within it each point's."""
+    folder, optional = options.out, optional_files(case, "yaw" in case.optimize.variables)
+    with claimed_folder(folder), ExitStack() as points:
+        files = [folder / TABLE, folder / PICTURE]
+        spare_inputs(files, inputs, other_folder_advice(folder))
+        for number in range(1, options.points + 1):
+            place = folder / POINT.format(number)
+            points.enter_context(output_folder(place, optional, options.force, inputs=inputs))
+        for path in files:
+            if path.exists() and not options.force:
+                raise InputError(f"{path}: exists already; choose another folder, or give --force")
+        yield folder
+
+
 def _write(case: Case, results: Sequence[Result], folder: Path) -> None:
     lines = ["point,aep_weight,aep_gwh,lcoe_per_mwh,feasible,format_version\n"]
     for number, result in enumerate(results, 1):
-        with writing(place := folder / POINT.format(number)):
-            place.mkdir(exist_ok=True)
-        write_result(result, place, case)
+        write_result(result, folder / POINT.format(number), case)
         cells = number, result.details["aep_weight"], result.aep_gwh, result.lcoe_per_mwh, result.feasible
         lines.append(",".join(map(str, (*cells, FORMAT_VERSION))).lower() + "\n")
     first, given = results[0], {}

@@ -1,17 +1,17 @@
 """A run's folder, and the files of its result, at full precision."""
 
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 from wfopt_mdao.io.cables import format_network
 from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.layout_geojson import layout_geojson
-from wfopt_mdao.io.output import write_files, writing
+from wfopt_mdao.io.output import claimed_folder, spare_inputs, write_files, writing
 from wfopt_mdao.io.yaw_table import format_yaw_table
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
@@ -40,37 +40,38 @@ def names_of(result: Result) -> list[str]:
 
 @contextmanager
 def output_folder(
-    path: str | Path, optional: Iterable[str] = (), force: bool = False, resume: bool = False
+    path: str | Path,
+    optional: Iterable[str] = (),
+    force: bool = False,
+    resume: bool = False,
+    inputs: Sequence[Path] = (),
 ) -> Iterator[Path]:
-    """Make a folder, and prove before a long run that it takes the results. If unused, it is removed.
+    """Claim a folder, and prove before a long run that it takes the results.
 
     `optional` is from `optional_files`. Files that are in the way are refused, unless they are of a run to
-    `resume`, or with `force`.
+    `resume`, or with `force`. Those among `inputs`, the files that the run has read, are always refused.
     """
     folder = Path(path)
-    made: list[Path] = []
-    names = [SUMMARY, CHECKPOINT, LAYOUT, *_DERIVED, *optional]
-    try:
-        with writing(folder):
-            made = [each for each in (folder, *folder.parents) if not each.exists()]
-            if folder.is_file():
-                raise InputError(f"{folder}: is a file, where a folder for the results is needed")
-            folder.mkdir(parents=True, exist_ok=True)
-            TemporaryFile(dir=folder).close()
+    with claimed_folder(folder):
+        names = [SUMMARY, CHECKPOINT, LAYOUT, *_DERIVED, *optional]
         names += [each.name for each in folder.glob(_WINDIO_ARRAYS)]
+        drafts = [f".{name}.*.tmp" for name in (*names, *_OPTIONAL, _WINDIO_ARRAYS)]  # left by a kill
+        litter = _matching(folder, [*drafts, *(_INSPECTED if force and not resume else ())])
+        replaced = [folder / name for name in (*names, *_optional_in(folder))]
+        spare_inputs([*replaced, *litter], inputs, other_folder_advice(folder))
         for name in names:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder, where a result is to be written")
         taken = [name for name in names if (folder / name).exists()]
         if taken and not force and not (resume and CHECKPOINT in taken):
             raise InputError(_refusal(folder, taken))
-        drafts = [f".{name}.*.tmp" for name in (*names, *_OPTIONAL, _WINDIO_ARRAYS)]  # left by a kill
-        _remove(folder, [*drafts, *(_INSPECTED if force and not resume else ())])
+        _remove(litter)
         yield folder
-    finally:
-        for each in made:
-            with suppress(OSError):  # it holds something
-                each.rmdir()
+
+
+def other_folder_advice(folder: Path) -> str:
+    free = next(place for k in count(2) if not (place := folder / f"run-{k}").exists())
+    return f"write them elsewhere, as with --out {free}, or read a copy of this file under another name"
 
 
 def _refusal(folder: Path, taken: list[str]) -> str:
@@ -103,11 +104,15 @@ def write_result(result: Result, folder: str | Path, case: Case | None = None) -
     stale = [*_DERIVED, _WINDIO_ARRAYS, *_optional_in(folder)] if (folder / SUMMARY).exists() else []
     stale += [] if result.variables else [CHECKPOINT]  # no run led to this layout
     write_files({folder / name: text.encode() for name, text in texts.items()})
-    _remove(folder, [name for name in stale if name not in texts])
+    _remove(_matching(folder, [name for name in stale if name not in texts]))
 
 
-def _remove(folder: Path, patterns: list[str]) -> None:
-    for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+def _matching(folder: Path, patterns: list[str]) -> list[Path]:
+    return [path for pattern in patterns for path in folder.glob(pattern)]
+
+
+def _remove(paths: list[Path]) -> None:
+    for path in paths:
         with writing(path):
             path.unlink(missing_ok=True)
 
