@@ -18,6 +18,8 @@ _TANGENT = (1, 1 / 3, 2 / 15, 17 / 315, 62 / 2835, 1382 / 155925, 21844 / 608107
 
 @dataclass(frozen=True)
 class Jimenez:
+    """Its equation has the cosines of yaw in it, so a rotor's `ct` must come without one."""
+
     beta: float = 0.1  # growth of the wake's diameter with distance
 
     def __post_init__(self) -> None:

@@ -37,7 +37,7 @@ class Physics:
         self.rotor_average = one_of("rotor_average", average, ROTOR_AVERAGES)
         self.ambient_average = one_of("ambient_average", settings.ambient_average, QUADRATURES)
         self._own_deflection = settings.deflection is None and self.model.steers
-        self._deflection = None
+        self._deflection, self._ct_has_cosine = None, settings.yaw_thrust == "cosine"
         if one_of("deflection", settings.deflection or "none", ["none", *DEFLECTIONS]) != "none":
             self._deflection = build(
                 "deflection", DEFLECTIONS, str(settings.deflection), settings.deflection_parameters
@@ -66,8 +66,9 @@ class Physics:
         """
         behind = usually(target.x > ABREAST)  # the sweep casts wakes only downwind
         x = np.where(behind, target.x, ABREAST)
-        steering = self.model if self._own_deflection else self._deflection
-        axis = steering.deflection(rotor, x) if steering else 0.0
+        axis = self.model.deflection(rotor, x) if self._own_deflection else 0.0
+        if self._deflection:
+            axis = self._deflection.deflection(self._for_deflection(rotor), x)
         y, z, radius = (target.y - axis) / wec, target.z / wec, target.diameter / 2
         deficit = self._mean_deficit(rotor, x, y, z, radius)
         if self.model.ground_mirror:
@@ -91,8 +92,12 @@ class Physics:
         if self.turbulence:
             added = self.turbulence.reach(rotor, self.model)
             at_rotor, growth = np.maximum(at_rotor, added[0]), np.maximum(growth, added[1])
-        aside = self._deflection.reach(rotor) if self._deflection else (0.0, 0.0)
+        aside = self._deflection.reach(self._for_deflection(rotor)) if self._deflection else (0.0, 0.0)
         return at_rotor + widest / 2 * bool(self.turbulence) + aside[0], growth + aside[1]
+
+    def _for_deflection(self, rotor: Rotor) -> Rotor:
+        """The rotor with its table's CT. A projected thrust stays as it is, since it is there to match PyWake."""
+        return replace(rotor, ct=rotor.ct / np.cos(rotor.yaw)) if self._ct_has_cosine else rotor
 
     def _mean_deficit(self, rotor: Rotor, x: Value, y: Value, z: Value, radius: Value) -> Value:
         if self.rotor_average == "overlap":

@@ -23,7 +23,10 @@ class TurbulenceModel(ABC):
 
     @abstractmethod
     def added(self, rotor: Rotor, target: Target, wake: WakeModel, loss: Value) -> Value:
-        """The intensity added at a target downwind, which loses `loss` m/s in this wake alone."""
+        """The intensity added at a target downwind, which loses `loss` m/s in this wake alone.
+
+        It joins the ambient intensity in squares, unless `superposition` is `linear`.
+        """
 
     def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
         """(a, b) such that nothing is added where both a + b x and the wake's own reach are passed."""

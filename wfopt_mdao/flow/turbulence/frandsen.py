@@ -28,9 +28,15 @@ class Frandsen(TurbulenceModel):
         aside = np.hypot(target.y - target.axis, target.z)
         spacing = np.hypot(target.x, aside) / rotor.diameter
         peak = np.sqrt(rotor.ct) / (self.c1 * np.sqrt(rotor.ct) + self.c2 * spacing)
-        rise = np.hypot(peak, rotor.ambient_turbulence) - rotor.ambient_turbulence
+        ambient = rotor.ambient_turbulence
+        rise = np.hypot(peak, ambient) - ambient
         angle = np.arctan(aside / target.x) / (0.5 * np.arctan(rotor.diameter / target.x) + _SPREAD)
-        return np.where(angle < 1, rise * np.exp(-(angle**2)), 0.0)
+        weight = np.exp(-(np.minimum(angle, 1.0) ** 2))
+        if self.superposition == "linear":
+            added = weight * rise
+        else:  # what gives the same rise when it is added in squares, in a form that keeps its digits
+            added = peak * np.sqrt(weight * (weight * rise + 2 * ambient) / (rise + 2 * ambient))
+        return np.where(angle < 1, added, 0.0)
 
     def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
         # x tan(view angle) exceeds x tan 5° by at most 0.505 D. A wake's reach bounds its own deflection.
