@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from tests.farms import farm_case
-from wfopt_mdao import Layout, WakeSettings, WindResource, load_case
+from wfopt_mdao import Layout, Turbine, WakeSettings, WindResource, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.wake_model import WakeModel
 from wfopt_mdao.optimization.yaw import optimize_yaw
 from wfopt_mdao.optimization.yaw import run as yaw
+from wfopt_mdao.optimization.yaw.plateau import levelled
+from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.validation import InputError
 
 WAKE = WakeSettings(model="bastankhah2016")
@@ -204,3 +206,60 @@ def test_progress_rises_to_one():
 def test_bad_bounds_are_refused(bounds, message):
     with pytest.raises(InputError, match=message):
         solve(row(), bounds)
+
+
+def with_plateau(case, wobble):
+    """A synthetic 3.4 MW turbine, with `wobble` W added at each speed from 12 to 25 m/s."""
+    speed = np.r_[3, 5, 7, 9, 11, 12:26]
+    power = np.r_[0, 350e3, 1050e3, 2250e3, 3250e3, 3400e3 + np.resize(wobble, 14)]
+    ct = np.minimum(0.8, 58 / speed**2)
+    return replace(case, turbine=Turbine(120, 100, speed, power, ct))
+
+
+WOBBLES = {
+    "watts": [0, 40, 10, 30],
+    "kilowatts": [0, 1e3, -1e3, 0, 1e3],
+    "three digits": [0, 0, 1e4, 0, -1e4],
+    "one blip": np.eye(14)[5] * 2e3,
+    "a blip before cut-out": np.eye(14)[12] * 2e3,
+    "creeping up": np.arange(14) * 10,
+    "creeping down": np.arange(14) * -100,
+}
+
+
+@pytest.mark.parametrize("wobble", WOBBLES.values(), ids=WOBBLES)
+def test_rounding_at_rated_power_earns_no_yaw_and_hides_no_real_gain(wobble):
+    case = row(speed=[6, 9, 12, 13, *range(18, 26)])
+    rounded = with_plateau(case, wobble)
+    found, clean = solve(rounded), solve(with_plateau(case, 0))
+    assert not found.angles[:, 4:].any()
+    assert found.angles[0, :4].all()
+    assert found.aep - found.initial_aep == pytest.approx(clean.aep - clean.initial_aep, rel=0.01)
+    assert found.aep == pytest.approx(FarmFlow(rounded).energy(X, Y, yaw=found.angles).aep, rel=1e-12)
+    assert found.initial_aep == pytest.approx(FarmFlow(rounded).energy(X, Y).aep, rel=1e-12)
+    assert not solve(rounded, start=[30, -30, 30]).angles[:, 4:].any()
+
+
+@pytest.mark.parametrize("wake", [WAKE, WakeSettings(model="jensen", deflection="jimenez")])
+def test_a_run_commands_no_yaw_for_rounding_in_any_type(wake):
+    case = with_plateau(row(speed=[18, 19, 22, 24]), WOBBLES["watts"])
+    types = [with_plateau(case, WOBBLES[name]).turbine for name in ("watts", "kilowatts", "one blip")]
+    case = replace(
+        case, layout=Layout(X, Y, turbines=types), wake=wake, optimize=OptimizeSettings(variables=("yaw",))
+    )
+    assert not optimize(case).yaw.any()
+
+
+def test_a_steady_approach_to_rated_power_and_a_fall_in_a_storm_are_no_rounding():
+    case = with_plateau(row(), 1e3 * np.array([-40, -12, -3, -1, 0, 0, 0, 0, 0, -5, -20, -60, -500, -1500]))
+    assert levelled(case) is case
+
+
+def test_a_large_angle_is_not_held_for_a_few_watts():
+    """The first rotor is far above rated, and the second, of a slower type, stands in its wake's fringe."""
+    case = with_plateau(farm_case([0, 600], [0, 150], speed=20.0, wake=WAKE), 0)
+    slow = replace(case.turbine, wind_speed=3 * case.turbine.wind_speed)
+    case = replace(case, layout=Layout([0, 600], [0, 150], turbines=[case.turbine, slow]))
+    gain = farm_power(case, np.array([[30.0], [0]])) - farm_power(case, np.zeros((2, 1)))
+    assert 1 < gain[0] < 50
+    assert not solve(case).angles.any()

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.yaw.ascent import ascend
+from wfopt_mdao.optimization.yaw.plateau import levelled
 from wfopt_mdao.optimization.yaw.problem import NEGLIGIBLE, Indices, YawProblem
 from wfopt_mdao.optimization.yaw.serial_refine import (
     across_range,
@@ -70,21 +71,22 @@ def optimize_yaw(
     design = flow.design(x, y, heights, start)
     n, count = flow.case.count, len(flow.case.wind)
     first = np.broadcast_to(design.pop("yaw")[:n].T, (count, n))
-    problem, weights = YawProblem(flow, design, bounds, deadline), hours(flow.case)
+    exact, weights = YawProblem(flow, design, bounds, deadline), hours(flow.case)
+    level = levelled(flow.case)  # the search steers by this, and the result is scored by the case itself
+    problem = exact if level is flow.case else YawProblem(FarmFlow(level), design, bounds, deadline)
     angles = np.tile(problem.rest, (count, 1))
-    initial, resting, best, free = np.zeros((4, count))  # the farm's power in each condition
+    resting, best, free = np.zeros((3, count))  # the farm's power in each condition
 
-    def offer(rows: Indices, trial: Array, least: Array) -> None:
-        found = problem.farm_power(rows, trial)
+    def offer(rows: Indices, trial: Array, least: Array, judge: YawProblem = problem) -> None:
+        found = judge.farm_power(rows, trial)
         kept = found > least
         angles[rows[kept]], best[rows[kept]] = trial[kept], found[kept]
 
     possible = np.flatnonzero(flow.case.wind.probability)
     for rows in _blocks(flow, possible, weights):
         free[rows] = problem.power(rows, angles[rows], wakes=False).sum(axis=1)
-        initial[rows] = resting[rows] = best[rows] = problem.farm_power(rows, angles[rows])
+        resting[rows] = best[rows] = problem.farm_power(rows, angles[rows])
         if np.any(first[rows] != problem.rest):
-            initial[rows] = problem.farm_power(rows, first[rows])
             offer(rows, np.clip(first[rows], problem.lower, problem.upper), best[rows] * (1 + NEGLIGIBLE))
 
     def hopeful(rows: Indices) -> Indices:
@@ -106,9 +108,18 @@ def optimize_yaw(
             offer(rows, search(problem, rows, angles[rows]), best[rows])
         if progress:
             progress(done / (len(blocks) * (len(_SEARCHES) + 1)))
+
+    initial = resting.copy()
+    for rows in _blocks(flow, possible, weights):
+        if problem is not exact:
+            trial, angles[rows] = angles[rows], problem.rest
+            initial[rows] = best[rows] = exact.farm_power(rows, angles[rows])
+            offer(rows, trial, best[rows], exact)
+        if np.any(first[rows] != problem.rest):
+            initial[rows] = exact.farm_power(rows, first[rows])
     if progress:
         progress(1.0)
-    evaluations = math.ceil(problem.solves / count)
+    evaluations = math.ceil(sum(each.solves for each in {problem, exact}) / count)
     return YawSchedule(angles.T.copy(), float(weights @ best), float(weights @ initial), evaluations)
 
 

@@ -18,6 +18,7 @@ Candidates = Callable[[YawProblem, Array], list[Array]]  # angles to try, given 
 _WIDTH, _GROWTH, _STEERING = 0.35, 0.03, 0.4
 _FELT = 0.01  # of the peak deficit at the rotor
 _SHARED = 0.05  # likewise: two turbines whose wakes are this deep at one rotor take different steps
+_LEAST_RETURN = 1e-7  # of a mean turbine's power, per degree²: 30° must gain a ten-thousandth of it
 
 
 def across_range(problem: YawProblem, angles: Array) -> list[Array]:
@@ -100,7 +101,7 @@ def _creditors(influence: Array, moving: np.ndarray) -> Indices:
 
 
 def tidy(problem: YawProblem, conditions: Indices, angles: Array) -> Array:
-    """Put to rest, one at a time and from the smallest, the angles that gain nothing."""
+    """Put to rest, one at a time and from the smallest, the angles that gain too little for their size."""
     angles = angles.copy()
     power = problem.farm_power(conditions, angles)
     offset = np.abs(angles - problem.rest)
@@ -111,6 +112,7 @@ def tidy(problem: YawProblem, conditions: Indices, angles: Array) -> Array:
         trial = angles[rows]
         trial[np.arange(rows.size), turbine[rows]] = problem.rest[turbine[rows]]
         found = problem.farm_power(conditions[rows], trial)
-        idle = found >= power[rows] * (1 - NEGLIGIBLE)
+        least = np.maximum(_LEAST_RETURN * offset[rows, turbine[rows]] ** 2 / problem.count, NEGLIGIBLE)
+        idle = found >= power[rows] * (1 - least)
         angles[rows[idle]], power[rows[idle]] = trial[idle], found[idle]
     return angles
