@@ -5,7 +5,7 @@
 format_version: 1
 name: borssele-iv
 turbine: iea-10mw
-wind: {file: wind.csv, turbulence_intensity: 0.07}
+wind: {file: wind.csv, interpolation: linear, turbulence_intensity: 0.07}
 layout: {count: 37}
 wake: {model: bastankhah2014, k: 0.0324555, superposition: ambient-rss}
 constraints: {min_spacing: 4}  # rotor diameters

@@ -7,7 +7,7 @@
 format_version: 1
 name: borssele-lcoe
 turbine: iea-10mw
-wind: {file: wind.csv, turbulence_intensity: 0.07}
+wind: {file: wind.csv, interpolation: linear, turbulence_intensity: 0.07}
 terrain: {file: depths.asc, values: depth}
 layout: {file: layout.csv}
 wake: {model: bastankhah2014, k: 0.0324555, superposition: ambient-rss}

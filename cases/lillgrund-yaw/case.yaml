@@ -4,7 +4,7 @@
 format_version: 1
 name: lillgrund-yaw
 turbine: nrel-5mw
-wind: {file: wind.csv, turbulence_intensity: 0.06, directions: 12, speeds: [4, 8.2, 12.4, 16.6, 20.8, 25]}
+wind: {file: wind.csv, interpolation: linear, turbulence_intensity: 0.06, directions: 12, speeds: [4, 8.2, 12.4, 16.6, 20.8, 25]}
 layout: {file: layout.csv}
 wake: {model: bastankhah2016, superposition: ambient-rss}
 optimize: {variables: [yaw], yaw_bounds: [-30, 30]}

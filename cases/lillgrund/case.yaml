@@ -3,7 +3,7 @@
 format_version: 1
 name: lillgrund
 turbine: {name: SWT-2.3-93, diameter: 93, hub_height: 65, table: swt-2.3-93.csv}
-wind: {file: wind.csv, turbulence_intensity: 0.1}
+wind: {file: wind.csv, interpolation: linear, turbulence_intensity: 0.1}
 layout: {file: layout.csv}
 wake: {model: bastankhah2014, k: 0.0324555, superposition: ambient-rss}
 constraints: {min_spacing: 2}  # rotor diameters

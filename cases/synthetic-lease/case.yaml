@@ -4,7 +4,7 @@
 format_version: 1
 name: synthetic-lease
 turbine: iea-15mw
-wind: {file: wind.csv, turbulence_intensity: 0.06}
+wind: {file: wind.csv, interpolation: linear, turbulence_intensity: 0.06}
 site: {file: site.geojson}
 layout: {count: 54}
 wake: {model: bastankhah2014, k: 0.0324555, superposition: ambient-rss}

@@ -73,7 +73,7 @@ def test_the_lillgrund_studies_have_dunns_sizes():
 def test_lillgrund_gives_pywakes_aep_with_its_nearest_sectors(tmp_path):
     """PyWake 2.6.20: BastankhahGaussianDeficit(k=0.0324555, ct2a=ct2a_mom1d) with SquaredSum."""
     path = copy_case("lillgrund", tmp_path)
-    text = path.read_text(encoding="utf-8").replace("wind: {", "wind: {interpolation: nearest, ")
+    text = path.read_text(encoding="utf-8").replace("interpolation: linear", "interpolation: nearest")
     path.write_text(text.replace("turbine: {", "turbine: {outside_table: hold, "), encoding="utf-8")
     assert aep_mwh(load_case(path)) == pytest.approx(317062.43195656, rel=1e-9)
 

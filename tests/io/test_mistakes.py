@@ -50,7 +50,7 @@ def test_mean_speeds_by_sector(load):
     [
         ("wind", "height: 10", "height: 10, shear: 0.1", "at 10 m are used at every hub; set wind.shear"),
         ("wind", "height: 10", "height: 70", "at 10 m are used at every hub"),
-        ("wind", "speeds: [8, 9, 10]", "speeds: [4, 11, 18, 25]", "below 7.5 and above 10.5 m/s"),
+        ("wind", "speeds: [8, 9, 10]", "speeds: [4, 9, 14, 19, 24]", "below 7.5 and above 10.5 m/s"),
         ("constraints", "min_spacing: 160", "min_spacing: 8", "read as 160 rotor diameters"),
     ],
 )

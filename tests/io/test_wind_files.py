@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import weibull_min
 
 from wfopt_mdao import WindResource
-from wfopt_mdao.io.wind.times import time_notes
+from wfopt_mdao.io.wind.times import seconds_of, time_notes
 from wfopt_mdao.plant.series import fit_weibull
 
 TAB = """Mast 1
@@ -36,7 +36,7 @@ def test_a_tab_file_lists_upper_edges_and_per_mille(load, text):
 
 
 def test_a_tab_file_is_refined_and_brings_its_height(load):
-    case = load({"m.tab": TAB.replace("2.0 0.0", "2.0 15")}, wind="{file: m.tab}")
+    case = load({"m.tab": TAB.replace("2.0 0.0", "2.0 15")}, wind="{file: m.tab, interpolation: linear}")
     by_direction = case.wind.probability.reshape(360, 3).sum(axis=1)
     assert (by_direction.argmax(), by_direction.sum()) == (285, pytest.approx(1))
     assert "m.tab: the speeds at 50 m are used at every hub; set wind.shear" in case.notes
@@ -110,7 +110,7 @@ def test_speeds_that_may_not_be_the_hubs_are_noted(load, files, note):
     [
         (series(np.linspace(0, 6.28, 30), [8] * 30), "", "column direction: it ends at 6.28; give degrees"),
         (series(range(1, 13), [8] * 12), "", "1 to 12 look like the numbers of sectors"),
-        ({"wind.csv": "time,wd,ws 80m,ws 100m\n1,0,8,9\n"}, "", "both 'ws 80m' and 'ws 100m' could be speed"),
+        ({"wind.csv": "time,wd,ws 80m,ws 60m\n1,0,8,9\n"}, "", "both 'ws 80m' and 'ws 60m' could be speed"),
         (series([0] * 30, [8] * 30), "fit: weibull", "a Weibull fit needs 20 or more rows whose speeds vary"),
         (series([0], [8]), "fit: rayleigh", "wind.fit: unknown fit 'rayleigh'"),
         (series([0], [8]), "sectors: 12", "wind.sectors: sectors go with fit: weibull"),
@@ -143,7 +143,9 @@ def test_dates_in_any_spelling(load, spelling):
 def test_times_that_should_not_weigh_the_same():
     def notes(minutes):
         return " ".join(
-            time_notes((np.datetime64("2020-01-01T00:00") + np.array(minutes)).astype(str).tolist())
+            time_notes(
+                seconds_of((np.datetime64("2020-01-01T00:00") + np.array(minutes)).astype(str).tolist())
+            )
         )
 
     assert notes(range(0, 366 * 1440, 360)) == ""

@@ -17,8 +17,8 @@ X, Y, SECTORS = PYWAKE["axes"]
 
 
 def energy(stored):
-    grid = ResourceGrid(X, Y, SECTORS, **stored["grid"])
-    rose = WindResource.from_sectors(SECTORS, **PYWAKE["rose"])
+    grid = ResourceGrid(X, Y, SECTORS, **stored["grid"], interpolation="linear")
+    rose = WindResource.from_sectors(SECTORS, **PYWAKE["rose"], interpolation="linear")
     case = load_case("horns-rev-1")
     case = replace(
         case,

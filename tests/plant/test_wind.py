@@ -29,8 +29,13 @@ def test_a_weibull_bin_is_the_difference_at_its_edges(speeds, edges):
 
 
 def test_linear_refinement_crosses_north_and_keeps_the_total():
-    assert_allclose(by_direction(sectors(directions=8)), np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 2.5]) / 20)
-    wind = WindResource.from_sectors([90, 270], 1, [8, 12], [2, 3], directions=4, speeds=[8])
+    assert_allclose(
+        by_direction(sectors(directions=8, interpolation="linear")),
+        np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 2.5]) / 20,
+    )
+    wind = WindResource.from_sectors(
+        [90, 270], 1, [8, 12], [2, 3], directions=4, speeds=[8], interpolation="linear"
+    )
     assert_allclose(wind.probability[0], np.diff(weibull_min.cdf([7.5, 8.5], 2.5, scale=10)) / 4)
 
 
@@ -77,7 +82,7 @@ def test_the_sum_of_bins(given, used, note):
 def test_bins_are_refined_only_on_request():
     table = [270, 0, 90], 8, [0.4, 0.1, 0.2]  # the empty row of 180° is left out
     assert "coarse" in WindResource.from_bins(*table).notes[-1]
-    wind = WindResource.from_bins(*table, directions=8, speeds=[7, 11])
+    wind = WindResource.from_bins(*table, directions=8, speeds=[7, 11], interpolation="linear")
     assert_allclose(by_direction(wind), np.array([1, 1.5, 2, 1, 0, 2, 4, 2.5]) / 20)
     assert wind.probability @ wind.speed == pytest.approx(0.7 * 8)
 
@@ -89,7 +94,7 @@ def test_the_fine_rose():
     assert (fine.height, fine.shear) == (90, 0.1)
     assert fine.fine() is fine
     halved = replace(coarse, probability=coarse.probability / 2)
-    assert_allclose(halved.fine().probability, fine.probability / 2)
+    assert_allclose(halved.fine().probability, fine.linear().probability / 2)
 
 
 def test_a_series_is_used_as_it_is_or_binned():

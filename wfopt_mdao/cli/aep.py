@@ -53,7 +53,7 @@ def _run_to_folder(options: Namespace) -> console.Status:
         case, yaw = _inputs(options)
     provenance = Provenance.of(opened, command=options.command_line)
     optional = [name for name in results.optional_files(case, yaw is not None) if name != results.SWEEP]
-    with results.output_folder(options.out, optional, options.force) as folder:
+    with results.output_folder(options.out, optional, options.force, inputs=opened) as folder:
         console.tell_notes(case.notes)
         console.tell_if_compiling(cables=case.collection is not None)
         result = assess(case, yaw)
@@ -96,6 +96,9 @@ def case_with_layout(options: Namespace) -> Case:
     if len(layout) != case.count:
         found = counted(len(layout), "turbine")
         notes.append(f"{options.layout} has {found}, where the case has {case.count}")
+    if options.layout and case.site and case.site.drawn_for:  # its setbacks follow the turbines' size
+        added, case = notes[len(case.notes) :], load_case(options.case, layout)
+        notes = list(dict.fromkeys([*case.notes, *added]))
     return replace(case, layout=layout, notes=tuple(notes))
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.aep import case_with_layout
 from wfopt_mdao.flow.field import flow_at
-from wfopt_mdao.io.output import write_files
+from wfopt_mdao.io.output import spare_inputs, write_files
 from wfopt_mdao.io.points import read_points
-from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.text import FileError, noting_files
 from wfopt_mdao.io.yaw_table import YawTable
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError, number
@@ -27,12 +27,14 @@ def run(options: Namespace) -> console.Status:
         raise InputError(f"{options.out}: --out must end in one of {', '.join(_PICTURES)}")
     direction = number("--direction", options.direction, least=-360, most=360)
     speed = number("--speed", options.speed, least=0, most=TOP_SPEED)
-    case = case_with_layout(options)
-    height = case.fleet.hub_heights[: case.count].mean()
-    height = height if options.height is None else number("--height", options.height, above=0)
-    yaw = None if options.yaw is None else _yaw(options.yaw, case, direction, speed)
-    notes = [note for note in case.notes if note not in case.wind.notes]  # the rose plays no part
-    points = None if options.points is None else read_points(options.points, height, notes, case.site)
+    with noting_files() as opened:
+        case = case_with_layout(options)
+        height = case.fleet.hub_heights[: case.count].mean()
+        height = height if options.height is None else number("--height", options.height, above=0)
+        yaw = None if options.yaw is None else _yaw(options.yaw, case, direction, speed)
+        notes = [note for note in case.notes if note not in case.wind.notes]  # the rose plays no part
+        points = None if options.points is None else read_points(options.points, height, notes, case.site)
+    spare_inputs(filter(None, [options.out]), opened, "give --out another name")
     console.tell_notes(notes)
     console.tell_if_compiling()
 

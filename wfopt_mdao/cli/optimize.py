@@ -39,7 +39,8 @@ def run(options: Namespace) -> console.Status:
             options.seed = past.seed if past else 0
         if past:
             with located(folder / results.CHECKPOINT):
-                past.check(case, options.seed)
+                past.check(resumed := past.case_to_resume(case), options.seed)
+            case, notes = resumed, [*notes, *resumed.notes[len(case.notes) :]]
         if past and _is_over(past, options):
             print(f"The run in {folder} has finished, after {past.seconds:.0f} s, and is left as it is")
             return console.Status.INFEASIBLE if past.best.aep_gwh is None else console.Status.DONE

@@ -111,7 +111,9 @@ def _widths(grid: ResourceGrid) -> Array:
 
 
 def _conditions(grid: ResourceGrid, wind: WindResource) -> dict[str, Array]:
-    before, share = rose.between(grid.direction, wind.direction, grid.interpolation)
+    # Under a smooth rose, a place keeps its own energy only if its values hold through each sector.
+    rule = "linear" if grid.interpolation == "linear" else "nearest"
+    before, share = rose.between(grid.direction, wind.direction, rule)
     before %= grid.direction.size
     found = {"sector": before.astype(float), "sector share": share}
     if grid.is_climate:

@@ -96,7 +96,7 @@ class Physics:
         return at_rotor + widest / 2 * bool(self.turbulence) + aside[0], growth + aside[1]
 
     def _for_deflection(self, rotor: Rotor) -> Rotor:
-        """The rotor with its table's CT. A projected thrust stays as it is, since it is there to match PyWake."""
+        """The rotor with its table's CT. A projected thrust stays as it is, to match PyWake."""
         return replace(rotor, ct=rotor.ct / np.cos(rotor.yaw)) if self._ct_has_cosine else rotor
 
     def _mean_deficit(self, rotor: Rotor, x: Value, y: Value, z: Value, radius: Value) -> Value:

@@ -110,8 +110,17 @@ def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:
     side = 5 * case.turbine.diameter * np.sqrt(case.count)  # with no site, five diameters apart
     area = case.site.area if case.site else shapely.box(0, 0, side, side)
     (west, south, east, north), step = area.bounds, np.sqrt(area.area / case.count)
+    boxes = shapely.bounds(shapely.get_parts(area))
     while True:
-        x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
+        axes = np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step)
+        # Only the nodes around each parcel, since small ones far apart need a fine grid.
+        spans = [np.searchsorted(axis, boxes[:, k::2]) for k, axis in enumerate(axes)]
+        nodes = [
+            np.mgrid[slice(*rows), slice(*columns)].reshape(2, -1)
+            for columns, rows in zip(*spans, strict=True)
+        ]
+        row, column = np.unique(np.hstack(nodes), axis=1)
+        x, y = axes[0][column], axes[1][row]
         inside = shapely.contains_xy(area, x, y)
         if len(fixed) and step > case.min_spacing_m / 4:  # any finer, and there is no room to be found
             inside &= KDTree(fixed).query(np.stack([x, y], axis=-1))[0] >= case.min_spacing_m

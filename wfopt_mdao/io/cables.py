@@ -9,13 +9,13 @@ import shapely
 
 from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.maps.coordinates import Frame, transform
-from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.maps.geojson import typed_vertices
 from wfopt_mdao.io.maps.positions import read_positions
 from wfopt_mdao.io.maps.source import Source, read_crs
 from wfopt_mdao.io.sections import Section, entries
 from wfopt_mdao.io.site.section import listed_shapes, read_disc
 from wfopt_mdao.io.tables.columns import Column
-from wfopt_mdao.io.tables.reader import note_unused, read_table
+from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.cables import CableType, Collection
 from wfopt_mdao.plant.site import Disc, Shape, Site
@@ -62,8 +62,8 @@ def read_collection(section: Section, site: Site | None, notes: list[str]) -> Co
     section.allow(_KEYS)
     place = _Placer(section, site, notes)
     settings = section.given(*_PLAIN_KEYS)
-    if isinstance(section["substations"], str):
-        given = read_positions(Source(section.file("substations"), crs=place.crs), (), notes, "substation")
+    if isinstance(section["substations"], str | dict):
+        given = read_positions(Source.of(section, "substations"), (), notes, "substation")
         note_unused(given.table.path, given.table.unused, notes)
         with section.located("substations"):
             settings["substations"] = place(given.points, given.crs)
@@ -81,14 +81,14 @@ def read_collection(section: Section, site: Site | None, notes: list[str]) -> Co
     return collection
 
 
-def read_catalogue(path: Path, notes: list[str]) -> list[CableType]:
+def read_catalogue(file: Path | TableFile, notes: list[str]) -> list[CableType]:
     """A table of cable types."""
-    table = read_table(path, [_NEEDED], notes, optional=(_RESISTANCE, _NAME))
-    note_unused(path, table.unused, notes)
+    table = read_table(file, [_NEEDED], notes, optional=(_RESISTANCE, _NAME))
+    note_unused(table.path, table.unused, notes)
     values, cables = table.numbers(blank=(_RESISTANCE,)), []
     for row, line in enumerate(table.lines):
         given = {column.name: cells[row] for column, cells in values.items() if not np.isnan(cells[row])}
-        with located(path, f"line {line}"):
+        with located(table.path, f"line {line}"):
             cables.append(CableType(**given, name=table.cells[_NAME][row] if _NAME in table.cells else ""))
     return cables
 
@@ -101,16 +101,16 @@ def format_network(network: "Network", names: Sequence[str] | None = None) -> st
 
 
 def network_features(
-    network: "Network", names: Sequence[str] | None = None, site: Site | None = None
+    network: "Network", names: Sequence[str] | None = None, site: Site | None = None, crs: str | None = None
 ) -> list[dict[str, Any]]:
     """GeoJSON features: a line for each cable, then a point for each substation.
 
-    They are in the system that `site` was given in, where that is known.
+    They are in `crs`, or else in the system that `site` was given in, where that is known.
     """
     parts = [*network.paths, *network.substations[:, None]]
     points = np.vstack(parts)
     if site is not None and site.crs:
-        points = transform(points, site.crs, site.user_crs or site.crs, [])
+        points = transform(points, site.crs, crs or site.user_crs or site.crs, [])
     properties = [{"kind": "cable"} | row for row in _cables(network, names)]
     properties += [
         {"kind": "substation", "name": name} for name in _names(network, names)[network.n_turbines :]
@@ -145,8 +145,8 @@ class _Placer:
 
 
 def _catalogue(section: Section, notes: list[str]) -> list[CableType]:
-    if isinstance(section["catalogue"], str):
-        return read_catalogue(section.file("catalogue"), notes)
+    if isinstance(given := section["catalogue"], str) or (isinstance(given, dict) and "file" in given):
+        return read_catalogue(TableFile.of(section, "catalogue"), notes)
     cables = []
     for entry in entries(section, "catalogue", [column.name for column in (*_NEEDED, _RESISTANCE, _NAME)]):
         with entry.located():
@@ -171,7 +171,7 @@ def _zones(section: Section, place: _Placer, notes: list[str]) -> list[Shape]:
             zones.append(Disc(x, y, disc.radius))
         else:
             try:
-                zones.append(shapely.Polygon(place(vertices(item))))
+                zones.append(shapely.Polygon(place(typed_vertices(item))))
             except InputError as error:
                 raise section.error(f"shape {index}: {error}", "zones") from None
     return zones

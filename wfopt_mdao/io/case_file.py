@@ -15,9 +15,8 @@ from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
 from wfopt_mdao.io.economics import read_economics, require_water
 from wfopt_mdao.io.layouts import FAR, check_placement
-from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.sections import Section, fraction, read_sections
-from wfopt_mdao.io.site.setbacks import Size
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.io.yaml_file import top_keys
 from wfopt_mdao.plant.case import Case
@@ -25,10 +24,10 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
-from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import InputError, number, one_of
+from wfopt_mdao.plant.validation import InputError, assign, number, one_of
 from wfopt_mdao.plant.wake import WakeSettings
 
 _KEYS = (
@@ -47,6 +46,13 @@ _KEYS = (
     "name",
     "windio",
     "iea37",
+    "floris",
+)
+_FOREIGN = (
+    ({"wind_farm"}, "windio"),
+    ({"modeling_options"}, "windio"),  # Ard's, around one
+    ({"definitions"}, "iea37"),
+    ({"farm", "flow_field"}, "floris"),
 )
 _SYSTEM = "name the wind energy system that includes it, which has the keys site and wind_farm"
 # A key at the top of a file that is not a whole case.
@@ -58,10 +64,11 @@ _PARTS = {
 }
 
 
-def load_case(path_or_name: Path | str) -> Case:
-    """Read a case file, a windIO system, a Task 37 layout, a folder with a `case.yaml`, or a bundled case.
+def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
+    """Read a case file, a folder with a `case.yaml`, a bundled case, or a plant of windIO, Task 37 or FLORIS.
 
     `notes` of the result holds all that was assumed or repaired, the wind's and the site's included.
+    A `layout`, as from `read_layout`, takes the place of the case's own, and setbacks are drawn for it.
     """
     notes: list[str] = []
     parts = _parts(_find(path_or_name), notes)
@@ -70,12 +77,15 @@ def load_case(path_or_name: Path | str) -> Case:
     # The site fixes the coordinate system of the turbines, and their size then fixes its setbacks.
     site_input = parts.site()
     frame = site_input.frame if site_input else Frame(undecided=True)
-    layout, count = parts.layout(frame, turbine, types)
+    own, count = parts.layout(frame, turbine, types)
+    layout = layout or own
     fixed = parts.fixed(frame, turbine, types)
     others = [each for farm in fixed.values() for each in farm.turbines]
-    wind = parts.wind(frame, {turbine, *types.values(), *others})
     site = site_input.site(_size(turbine, layout, optimize)) if site_input else None
-    terrain, site = parts.terrain(frame, site, layout)
+    wind = parts.wind(frame, {turbine, *types.values(), *others}, _place(frame, site, layout))
+    terrain, site = parts.terrain(frame, site, layout, fixed.values())
+    if site_input and site:
+        assign(site, drawn_for=site_input.drawn_for)
     top = parts.settings(frame, (layout and layout.turbines) or (turbine,), wind)
     _note_far_farms(fixed, layout, site, notes)
     if layout:
@@ -103,6 +113,13 @@ def load_case(path_or_name: Path | str) -> Case:
         )
 
 
+def _place(frame: Frame, site: Site | None, layout: Layout | None) -> GlobePoint | None:
+    """The middle of the site, or else of the layout, where the case's system is known."""
+    if site:
+        return frame.on_globe(*np.reshape(site.bounds, (2, 2)).mean(axis=0))
+    return frame.on_globe(layout.x.mean(), layout.y.mean()) if layout else None
+
+
 def _note_far_farms(
     fixed: dict[str, Layout], layout: Layout | None, site: Site | None, notes: list[str]
 ) -> None:
@@ -120,7 +137,7 @@ def _note_far_farms(
 def _parts(path: Path, notes: list[str]) -> CaseParts:
     if (kind := _foreign_kind(path)) is None:
         top = read_sections(path, _KEYS, notes)
-        if not top.given("windio", "iea37"):
+        if not top.given("windio", "iea37", "floris"):
             return CaseParts(top, notes)
     from wfopt_mdao.io.imported.parts import ImportedParts, named_plant, open_plant  # few cases need them
 
@@ -130,13 +147,14 @@ def _parts(path: Path, notes: list[str]) -> CaseParts:
 
 
 def _foreign_kind(path: Path) -> str | None:
-    """`windio` or `iea37`, told by a key at the top, since `!include` is no YAML that a case may hold."""
+    """Told by the keys at the top, since `!include` is no YAML that a case may hold."""
     if not os.path.isfile(path):  # noqa: PTH113 (`Path.is_file` can raise; and a pipe can be read only once)
         return None
     keys = top_keys(path)
-    if keys & {"wind_farm", "definitions"}:
-        return "windio" if "wind_farm" in keys else "iea37"
-    is_case = keys & {"turbine", "wind", "layout", "windio", "iea37"}
+    for marks, kind in _FOREIGN:
+        if keys >= marks:
+            return kind
+    is_case = keys & {"turbine", "wind", "layout", "windio", "iea37", "floris"}
     if not is_case and (parts := [key for key in _PARTS if key in keys]):
         raise FileError(path, cause=f"is only {_PARTS[parts[0]]}")
     return None

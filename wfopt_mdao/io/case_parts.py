@@ -6,7 +6,7 @@ from typing import Any
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.layouts import read_layout_source
-from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.section import SiteInput, listed_shapes
@@ -43,10 +43,17 @@ class CaseParts:
         section = None if values is None else Rewritten(values, self.top.values.get(key))
         self.top = replace(self.top, values=Rewritten({**self.top.values, key: section}, self.top.values))
 
+    @property
+    def density(self) -> float | None:
+        """The site's air density, for a turbine with several tables. The wind's reader refuses a bad one."""
+        wind = self.top.get("wind")
+        given = wind.get("air_density") if isinstance(wind, dict) else None
+        return given if isinstance(given, int | float) else None
+
     def turbines(self) -> tuple[Turbine, dict[str, Turbine]]:
         """The case's turbine, and the types that a layout may name."""
-        types = read_types(self.top, self.notes)
-        return read_turbine(self.top, types, self.notes), types
+        types = read_types(self.top, self.notes, self.density)
+        return read_turbine(self.top, types, self.notes, self.density), types
 
     def site(self) -> SiteInput | None:
         section = self.top.section("site")
@@ -79,20 +86,20 @@ class CaseParts:
             raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
         for name in section.values:
             farm = section.section(name, ("file", "turbine", *SOURCE_KEYS[1:]))
-            turbine = read_turbine(farm, types, self.notes) if "turbine" in farm else ours
+            turbine = read_turbine(farm, types, self.notes, self.density) if "turbine" in farm else ours
             known = {ours.name: ours, **types, turbine.name: turbine}
             layout = read_layout_source(Source.of(farm), frame, turbine, known, self.notes)
             # Each keeps its type even if the case's turbine is later replaced.
             farms[name] = replace(layout, turbines=layout.turbines or (turbine,) * len(layout))
         return farms
 
-    def wind(self, frame: Frame, types: Collection[Turbine]) -> WindResource:
-        return read_wind(self.top, types, self.notes)
+    def wind(self, frame: Frame, types: Collection[Turbine], place: GlobePoint | None) -> WindResource:
+        return read_wind(self.top, types, self.notes, place)
 
     def terrain(
-        self, frame: Frame, site: Site | None, layout: Layout | None
+        self, frame: Frame, site: Site | None, layout: Layout | None, fixed: Collection[Layout]
     ) -> tuple[Terrain | None, Site | None]:
-        return read_terrain(self.top, site, self.notes)
+        return read_terrain(self.top, frame, site, [*filter(None, [layout]), *fixed], self.notes)
 
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         """The top of the case file, from which its plain sections are read. It is asked for last."""

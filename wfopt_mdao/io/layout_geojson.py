@@ -1,4 +1,4 @@
-"""A result's turbines, cables and substations as GeoJSON, in the system that the site was given in."""
+"""A result's turbines, cables and substations as GeoJSON."""
 
 import json
 from typing import Any
@@ -6,17 +6,22 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.cables import network_features
-from wfopt_mdao.io.maps.coordinates import WGS84, transform
+from wfopt_mdao.io.maps.coordinates import WGS84, to_globe, transform
 from wfopt_mdao.io.maps.geojson import LAYOUT_FORMAT_VERSION
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 
 
-def layout_geojson(case: Case, result: Result) -> str | None:
-    """The text of a file that also serves as a layout. None where the site's system is not known."""
+def layout_geojson(case: Case, result: Result, on_globe: bool = False) -> str | None:
+    """The text of a file that also serves as a layout. None where the site's system is not known.
+
+    It is in the system that the site was given in, or `on_globe` in longitude and latitude, as RFC 7946 asks.
+    """
     if case.site is None or case.site.crs is None:
         return None
-    layout, crs = result.layout, case.site.user_crs or case.site.crs
+    layout, crs = result.layout, WGS84 if on_globe else case.site.user_crs or case.site.crs
+    if on_globe and to_globe(np.column_stack([layout.x, layout.y]), case.site.crs) is None:
+        return None
     turbines = layout.turbines or (case.turbine,) * len(layout)
     heights = [each.hub_height for each in turbines] if layout.hub_heights is None else layout.hub_heights
     network = result.appraisal.network if result.appraisal else None
@@ -45,5 +50,5 @@ def layout_geojson(case: Case, result: Result) -> str | None:
         }
         for row, point in enumerate(points.tolist())
     ]
-    document["features"] += network_features(network, layout.names, case.site) if network else []
+    document["features"] += network_features(network, layout.names, case.site, crs) if network else []
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"

@@ -14,8 +14,10 @@ from wfopt_mdao.io.cells import unescape_cell
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, transform
 from wfopt_mdao.io.maps.positions import read_positions
 from wfopt_mdao.io.maps.source import Source
-from wfopt_mdao.io.tables.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW
+from wfopt_mdao.io.tables.columns import HUB_HEIGHT, NAME, RUNNING, TYPE, YAW, Column
+from wfopt_mdao.io.tables.filters import listed
 from wfopt_mdao.io.tables.reader import Table, note_unused
+from wfopt_mdao.io.tables.units import LENGTH, plain
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
@@ -25,6 +27,15 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 FAR = 200e3  # m; no wake reaches so far
+_DIAMETER = Column("diameter", "rotordiameter trd", LENGTH, 0)
+_ANY_TURBINE = (
+    "turbine",
+    "windturbine",
+    "wtg",
+    "wt",
+    "wea",
+    "generator",
+)  # as a type, in a list of all assets
 _NEAR = 0.05  # of the site's width
 
 
@@ -85,17 +96,28 @@ def _read(
     source: Source, frame: Frame, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
 ) -> tuple[Layout, bool]:
     """The layout, and whether the table names its turbines."""
-    positions = read_positions(source, (NAME, TYPE, HUB_HEIGHT, YAW, RUNNING), notes)
+    positions = read_positions(
+        source, (NAME, TYPE, HUB_HEIGHT, YAW, RUNNING, _DIAMETER), notes, "turbine", limits.TURBINES
+    )
     path, table = source.path, positions.table
     with located(path):
         limits.TURBINES.check(len(table.lines))
     results = ("aep", "wake_loss")  # of our own output
     note_unused(path, [header for header in table.unused if not header.startswith(results)], notes)
-    values = table.numbers(blank=(HUB_HEIGHT, YAW))
+    values = table.numbers(blank=(HUB_HEIGHT, YAW, _DIAMETER))
     names = tuple(map(unescape_cell, table.cells[NAME])) if any(table.cells.get(NAME, ())) else ()
     if "" in names:
         raise FileError(path, table.place(NAME, names.index("")), "the cell is empty")
-    turbines, heights = _types(table, default, {default.name: default, **types}), values.get(HUB_HEIGHT)
+    turbines, heights = (
+        _types(table, default, {default.name: default, **types}, notes),
+        values.get(HUB_HEIGHT),
+    )
+    diameters = np.broadcast_to([each.diameter for each in turbines or (default,)], len(table.lines))
+    for row in np.flatnonzero(np.abs(values.get(_DIAMETER, diameters) / diameters - 1) > 0.02)[:1]:
+        notes.append(
+            f"{path.name} lists rotors of {values[_DIAMETER][row]:g} m, "
+            f"but their type has {diameters[row]:g} m"
+        )
     if heights is not None:
         heights = np.where(np.isnan(heights), [each.hub_height for each in turbines or (default,)], heights)
     yaw, running = np.nan_to_num(values[YAW]) if YAW in values else None, positions.truths(RUNNING)
@@ -152,14 +174,34 @@ def _checked(layout: Layout, default: Turbine) -> Layout:
     return layout
 
 
-def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
-    found = []
-    for row, cell in enumerate(map(unescape_cell, table.cells.get(TYPE, ()))):
+def _types(
+    table: Table, default: Turbine, types: Mapping[str, Turbine], notes: list[str]
+) -> tuple[Turbine, ...]:
+    """A register names the maker's model. Where it has one, and the case has one type, that is meant."""
+    cells = [unescape_cell(cell) for cell in table.cells.get(TYPE, ())]
+    found: dict[str, Turbine] = {}
+    for cell in dict.fromkeys(cells):
         alike = [name for name in types if _composed(name).casefold() == _composed(cell).casefold()]
-        with located(table.path, table.place(TYPE, row)):
-            name = alike[0] if len(alike) == 1 else cell
-            found.append(types[one_of("turbine type", name, types)] if cell else default)
-    return tuple(found)
+        if cell in types or len(alike) == 1:
+            found[cell] = types[cell if cell in types else alike[0]]
+        elif not cell or plain(cell) in _ANY_TURBINE:
+            found[cell] = default
+        elif len(set(types.values())) == len(set(cells) - {""}) == 1:
+            notes.append(
+                f"{table.path.name}: the case's turbine, {default.name}, stands for the type {cell!r}"
+            )
+            return ()
+        else:
+            remedy = table.source.advice(columns={"type": False})
+            try:
+                one_of("turbine type", cell, types)
+            except InputError as error:
+                cause = (
+                    f"{error} (the file has {listed(filter(None, cells), 8)}; define each under turbines, "
+                    f"or to give all the case's turbine, {remedy})"
+                )
+                raise FileError(table.path, table.place(TYPE, cells.index(cell)), cause) from None
+    return tuple(found[cell] for cell in cells)
 
 
 def _inherited(layout: Layout, case: Case, matches: list[int | None]) -> dict[str, Any]:

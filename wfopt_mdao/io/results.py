@@ -20,7 +20,8 @@ from wfopt_mdao.plant.validation import InputError
 LAYOUT, PICTURE, SUMMARY, YAW = "layout.csv", "layout.png", "summary.json", "yaw.csv"
 CHECKPOINT, GEOJSON, OPENMDAO = "checkpoint.json", "layout.geojson", "openmdao"
 CABLES, REPORT, SWEEP, WINDIO = "cables.csv", "report.html", "sweep.png", "plant.windio.yaml"
-_DERIVED = (GEOJSON, WINDIO, PICTURE, REPORT)  # made from a layout, and wrong for any other
+ON_GLOBE = "layout.wgs84.geojson"
+_DERIVED = (GEOJSON, ON_GLOBE, WINDIO, PICTURE, REPORT)  # made from a layout, and wrong for any other
 _OPTIONAL = (YAW, CABLES, SWEEP)  # likewise; but unless a run wrote one, a file of that name is the user's
 _WINDIO_ARRAYS = "plant.windio.*.nc"
 _INSPECTED = (f"{OPENMDAO}/cases-[0-9]*.sql", f"{OPENMDAO}/n2-[0-9]*.html")
@@ -98,8 +99,9 @@ def write_result(result: Result, folder: str | Path, case: Case | None = None) -
         texts[YAW] = format_yaw_table(replace(case, layout=result.layout), result.yaw)
     if result.appraisal and result.appraisal.network:
         texts[CABLES] = format_network(result.appraisal.network, result.layout.names)
-    if case is not None and (features := layout_geojson(case, result)) is not None:
-        texts[GEOJSON] = features
+    for name in (GEOJSON, ON_GLOBE):
+        if case is not None and (features := layout_geojson(case, result, name == ON_GLOBE)) is not None:
+            texts[name] = features
     texts[SUMMARY] = json.dumps(result.summary(), indent=2, allow_nan=False) + "\n"
     stale = [*_DERIVED, _WINDIO_ARRAYS, *_optional_in(folder)] if (folder / SUMMARY).exists() else []
     stale += [] if result.variables else [CHECKPOINT]  # no run led to this layout

@@ -148,8 +148,8 @@ class _Loader:
                 raise self._error(key, cause)
             if start.flow_style and value is None and ":" in key.value:
                 raise self._error(key, f"put a space after the colon in {key.value[:40]!r}")
-            # Task 37 repeats a unit.
-            is_repeat = self._foreign and isinstance(value, str) and value == keys.get(name)
+            # Task 37 repeats a unit, and Ard a depth.
+            is_repeat = self._foreign and isinstance(value, str | float) and value == keys.get(name)
             if (first := keys.lines.get(key.value)) and not is_repeat:
                 raise self._error(key, f"the key {key.value!r} is given twice, first on line {first}")
             keys[name], keys.lines[key.value] = value, _line(key)
@@ -182,7 +182,7 @@ class _Loader:
         if real is None:
             raise InputError(f"there is no file {path}")
         if path.suffix.lower() == ".nc":
-            from wfopt_mdao.io.windio.netcdf import read_netcdf  # which builds on this module
+            from wfopt_mdao.io.netcdf import read_netcdf  # which builds on this module
 
             return Deferred(partial(read_netcdf, path))
         if real in self._files:

@@ -12,6 +12,7 @@ from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.reader import is_table, read_table
+from wfopt_mdao.io.tables.units import plain_unit
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
@@ -22,18 +23,11 @@ FORMAT_VERSION = 1  # that of a table with no line `# format_version: N`, which 
 _SAME = 1e-6  # degrees, m/s or intensity
 
 
-class _Named(columns.Column):
-    """A column known by its exact header, as a turbine may be called `V` or `WS`."""
-
-    def unit_in(self, header: str) -> str | None:
-        return "" if header == self.name else None
-
-
 class _Turbine(columns.Column):
     """The column of the turbine whose header is `spellings`, which is its `name` and maybe a unit."""
 
     def unit_in(self, header: str) -> str | None:
-        return columns.plain_unit(header.removeprefix(self.name)) if header == self.spellings else None
+        return plain_unit(header.removeprefix(self.name)) if header == self.spellings else None
 
     @classmethod
     def of(cls, header: str) -> "_Turbine":
@@ -42,7 +36,8 @@ class _Turbine(columns.Column):
 
 
 _USUAL = (columns.DIRECTION, columns.SPEED, columns.TURBULENCE)
-_KEYS = tuple(_Named(c.name, "", c.units, c.least, c.most) for c in _USUAL)
+# Known by their exact headers, as a turbine may be called `V` or `WS`.
+_KEYS = tuple(columns.Named(c.name, c.name, c.units, c.least, c.most) for c in _USUAL)
 
 
 class YawTable(YawLookup):

@@ -1,7 +1,7 @@
 """What a run leaves behind so that another can go on from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wfopt_mdao.optimization.result import Result, StageRecord
@@ -36,6 +36,14 @@ class Checkpoint:
     stages: tuple[StageRecord, ...]
     notes: tuple[str, ...]
     state: dict[str, Any]  # the method's own
+
+    def case_to_resume(self, case: Case) -> Case:
+        """`case`; but a run that began while sectors were refined linearly by default goes on so."""
+        if fingerprint(case)["wind"] == self.case.get("wind"):
+            return case
+        note = "the run goes on with wind.interpolation: linear, with which it began"
+        earlier = replace(case, wind=case.wind.linear(), notes=(*case.notes, note))
+        return earlier if fingerprint(earlier)["wind"] == self.case.get("wind") else case
 
     def check(self, case: Case, seed: int) -> None:
         """Raise `InputError` unless this is of a run of that case with that seed."""

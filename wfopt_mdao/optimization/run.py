@@ -54,7 +54,7 @@ def optimize(
     """
     began, seed = perf_counter() - (resume.seconds if resume else 0.0), whole_number("seed", seed)
     if resume:
-        resume.check(case, seed)
+        resume.check(case := resume.case_to_resume(case), seed)
     if time_limit is None:
         time_limit = resume.time_limit if resume else SEARCH_SECONDS if _is_timed(case) else None
     limit = None if time_limit is None else number("the time limit", time_limit, above=0)

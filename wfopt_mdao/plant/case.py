@@ -21,6 +21,10 @@ from wfopt_mdao.plant.validation import Array, InputError, assign, number, whole
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
 
+_OUTGROWN = (
+    "the site's setbacks were drawn for smaller turbines than these, so too much ground passes for legal; "
+    "load_case(path, layout) draws them again"
+)
 _COUNTED_TWICE = "the cost of energy counts its own electrical losses on top of losses.electrical"
 
 
@@ -65,6 +69,7 @@ class Case:
             placed = ~np.isnan(fleet.x)
             Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
         self._check_ground()
+        self._note_outgrown_site()
         self._check_economics()
 
     def _check_ground(self) -> None:
@@ -80,6 +85,18 @@ class Case:
             require_turbines(data.extent, what, fleet.names, fleet.x[some], fleet.y[some])
         if terrain and site and terrain.limits != TerrainLimits() and not site.limits:
             raise InputError("the site ignores the terrain's limits; use limited_by_terrain(site, terrain)")
+
+    def _note_outgrown_site(self) -> None:
+        size, fleet = self.site and self.site.drawn_for, self.fleet
+        diameters = fleet.diameters[: self.count]
+        tips = fleet.hub_heights[: self.count] + diameters / 2
+        self._note_if(
+            bool(size and (diameters.max() > size.diameter or tips.max() > size.tip_height)), _OUTGROWN
+        )
+
+    def _note_if(self, holds: bool, note: str) -> None:
+        """For a note that follows the case as it is varied."""
+        assign(self, notes=(*(each for each in self.notes if each != note), *[note] * holds))
 
     def _check_economics(self) -> None:
         if "substation" in self.optimize.variables and self.collection is None:
@@ -100,8 +117,7 @@ class Case:
         if economics.depth is not None and self.terrain is not None:
             raise InputError("economics.depth is for a site without bathymetry; remove it, or the terrain")
         lossy = economics.offshore or economics.collection or economics.assumed_cable_loss
-        twice = [_COUNTED_TWICE] * bool(lossy and self.losses.electrical)
-        assign(self, notes=(*(note for note in self.notes if note != _COUNTED_TWICE), *twice))
+        self._note_if(bool(lossy and self.losses.electrical), _COUNTED_TWICE)
 
     @property
     def collection(self) -> Collection | None:

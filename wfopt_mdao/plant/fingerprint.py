@@ -26,6 +26,7 @@ def _parts(value: Any) -> Iterator[tuple[str, Any]]:
         if field.init and field.name not in _REMARKS:
             part = getattr(value, field.name)
             default = field.default if field.default_factory is MISSING else field.default_factory()
+            default = field.metadata.get("digest_default", default)  # of a field whose default has changed
             if default is MISSING or list(_pieces(part)) != list(_pieces(default)):
                 yield field.name, part
 

@@ -1,6 +1,6 @@
 """How the wind differs from place to place, as a flow model of the user's has found it."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -33,10 +33,12 @@ class ResourceGrid:
     frequency: Array | None = None
     weibull_a: Array | None = None  # m/s
     weibull_k: Array | None = None
-    interpolation: str = "linear"  # between sectors
+    # Between sectors. By default `smooth` for climates, and `linear` for speed-ups.
+    interpolation: str = field(default="", metadata={"digest_default": "linear"})
     reference_height: float | None = None  # m, at which `mean_climate` holds; by default amid the heights
 
     def __post_init__(self) -> None:
+        assign(self, interpolation=self.interpolation or ("smooth" if self.is_climate else "linear"))
         one_of("interpolation", self.interpolation, rose.INTERPOLATIONS)
         if tuple(self.fields) not in (("speedup",), CLIMATE):
             raise InputError("a resource grid holds either speedup, or frequency, weibull_a and weibull_k")

@@ -1,10 +1,11 @@
 """Moving a wind rose between bins of direction and speed. Directions are sorted degrees in [0, 360)."""
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from wfopt_mdao.plant.validation import Array
 
-INTERPOLATIONS = ("linear", "nearest")
+INTERPOLATIONS = ("smooth", "linear", "nearest")
 TIE = 1e-9  # degrees within which two directions are one
 
 
@@ -70,6 +71,8 @@ def redistribute(directions: Array, mass: Array, count: int, interpolation: str)
     """Probabilities (S, K) moved to `count` equal bins, (count, K). Each column keeps its total."""
     edges = sector_edges(directions)
     if not is_coarser(count, directions):
+        if interpolation == "smooth":
+            return _smoothly_spread(directions, mass, count)
         moved = interpolate(directions, mass / np.diff(edges)[:, None], count, interpolation)
         total = moved.sum(axis=0)
         return moved * mass.sum(axis=0) / np.where(total > 0, total, 1)
@@ -77,6 +80,26 @@ def redistribute(directions: Array, mass: Array, count: int, interpolation: str)
     lower = equal_directions(count)[:, None] - 180 / count + np.array([-360, 0, 360])[:, None, None]
     overlap = np.minimum(lower + 360 / count, edges[1:]) - np.maximum(lower, edges[:-1])
     return (overlap.clip(0).sum(axis=0) / np.diff(edges)) @ mass
+
+
+def _smoothly_spread(directions: Array, mass: Array, count: int) -> Array:
+    """By a monotone cubic through the running sum (Fritsch and Butland 1984).
+
+    Its slope, the density, is continuous and never negative, and gives each sector exactly its own mass.
+    """
+    edges, turns = (
+        sector_edges(directions),
+        np.arange(-2, 2)[:, None] * 360,
+    )  # so that the ends lie beyond every bin
+    knots = np.append(edges[:-1] + turns, edges[0] + 720)
+    running = np.vstack([np.zeros(mass.shape[1]), np.tile(mass, (turns.size, 1)).cumsum(axis=0)])
+    at = (np.arange(count + 1) - 0.5) * 360 / count
+    spread = np.diff(PchipInterpolator(knots, running)(at), axis=0).clip(0)
+    # A bin across an edge takes one sector's values from a resource grid, so it must count for that one.
+    sector, held = nearest_sector(directions, equal_directions(count)), np.zeros_like(mass)
+    np.add.at(held, sector, spread)
+    even = 1 / np.bincount(sector)[sector, None]  # where a sector's mass is lost in the sum's rounding
+    return mass[sector] * np.where(held[sector] > 0, spread / np.where(held > 0, held, 1)[sector], even)
 
 
 def speed_edges(speeds: Array) -> Array:

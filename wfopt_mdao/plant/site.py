@@ -15,6 +15,14 @@ _QUARTER_SIDES = 256  # of the polygon that stands for a disc: it errs by 5e-6 o
 
 
 @dataclass(frozen=True)
+class Size:
+    """Of the largest turbine that a site must take, in m."""
+
+    diameter: float
+    tip_height: float
+
+
+@dataclass(frozen=True)
 class Disc:
     """A disc, in m. Boundaries treat it exactly, not as a polygon."""
 
@@ -60,6 +68,8 @@ class Site:
     user_crs: str | None = None  # the system that the site was given in, and that results go back to
     limits: tuple[Any, ...] = ()  # each a `FieldBoundary`
     unlimited: "Site | None" = field(default=None, repr=False)
+    # The size for which its setbacks were drawn, if they depend on one. Infinite in what they do not use.
+    drawn_for: Size | None = field(default=None, init=False, repr=False)
     area: Polygon | MultiPolygon = field(init=False, repr=False)
 
     def __post_init__(self) -> None:

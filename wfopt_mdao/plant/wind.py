@@ -38,6 +38,8 @@ class WindResource:
     grid: ResourceGrid | None = None  # how the wind differs from place to place
     # Makes the 1° rose from the data as given. `dataclasses.replace` clears it, so it cannot go stale.
     _refine: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
+    # Likewise, makes a smooth wind again with `interpolation="linear"`.
+    _linear: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         direction = finite_vector("direction", rose.compass(finite_vector("direction", self.direction)))
@@ -80,7 +82,7 @@ class WindResource:
         *,
         directions: int = FINE,
         speeds: ArrayLike = range(3, 26),
-        interpolation: str = "linear",
+        interpolation: str = "smooth",
         turbulence_intensity: ArrayLike = TURBULENCE,
         height: float | None = None,
         shear: float = 0.0,
@@ -106,7 +108,10 @@ class WindResource:
         intensity = rose.interpolate(sector, turbulence, count, interpolation).repeat(centres.size)
         wind = cls(*conditions, intensity, height, shear, tuple(notes), air_density=air_density)
         kept = {"speeds": centres, "turbulence_intensity": turbulence, "calm": calm}
-        return wind._refined_by(cls.from_sectors, sector, share, scale, shape, **kept)
+        again = partial(cls.from_sectors, sector, share, scale, shape, **kept, **wind._air)
+        if interpolation == "smooth":
+            assign(wind, _linear=partial(again, directions=count, interpolation="linear"))
+        return wind._refined_by(again, interpolation=_refining(interpolation))
 
     @classmethod
     def from_bins(
@@ -137,7 +142,14 @@ class WindResource:
         wind = table._rebinned(count, centres, interpolation)
         wind = replace(wind, notes=(*notes, *wind_tables.coarse_notes(np.unique(wind.direction).size)))
         if directions is not None and directions < FINE:
-            assign(wind, _refine=partial(table._rebinned, FINE, centres, "linear"))
+            assign(
+                wind,
+                _refine=partial(
+                    table._rebinned, FINE, centres, "smooth" if interpolation == "smooth" else "linear"
+                ),
+            )
+        if directions is not None and interpolation == "smooth":
+            assign(wind, _linear=partial(table._rebinned, count, centres, "linear"))
         return wind
 
     @classmethod
@@ -173,7 +185,9 @@ class WindResource:
         if speeds is not None:
             wind = wind._rebinned(None, centres, "nearest")
         return replace(wind, notes=(*notes, *wind_tables.coarse_notes(bins.size)))._refined_by(
-            cls.from_series, rows[0], rows[1], speeds=speeds, turbulence_intensity=rows[2]
+            partial(
+                cls.from_series, rows[0], rows[1], speeds=speeds, turbulence_intensity=rows[2], **wind._air
+            )
         )
 
     @classmethod
@@ -213,7 +227,7 @@ class WindResource:
         return cls.from_sectors(grid.direction, *grid.mean_climate, **options).with_grid(grid)
 
     def fine(self) -> "WindResource":
-        """The same climate on a 1° rose, interpolated linearly.
+        """The same climate on a 1° rose.
 
         A series, a single direction and a rose that is already that fine are returned as they are.
         """
@@ -221,18 +235,26 @@ class WindResource:
             return self._refine()
         return self if self._is_fine() else self._rebinned(FINE, None, "linear")
 
+    def linear(self) -> "WindResource":
+        """The wind as `interpolation="linear"` gives it, if it was refined smoothly."""
+        return self._linear() if self._linear else self
+
     def with_turbulence(self, table: TurbulenceTable) -> "WindResource":
         """The same wind with the table's intensity in each condition, and in each of its 1° rose."""
         wind = replace(self, turbulence_intensity=table.at(self.direction, self.speed))
         if self._refine is not None or not self._is_fine():
-            assign(wind, _refine=partial(self._fine_with_turbulence, table))
+            assign(wind, _refine=partial(_chained, self.fine, WindResource.with_turbulence, table))
+        if self._linear:
+            assign(wind, _linear=partial(_chained, self._linear, WindResource.with_turbulence, table))
         return wind
 
     def with_grid(self, grid: ResourceGrid) -> "WindResource":
         """The same wind, and the same 1° rose, differing from place to place as the grid says."""
         wind = replace(self, grid=grid)
         if self._refine is not None:
-            assign(wind, _refine=partial(self._fine_with_grid, grid))
+            assign(wind, _refine=partial(self._with_grid_by, self.fine, grid, _refining(grid.interpolation)))
+        if self._linear:
+            assign(wind, _linear=partial(self._with_grid_by, self._linear, grid, "linear"))
         return wind
 
     def turbulence_near(self, direction: Array, speed: Array) -> Array:
@@ -244,19 +266,14 @@ class WindResource:
         given = np.unique(self.direction)
         return self.is_series or given.size == 1 or rose.completed(given).size >= FINE
 
-    def _fine_with_turbulence(self, table: TurbulenceTable) -> "WindResource":
-        return self.fine().with_turbulence(table)
+    @staticmethod
+    def _with_grid_by(make: "Callable[[], WindResource]", grid: ResourceGrid, rule: str) -> "WindResource":
+        return make().with_grid(grid if grid.interpolation == rule else replace(grid, interpolation=rule))
 
-    def _fine_with_grid(self, grid: ResourceGrid) -> "WindResource":
-        linear = grid if grid.interpolation == "linear" else replace(grid, interpolation="linear")
-        return self.fine().with_grid(linear)
-
-    def _refined_by(
-        self, make: Callable[..., "WindResource"], *data: Array, **options: Any
-    ) -> "WindResource":
+    def _refined_by(self, make: Callable[..., "WindResource"], **options: Any) -> "WindResource":
         """Keep, for `fine`, the call that makes this wind again from its data on the 1° rose."""
         if np.unique(self.direction).size < FINE:
-            assign(self, _refine=partial(make, *data, directions=FINE, **options, **self._air))
+            assign(self, _refine=partial(make, directions=FINE, **options))
         return self
 
     @property
@@ -271,3 +288,12 @@ class WindResource:
         given = self.direction, self.speed, self.probability, self.turbulence_intensity
         conditions, turbulence = wind_tables.regridded(*given, count, centres, interpolation)
         return WindResource(*conditions, turbulence, **self._air, grid=self.grid)
+
+
+def _refining(interpolation: str) -> str:
+    """The rule for the 1° rose of a wind that was made by this one. It must leave no steps to hide behind."""
+    return "linear" if interpolation == "linear" else "smooth"
+
+
+def _chained(make: Callable[[], WindResource], change: Callable[..., WindResource], by: Any) -> WindResource:
+    return change(make(), by)

@@ -131,7 +131,7 @@ def weibull_grid(
     sector: Array, share: Array, scale: Array, shape: Array, count: int, centres: Array, interpolation: str
 ) -> Array:
     """The probabilities (count, speeds) of equal bins of direction, from those of sectors."""
-    if rose.is_coarser(count, sector):
+    if interpolation == "smooth" or rose.is_coarser(count, sector):
         mass = share[:, None] * rose.weibull_bins(scale, shape, centres)
         mass = rose.redistribute(sector, mass, count, interpolation)
     else:

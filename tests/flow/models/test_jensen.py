@@ -30,7 +30,9 @@ def test_iea_740_10(plant, mwh):
     places = read(f"ROWP_{plant}")["layouts"]["initial_layout"]["coordinates"]
     case = Case(
         turbine=Turbine(198, 119, *table, outside_table="hold"),
-        wind=WindResource.from_sectors(numbers(rose["wind_direction"]), *sectors, speeds=range(4, 26)),
+        wind=WindResource.from_sectors(
+            numbers(rose["wind_direction"]), *sectors, speeds=range(4, 26), interpolation="linear"
+        ),
         layout=Layout(numbers(places["x"]), numbers(places["y"])),
         wake=WakeSettings("jensen"),
     )

@@ -1,5 +1,7 @@
 """Where a point of the working system lies on the globe, and how far grid north is from true north."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -29,7 +31,9 @@ def test_convergence_of_the_european_grid_in_the_irish_sea():
     assert found.convergence == pytest.approx(-12, abs=0.5)
 
 
-def test_nothing_is_known_without_a_system_or_without_the_extra(monkeypatch):
+def test_nothing_is_known_without_a_system_and_only_utm_without_the_extra(monkeypatch):
     assert Frame().on_globe(0, 0) is None
     monkeypatch.setattr(coordinates, "find_spec", lambda name: None)
-    assert Frame("EPSG:32631").on_globe(5e5, 6e6) is None
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    assert Frame("EPSG:3035").on_globe(3.3e6, 3.5e6) is None
+    assert Frame("EPSG:32631").on_globe(5e5, 6e6).longitude == 3

@@ -70,10 +70,9 @@ def test_the_height_picks_among_a_masts_columns(load, height, direction, speed):
 
 
 def test_a_masts_columns_are_not_guessed(refusal):
-    assert "or set wind.height" in refusal({"wind.csv": MAST})
     assert "both 'Spd80m' and 'Spd100m'" in refusal({"wind.csv": MAST}, wind="{file: wind.csv, height: 90}")
     unknown = {"wind.csv": "time,MeanDir,MeanWindSpeed,ws80\n1,10,7,6\n"}
-    assert refusal(unknown, wind="{file: wind.csv, height: 80}").endswith("could be speed; keep one")
+    assert refusal(unknown, wind="{file: wind.csv, height: 80}").endswith("columns: {speed: MeanWindSpeed}")
 
 
 def test_a_loggers_pressure_is_no_probability(load):

@@ -229,7 +229,7 @@ def test_each_form_gives_the_tables_values(tmp_path, kind, form):
     ("cell", "message"),
     [
         ("03. Mai", "turned it into a date"),
-        ("4-5", "is not a number"),
+        ("5-4", "is not a number"),
         ("1_0", "is not a number"),
         ("5 kg", "is not a number"),
         (datetime(2024, 5, 3), "turned it into a date"),

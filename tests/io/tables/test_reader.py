@@ -55,7 +55,7 @@ def test_a_table_reads_the_same_however_it_was_saved(load, content):
         ("layout.csv", "x,y,name\n0,0,A\n500,0,B\n0,0,C\n", ": turbines A and C stand on one spot"),
         ("layout.csv", "name,x,y\nA,0,9\nB,500,9\nTotal,500,18\n", ", line 4: the last row is a summary"),
         ("layout.csv", b"PK\x03\x04", ": is a workbook"),
-        ("turbine.csv", "ws,power,ct\n4,1,1\n", ", line 1, column power: the header gives no unit"),
+        ("turbine.csv", "ws,power,ct\n4,1,1\n", ", column power: the header gives no unit"),
         ("turbine.csv", "ws,power (hp),ct\n4,1,1\n", ", line 1, column power (hp): unknown unit 'hp'"),
         ("turbine.csv", "ws,power_kw,ct\n4,0,1\n12,2e6,1\n", ", column power_kw: the power coefficient"),
         ("turbine.csv", "ws,power_kw,ct\n4,0,1\n12,2,1\n", ", column power_kw: the power coefficient"),
@@ -103,7 +103,7 @@ def test_gaps_in_a_series_are_dropped_and_counted(load):
         ("layout.csv", "Old\nx,y\n0,0\n\nNew\nx,y\n500,0\n", "2 titled blocks ('Old', 'New'), where one"),
         ("wind.csv", "dir,ws,f\n0,8,25%\n90,8,0.5\n", "line 3, column probability: '0.5' has no unit"),
         ("wind.csv", "dir,ws,f\nN,8,0.5\nO,8,0.5\n", "line 3, column direction: 'O' may mean east or west"),
-        ("wind.csv", "dir,mean speed,f\n0,8,1\n", "no column 'weibull_a'"),
+        ("wind.csv", "dir,mean speed,f\n0,8,1\n", "among the headers 'dir', 'mean speed', 'f'"),
     ],
 )
 def test_what_is_ambiguous_is_refused(refusal, name, content, message):
@@ -125,7 +125,7 @@ def test_layouts_that_invite_a_misread(load, content, x, note):
     case = load({"layout.csv": content})
     assert case.layout.x.tolist() == x
     found = [each for each in case.notes if each.startswith("layout.csv")]
-    assert note in found[0] if note else not found
+    assert note in " ".join(found) if note else not found
 
 
 @pytest.mark.parametrize("points", ["NO O ZW W", "NO O SW W", "NE E SO O", "NØ Ø SV V"])

@@ -146,13 +146,21 @@ def deficit(name, **growth):
         (deficit("Jensen", k_a=0.07), {"k": 0.07}),
         (deficit("Jensen", k_a=0.004, k_b=0.4705), {"k": "turbulence"}),
         (deficit("Bastankhah2014", k_a=0.004, k_b=0.38), {"k": 0.004 + 0.38 * 0.08}),
-        (deficit("Bastankhah2014", k_b=0.1), {"k": 0.04 + 0.1 * 0.08}),
+        (deficit("Bastankhah2014", k_b=0.2), {"k": 0.04 + 0.2 * 0.08}),
+        (deficit("Bastankhah2014", k_a=0, k_b=0.1), {"k": 0.1}),
+        (deficit("Bastankhah2014", k_a=0.1, k_b=0), {"k": 0.1}),
+        (deficit("Bastankhah2016", k_a=0.38, k_b=0.004), {"kb": 0.004, "ka": 0.38}),
         (deficit("Bastankhah2016", k_a=0.005, k_b=0.3), {"kb": 0.005, "ka": 0.3}),
         (deficit("SuperGaussian", k_a=0.006, k_b=0.2), {"b_s": 0.006, "a_s": 0.2}),
     ],
 )
-def test_wakes_grow_by_k_a_plus_k_b_times_turbulence(tmp_path, analysis, parameters):
+def test_k_a_and_k_b_are_told_apart_by_their_sizes(tmp_path, analysis, parameters):
     assert load_system(tmp_path, analysis=analysis).wake.parameters == pytest.approx(parameters)
+
+
+def test_a_foreign_file_is_told_which_reading_it_got(tmp_path):
+    assert noted(load_system(tmp_path, analysis=deficit("Jensen", k_a=0, k_b=0.04)), "as FOXES and WIFA")
+    assert noted(load_system(tmp_path, analysis=deficit("Jensen", k_a=0.04)), "as windIO's schema")
 
 
 def test_the_other_settings_of_the_analysis(tmp_path):
@@ -178,9 +186,8 @@ def test_the_other_settings_of_the_analysis(tmp_path):
     ("analysis", "cause", "remedy"),
     [
         (deficit("FUGA"), "'FUGA' is not modelled", "model: jensen"),
-        (deficit("Jensen", k_a=0.38, k_b=0.004), "are k_a and k_b swapped", "k: 0.05"),
-        (deficit("Jensen", k_a=0, k_b=0.04), "are k_a and k_b swapped", "k: 0.05"),
-        (deficit("Jensen", k_a=0.01, k_b=0.3), "k_b, growth by a turbulence that varies", "k: 0.05"),
+        (deficit("Jensen", k_a=0.38, k_b=0.4), "correct k_a and k_b", "k: 0.05"),
+        (deficit("Jensen", k_a=0.01, k_b=0.3), "growth by a turbulence that varies", "k: 0.05"),
     ],
 )
 def test_a_wake_that_is_refused_runs_with_the_remedy(tmp_path, analysis, cause, remedy):

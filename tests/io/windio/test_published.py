@@ -22,7 +22,11 @@ def started(folder, system, lines):
 @needs_iea740
 @pytest.mark.parametrize(("plant", "gwh"), [("Irregular", 3429.63), ("Regular", 3385.51)])
 def test_iea740_gives_the_published_aep(tmp_path, plant, gwh):
-    case = started(tmp_path, IEA740 / f"ROWP_{plant}_System.yaml", "turbine: {outside_table: hold}")
+    case = started(
+        tmp_path,
+        IEA740 / f"ROWP_{plant}_System.yaml",
+        "turbine: {outside_table: hold}\nwind: {interpolation: linear}",
+    )
     assert energy_breakdown(case).net / 1e9 == pytest.approx(gwh, abs=0.005)
     assert noted(case, "not used: wind_farm.turbines.tilt")
     assert noted(case, "only with economics", "electrical_substations")
@@ -54,7 +58,7 @@ def test_each_example_system_runs_or_names_the_feature(system):
 def test_the_refused_example_runs_once_a_case_mends_it(tmp_path):
     system = EXAMPLES / "wind_energy_system/flow_example_timeseries.yaml"
     case = started(tmp_path, system, "wind: {turbulence_intensity: 0.1}")
-    assert case.wake.parameters == {"k": pytest.approx(0.04 + 0.1 * 0.1), "ceps": 0.23}
+    assert case.wake.parameters == {"k": 0.1, "ceps": 0.23}
     for feature in ("STF2005", "SelfSimilarityDeficit2020", "z0", "n_x_grid_points", "model_outputs"):
         assert noted(case, feature)
 

@@ -1,3 +1,4 @@
+import re
 from dataclasses import asdict, replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -187,8 +188,13 @@ def test_wake_settings_come_back(tmp_path, case, wake, standard):
 def test_an_edit_of_the_standard_keys_wins(tmp_path, case):
     written(tmp_path, case, validate=False)
     path = tmp_path / "plant.windio.yaml"
-    path.write_text(path.read_text().replace("k_a: 0.05", "k_a: 0.08"))
-    assert (edited := load_case(path)).wake.parameters == {"k": 0.08} and noted(edited, "wake is ignored")
+    text = path.read_text()
+    assert "k_a: 0.0" in text  # FOXES and WIFA take k_b for the constant
+    path.write_text(text := text.replace("k_b: 0.05", "k_b: 0.2"))
+    assert (edited := load_case(path)).wake.parameters == {"k": 0.2} and noted(edited, "wake is ignored")
+    earlier = re.sub(r"k_a: 0\.0\b", "k_a: 0.2", text.replace("k_b: 0.2", "k_b: 0.0"))
+    path.write_text(re.sub(r" *turbulence_factor: k_a\n", "", earlier))
+    assert load_case(path).wake.parameters == {"k": 0.2}
 
 
 def test_a_result_gives_the_layout_the_cables_and_a_note_of_its_yaw(tmp_path, case):

@@ -46,7 +46,7 @@ def _farms(top: Node) -> list[Farm]:
 def _typed(farm: Farm, place: Placer, types: Mapping[str, Turbine]) -> Layout:
     """With the file's hub heights and the case's types of the same names. A lone other type is left out."""
     theirs: dict[str, Turbine] = {}
-    if farm.farm.first("turbines", "turbine_types"):
+    if farm.farm.first("turbines", "turbine", "turbine_types"):
         farm.read_types(theirs, [])  # its notes are on curves, which are not used
     if len(theirs) < 2 and not theirs.keys() & types.keys():
         place.notes.extend(

@@ -1,4 +1,4 @@
-"""A case that starts from a windIO system or a Task 37 layout, and may override any part of it."""
+"""A case that starts from another tool's file, and may override any part of it."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.case_parts import CaseParts, Rewritten
+from wfopt_mdao.io.imported.floris import FlorisInput
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.imported.task37 import Study
-from wfopt_mdao.io.imported.wind import imported_wind
-from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.site.section import SiteInput, listed_shapes
 from wfopt_mdao.io.terrain.section import TERRAIN_KEYS, apply_terrain, no_data_mark
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.turbines.section import read_turbine, read_types
+from wfopt_mdao.io.wind.section import read_wind
 from wfopt_mdao.io.windio.extension import TURBINE_SETTINGS
 from wfopt_mdao.io.windio.system import System
 from wfopt_mdao.plant.lattice import require_area, require_turbines
@@ -28,19 +29,21 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, whole_number
 from wfopt_mdao.plant.wind import WindResource
 
+_KINDS = {"windio": System, "iea37": Study, "floris": FlorisInput}
 _OF_ONE_TYPE = ("diameter", "hub_height", "name")
 
 
 def open_plant(kind: str, path: Path, notes: list[str]) -> Plant:
-    return (System if kind == "windio" else Study)(path, notes)
+    return _KINDS[kind](path, notes)
 
 
 def named_plant(top: Section, notes: list[str]) -> Plant:
-    """The file that the key `windio` or `iea37` names."""
-    if "iea37" in top:
-        if "windio" in top:
-            raise top.error("a case starts from windio or from iea37, not both", "iea37")
-        return Study(top.file("iea37"), notes)
+    """The file that the key `windio`, `iea37` or `floris` names."""
+    kind, *others = top.given(*_KINDS)
+    if others:
+        raise top.error(f"a case starts from {kind} or from {others[0]}, not both", others[0])
+    if kind != "windio":
+        return open_plant(kind, top.file(kind), notes)
     if not isinstance(top["windio"], dict):
         return System(top.file("windio"), notes)
     section = top.section("windio", ("file", "layout", "fixed"))
@@ -68,7 +71,7 @@ class ImportedParts(CaseParts):
         named = self.top.section("turbines").with_text_keys()
         changed = [name for name in named.values if name in self._given and _only_settings(named, name)]
         self.rewrite("turbines", {name: value for name, value in named.values.items() if name not in changed})
-        types = read_types(self.top, self.notes)
+        types = read_types(self.top, self.notes, self.density)
         types |= {name: _changed(self._given[name], named, name) for name in changed}
         self._given = {name: types.get(name, turbine) for name, turbine in self._given.items()}
         own = {name: self._given[name] for name in self._plant.own_types() or self._given}
@@ -86,7 +89,7 @@ class ImportedParts(CaseParts):
                 )
             if len(own) > 1:
                 self.notes.append(f"the case's turbine takes the place of all {len(own)} types")
-            own = dict.fromkeys(own, read_turbine(self.top, self._given | types, self.notes))
+            own = dict.fromkeys(own, read_turbine(self.top, self._given | types, self.notes, self.density))
         self._own = own
         mixed = {turbine.name: turbine for turbine in own.values()} if len(set(own.values())) > 1 else {}
         return next(iter(own.values())), types | mixed
@@ -129,26 +132,27 @@ class ImportedParts(CaseParts):
     def fixed(self, frame: Frame, ours: Turbine, types: dict[str, Turbine]) -> dict[str, Layout]:
         return self._plant.fixed(frame, self._crs, self._given) | super().fixed(frame, ours, types)
 
-    def wind(self, frame: Frame, types: Collection[Turbine]) -> WindResource:
+    def wind(self, frame: Frame, types: Collection[Turbine], place: GlobePoint | None) -> WindResource:
         own = self.top.section("wind")
         if "file" in own:  # its height, shear and turbulence belong to its data
-            return super().wind(frame, types)
+            return super().wind(frame, types, place)
         hub_height = float(np.mean([each.hub_height for each in self._own.values()]))
         data = self._plant.wind(hub_height, own.whole())
         if data.grid and self._crs and self._crs != frame.crs:
-            raise data.source.error(f"a grid cannot be brought into the case's system, {frame.crs}")
-        return imported_wind(data, self.top, types, self.notes)
+            with data.located():
+                raise InputError(f"a grid cannot be brought into the case's system, {frame.crs}")
+        return read_wind(self.top, types, self.notes, place, data)
 
     def terrain(
-        self, frame: Frame, site: Site | None, layout: Layout | None
+        self, frame: Frame, site: Site | None, layout: Layout | None, fixed: Collection[Layout]
     ) -> tuple[Terrain | None, Site | None]:
         top, costs = self.top, self.top.section("economics")
         if "file" in top.section("terrain") or ("depth" in costs and "terrain" not in top):
-            return super().terrain(frame, site, layout)
+            return super().terrain(frame, site, layout, fixed)
         own = top.section("terrain", ("file", *TERRAIN_KEYS))
         try:
             if (terrain := self._plant.terrain(frame, self._crs, no_data_mark(own))) is None:
-                return super().terrain(frame, site, layout)
+                return super().terrain(frame, site, layout, fixed)
             with located(self._plant.path, "site"):
                 if site:
                     require_area(terrain.extent, "terrain", site.area)

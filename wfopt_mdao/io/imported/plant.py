@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
+from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine

@@ -9,10 +9,10 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.imported.plant import Plant
-from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.turbines.table import check_power
+from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.windio.nodes import Node, load
 from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.layout import Layout

@@ -10,16 +10,21 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.extras import require
+from wfopt_mdao.io.maps.utm import utm_degrees
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array, InputError
 
 WGS84 = "EPSG:4326"
 _EPSG = re.compile(r"(?:(?:urn:ogc:def:crs:)?EPSG:(?:[\d.]*:)?)?(\d+)", re.IGNORECASE)
 _UTM = re.compile(r"EPSG:(32[67](0[1-9]|[1-5]\d|60)|258(2[89]|3[0-7]))")  # on WGS 84 and on ETRS89
-_NOT_METRES = re.compile(r"(CRS:?(83|27)|\D4[0-3]\d\d|\D(4979|3857|3395|900913))$")  # degrees, or Mercator
+# Degrees, or Mercator. A few codes among those of degrees are of map projections.
+_NOT_METRES = re.compile(
+    r"(CRS:?(83|27)|\D(?!40(26|3[78]|4[89]|5[016-9]|6[0-3]|71|8[23]|9[3-9])|4100|4217|439\d)4[0-3]\d\d"
+    r"|\D(4979|3857|3395|900913))$"
+)
 _STRETCH = 5e-3  # the most by which a working system may distort lengths; national grids stay within it
 _COARSE = 2.5  # m: a change of datum that is less accurate gets a note
-_STEP = 1e-3  # degrees along the meridian, to find its bearing
+_STEP = 100.0  # m along each axis, to find the meridian
 
 
 def looks_like_degrees(points: Array) -> bool:
@@ -106,19 +111,32 @@ class Frame:
         return transform(points, crs, self.crs, notes)
 
     def on_globe(self, x: float, y: float) -> "GlobePoint | None":
-        """Where a point of the working system lies. None without a system, or without the extra `gis`."""
-        if self.crs is None or not find_spec("pyproj"):
+        """Where a point of the working system lies, if that can be told."""
+        points = np.array([x, y]) + _STEP * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+        if (degrees := to_globe(points, self.crs)) is None:
             return None
-        here = transform(np.array([[x, y]], dtype=float), self.crs, WGS84, [])
-        south, north = transform(here + np.array([[0, -_STEP], [0, _STEP]]), WGS84, self.crs, [])
-        longitude, latitude = here[0].tolist()
-        return GlobePoint(longitude, latitude, -float(np.degrees(np.arctan2(*(north - south)))))
+        by_x, by_y = (degrees[1:3, 0] - degrees[3:, 0] + 180) % 360 - 180  # true north keeps the longitude
+        return GlobePoint(
+            float(degrees[0, 0]), float(degrees[0, 1]), float(np.degrees(np.arctan2(by_y, by_x)))
+        )
+
+
+def to_globe(points: Array, crs: str | None) -> Array | None:
+    """Longitude and latitude. None without a system, off the globe, or beyond UTM without the extra `gis`."""
+    if crs and _is_in_zone(crs, points):  # spares the import of pyproj
+        return utm_degrees(points, int(crs[5:]))
+    try:
+        return transform(points, crs, WGS84, []) if crs else None
+    except InputError:
+        return None
 
 
 def transform(points: Array, source: str, target: str, notes: list[str]) -> Array:
     """Points (P, 2) in another system. East comes first in both, whatever order the systems define."""
     if source == target or not len(points):
         return points
+    if target == WGS84 and not find_spec("pyproj") and _is_in_zone(source, points):
+        return utm_degrees(points, int(source[5:]))
     if _system(source).is_geographic and (wrong := (np.abs(points) > [360, 90]).any(axis=1)).any():
         x, y = points[wrong.argmax()]
         raise InputError(f"({x:.9g}, {y:.9g}) is not a longitude and a latitude, as {_title(source)} needs")
@@ -134,6 +152,10 @@ def transform(points: Array, source: str, target: str, notes: list[str]) -> Arra
         if (note := f"the change of datum from {_title(source)} to {_title(target)} {within}") not in notes:
             notes.append(note)
     return result
+
+
+def _is_in_zone(crs: str, points: Array) -> bool:
+    return bool(_UTM.fullmatch(crs) and np.all(np.abs(points - [5e5, 5e6]) < [6e5, 5.1e6]))
 
 
 def _last_accuracy(change: Any) -> float:

@@ -1,6 +1,5 @@
 """What every kind of GIS file is read into."""
 
-import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,12 +40,3 @@ def simple_parts(geometry: shapely.Geometry | None) -> list[shapely.Geometry]:
 
 def geometries(parts: list[shapely.Geometry]) -> NDArray[np.object_]:
     return np.array(parts, dtype=object)
-
-
-def comparable(value: object) -> float | str:
-    """A property's value without what formats disagree on: letter case, and numbers or yes held as text."""
-    text = str(value).strip().casefold()
-    try:
-        return float({"true": "1", "yes": "1", "false": "0", "no": "0"}.get(text, text))
-    except ValueError:
-        return unicodedata.normalize("NFKC", text)

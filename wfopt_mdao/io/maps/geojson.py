@@ -13,6 +13,7 @@ from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 LAYOUT_FORMAT_VERSION = 1  # of the layout.geojson that a run writes
+_HIGHEST = 9_000  # m; no ground lies higher or lower
 _KINDS = ("Point", "LineString", "Polygon")
 
 
@@ -57,6 +58,17 @@ def vertices(corners: Any, least: int = 3) -> Array:
         raise InputError(
             f"{what.get(least, 'an outline is a list of three or more [x, y] corners')}, in numbers"
         )
+    return points
+
+
+def typed_vertices(corners: Any) -> Array:
+    """As `vertices`, for an outline in YAML, where a decimal comma makes two numbers of one."""
+    points = vertices(corners)
+    is_height = all(
+        len(each) == 3 and isinstance(each[2], int | float) and abs(each[2]) < _HIGHEST for each in corners
+    )
+    for corner in (each for each in corners if len(each) > 2 and not is_height):
+        raise InputError(f"the corner {corner} has {len(corner)} numbers; write [x, y], with decimal points")
     return points
 
 

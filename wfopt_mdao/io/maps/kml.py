@@ -30,10 +30,19 @@ def read_kml(path: Path, folder: str | None, notes: list[str]) -> Layer:
     if any(scope.find(".//{*}NetworkLink") is not None for scope in scopes):
         raise FileError(path, "NetworkLink", "links are not followed; save what it links to as a file")
     marks = dict.fromkeys(mark for scope in scopes for mark in scope.iterfind(".//{*}Placemark"))
+    homes = {
+        mark: _name(each) for each in root.iterfind(".//{*}Folder") for mark in each.iterfind("{*}Placemark")
+    }
     features = []
     for index, mark in enumerate(marks, start=1):
         with located(path, place := f"placemark {index}" + (f" ({_name(mark)})" if _name(mark) else "")):
-            features.append(Feature(place, _properties(mark), _parts(mark)))
+            features.append(
+                Feature(
+                    place,
+                    ({"folder": homes[mark]} if mark in homes else {}) | _properties(mark),
+                    _parts(mark),
+                )
+            )
     return Layer(features, WGS84)
 
 

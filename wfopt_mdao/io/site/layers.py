@@ -1,5 +1,6 @@
 """A site's GIS layers, as shapes that are included or excluded."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,15 +12,20 @@ from wfopt_mdao.geometry.polygons.repair import repair
 from wfopt_mdao.geometry.polygons.setback import narrowed, surroundings, widened
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.features import Feature, geometries
-from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source, listed
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, SUFFIXES, Source
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.site.setbacks import Size, setback_m
-from wfopt_mdao.io.text import FileError, located
-from wfopt_mdao.plant.site import Shape
+from wfopt_mdao.io.site.setbacks import setback_m
+from wfopt_mdao.io.tables.filters import listed
+from wfopt_mdao.io.text import FileError, located, suffix_of
+from wfopt_mdao.plant.site import Shape, Size
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 ROLES = ("include", "exclude")
 LAYER_KEYS = (*SOURCE_KEYS, "role", "setback", "binds")
+FAR_OFF = 100e3  # m; what lies so far from the site is in other coordinates, or has lost a digit
+_EXCLUDING = re.compile(
+    r"(?i)exclu|no[ _-]?(go|build)|keep[ _-]?out|restrict|prohibit|forbid|avoid|off[ _-]?limits|ausschlu|tabu"
+)
 
 
 def binds_rotor(section: Section, default: bool = False) -> bool:
@@ -44,6 +50,8 @@ class SiteLayer:
     @classmethod
     def read(cls, section: Section, source: Source, rotor: bool, notes: list[str]) -> "SiteLayer":
         layer = source.read(notes)
+        if suffix_of(source.path) in SUFFIXES:
+            source.refuse_keys("a GIS layer", ("columns", "units"))
         features = [feature for feature in layer.features for _ in feature.parts]
         parts = geometries([part for feature in layer.features for part in feature.parts])
         if not np.isfinite(shapely.get_coordinates(parts)).all():
@@ -58,6 +66,13 @@ class SiteLayer:
     @property
     def includes(self) -> bool:
         return "include" in self.roles
+
+    @property
+    def setbacks_given(self) -> list[object]:
+        """As they are written."""
+        if "setback" in self.section:
+            return [self.section["setback"]]
+        return list({str(given) for each in self.features if isinstance(given := each.get("setback"), str)})
 
     @cached_property
     def points(self) -> Array:
@@ -83,11 +98,9 @@ class SiteLayer:
                     cause += " for a strip along it, or save it as a polygon for the ground inside it"
                 raise FileError(self.source.path, self.features[row].place, cause)
             if near is not None:
-                matters = shapely.distance(shapely.envelope(parts), near) <= setbacks + clearance
-                if not matters.any():
-                    notes.append(
-                        f"{self.source.title}: all that it excludes is far from the site; check its crs"
-                    )
+                gaps = shapely.distance(shapely.envelope(parts), near) - setbacks - clearance
+                matters = gaps <= 0
+                self._check_gaps(gaps, rows, notes)
                 rows, parts, setbacks = rows[matters], parts[matters], setbacks[matters]
             self._repair(parts, rows, notes)
             shapes: list[Shape] = []
@@ -104,6 +117,22 @@ class SiteLayer:
                 margin = f", with a margin of {least:g} m" if least else ""
                 raise InputError(f"nothing is left of what it includes{margin}")
         return shapes
+
+    def _check_gaps(self, gaps: Array, rows: NDArray, notes: list[str]) -> None:
+        """A national layer reaches far. One that is all far off, or has a few strays, is likely wrong."""
+        if np.nanmin(gaps, initial=np.inf) > 10 * FAR_OFF and np.isfinite(gaps).any():
+            raise InputError(
+                f"all that it excludes is far from the site, {np.nanmin(gaps) / 1e3:,.0f} km or more; "
+                f"check its crs"
+            )
+        if not (gaps <= 0).any():
+            notes.append(f"{self.source.title}: all that it excludes is far from the site; check its crs")
+        elif 0 < (strays := rows[gaps > FAR_OFF]).size <= max(3, rows.size // 100):
+            places = listed(self.features[row].place for row in strays)
+            notes.append(
+                f"{self.source.title}: over {FAR_OFF / 1e3:g} km from the site, so excluding nothing: "
+                f"{places}"
+            )
 
     def _setbacks(self, rows: NDArray, size: Size) -> Array:
         """In m: the layer's, or else each feature's own."""
@@ -134,6 +163,30 @@ def _note_unread_setbacks(source: Source, features: list[Feature], notes: list[s
         notes.append(f"{source.title}: only a property named setback is applied, not {listed(alike)}")
 
 
+def _refuse_unmarked_exclusions(source: Source, features: list[Feature]) -> None:
+    """Without roles, all is included. That is no sound reading of a name such as "No-go", or of an island."""
+    distinct = list({feature.place: feature for feature in features}.values())
+    shapes = geometries([shapely.make_valid(shapely.GeometryCollection(each.parts)) for each in distinct])
+    inner, outer = shapely.STRtree(shapes).query(shapes, "covered_by")
+    covered = set(inner[shapely.area(shapes[inner]) < shapely.area(shapes[outer])].tolist())
+    for index, feature in enumerate(distinct):
+        named = _EXCLUDING.search(
+            " ".join(str(feature.get(key)) for key in ("name", "folder", "type", "layer", "kind"))
+        )
+        if named or (index in covered and shapes[index].area):
+            picked = (
+                f", filter: {{name: {feature.get('name')!r}}}" if feature.get("name") else ", filter: {...}"
+            )
+            remedy = (
+                f"list the file under site.layers once for each role, "
+                f"as in {{file: {source.path.name}, role: exclude{picked}}}"
+            )
+            sign = (
+                "its name suggests an exclusion" if named else "it lies within another, as an exclusion would"
+            )
+            raise FileError(source.path, feature.place, f"{sign}, but no feature has a role; {remedy}")
+
+
 def _roles(section: Section, source: Source, features: list[Feature], notes: list[str]) -> list[str]:
     """The layer's role, or else each feature's own."""
     own = [str(feature.get("role") or "").strip().lower() for feature in features]
@@ -151,6 +204,7 @@ def _roles(section: Section, source: Source, features: list[Feature], notes: lis
                 f"no feature of {source.title} has a role; add role: include or role: exclude"
             )
         if (count := len({feature.place for feature in features})) > 1:
+            _refuse_unmarked_exclusions(source, features)
             notes.append(f"{source.title}: no feature has a role, so all {count} are included")
         return ["include"] * len(features)
     for feature, role in zip(features, own, strict=True):

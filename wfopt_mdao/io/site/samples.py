@@ -46,7 +46,7 @@ class Samples:
         given, infeasible = read_positions(source, (FEASIBLE,), notes), None
         note_unused(source.path, given.table.unused, notes)
         if "infeasible" in section:
-            infeasible = read_positions(Source(section.file("infeasible"), crs=source.crs), (), notes)
+            infeasible = read_positions(Source.of(section, "infeasible"), (), notes)
         return cls(section, given, infeasible)
 
     def learn(self, frame: Frame, notes: list[str]) -> "Svdd":

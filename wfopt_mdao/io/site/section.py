@@ -20,18 +20,19 @@ from wfopt_mdao.io.maps.coordinates import (
     transform,
 )
 from wfopt_mdao.io.maps.features import geometries
-from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.maps.geojson import typed_vertices
 from wfopt_mdao.io.maps.source import Source, read_crs
 from wfopt_mdao.io.sections import Section, entries
-from wfopt_mdao.io.site.layers import LAYER_KEYS, ROLES, SiteLayer, binds_rotor
+from wfopt_mdao.io.site.layers import FAR_OFF, LAYER_KEYS, ROLES, SiteLayer, binds_rotor
 from wfopt_mdao.io.site.samples import SAMPLE_KEYS, Samples, is_saved, read_saved
-from wfopt_mdao.io.site.setbacks import Size
+from wfopt_mdao.io.site.setbacks import setback_m
 from wfopt_mdao.io.site.tree import read_tree
+from wfopt_mdao.io.tables.reader import TABLE_KEYS
 from wfopt_mdao.io.text import located
-from wfopt_mdao.plant.site import Disc, Shape, Site
+from wfopt_mdao.plant.site import Disc, Shape, Site, Size
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
-_KEYS = ("file", "layer", "filter", *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
+_KEYS = ("file", "layer", *TABLE_KEYS, *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
 _WIDEST = 1e6  # m; no one projection serves a wider site
 _NAME_THE_CRS = f"if so, add crs: {WGS84} to the site"
 
@@ -44,7 +45,7 @@ class SiteInput:
         self._notes, self._crs, self._rotor = notes, read_crs(section), binds_rotor(section)
         self._inline = {role: list(self._written(role)) for role in ROLES}
         # The site's crs, unlike a layer's, does not override the file's own.
-        has_file = section.given("file", "layer", "filter")
+        has_file = section.given("file", "layer", *TABLE_KEYS)
         sources = [(section, replace(Source.of(section), crs=None))] if has_file else []
         sources += [(each, Source.of(each)) for each in entries(section, "layers", LAYER_KEYS)]
         self._layers = [SiteLayer.read(each, source, self._rotor, notes) for each, source in sources]
@@ -62,6 +63,7 @@ class SiteInput:
 
     def site(self, size: Size) -> Site:
         section, frame, notes = self._section, self.frame, self._notes
+        self._size = size
         models = self._saved + [samples.learn(frame, notes) for samples in self._samples]
         include = self._placed("include", size) + self._parcels(size)
         for layer in self._layers:
@@ -75,6 +77,7 @@ class SiteInput:
                     f"the site is {span / 1e3:,.0f} km wide; are all its parts in the crs given?"
                 )
             exclude = self._placed("exclude", size)
+            self._check_reach(exclude, site)
             for layer in self._layers:
                 exclude += layer.shapes("exclude", frame, size, site.area.envelope, notes)
             site = replace(site, exclude=exclude) if exclude else site
@@ -87,6 +90,49 @@ class SiteInput:
 
         with section.located("learned"):
             return limited(site, models)
+
+    @property
+    def drawn_for(self) -> Size | None:
+        """The size for which `site` drew it. Infinite in what no margin depends on, and None if none does."""
+        written = [given for layer in self._layers for given in layer.setbacks_given]
+
+        def grows(diameter: float, tip_height: float) -> bool:
+            return any(
+                setback_m(each, Size(diameter, tip_height)) > setback_m(each, Size(1, 1)) for each in written
+            )
+
+        by_rotor = self._rotor or self._tree or any(layer.rotor for layer in self._layers) or grows(1e9, 1)
+        size = Size(
+            self._size.diameter if by_rotor else np.inf, self._size.tip_height if grows(1, 1e9) else np.inf
+        )
+        return size if np.isfinite([size.diameter, size.tip_height]).any() else None
+
+    def _check_reach(self, exclude: list[Shape], site: Site) -> None:
+        """An exclusion that was typed into the case was meant to exclude something."""
+        for shape in exclude:
+            outline = (
+                shapely.Point(shape.x, shape.y)
+                if isinstance(shape, Disc)
+                else getattr(shape, "envelope", None)
+            )
+            if outline is None:
+                continue
+            radius, (x, y) = getattr(shape, "radius", 0), outline.centroid.coords[0]
+            gap, span = (
+                site.area.envelope.distance(outline) - radius,
+                np.hypot(*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0)),
+            )
+            what = f"the exclusion at ({x:.9g}, {y:.9g})"
+            if gap > FAR_OFF:
+                cause = (
+                    f"{what} is {gap / 1e3:,.0f} km from the site; is it in another system, "
+                    f"or has it lost a digit?"
+                )
+                raise self._section.error(cause, "exclude")
+            if gap > 0:
+                self._notes.append(f"{what} is {gap:,.0f} m from the site, and excludes nothing")
+            elif span > 10 * FAR_OFF:
+                self._notes.append(f"{what} is {span / 1e3:,.0f} km wide; has a corner lost a digit?")
 
     def _written(self, role: str) -> Iterator[Array | Disc]:
         """The outlines and discs in the case file, in their own coordinates."""
@@ -106,7 +152,7 @@ class SiteInput:
                 yield read_disc(section.child(role, item, ("circle",)))
                 continue
             try:
-                ring = vertices(item)
+                ring = typed_vertices(item)
                 if role == "include" and not self._crs:
                     refuse_degrees(ring, _NAME_THE_CRS)
             except InputError as error:

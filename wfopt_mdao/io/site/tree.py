@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt_mdao.geometry.regions.tree_nodes import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.io.maps.coordinates import crs_name, is_geographic, refuse_degrees
-from wfopt_mdao.io.maps.geojson import vertices
+from wfopt_mdao.io.maps.geojson import typed_vertices
 from wfopt_mdao.io.maps.source import read_crs
 from wfopt_mdao.io.sections import Section, entries, read_sections, switch
 from wfopt_mdao.plant.validation import Array, finite_vector, number, whole_number
@@ -56,7 +56,7 @@ def _nodes(parent: Section, key: str, origin: Array, unit: float, rotor: bool) -
         flag = switch(section, _FLAG, rotor)
         if "polygon" in section:
             with section.located("polygon"):
-                corners = origin + unit * vertices(section["polygon"])
+                corners = origin + unit * typed_vertices(section["polygon"])
                 if key == "parcels":
                     refuse_degrees(corners)
                 nodes += decompose(corners, rotor=flag, children=children)

@@ -11,6 +11,9 @@ _SUFFIX = re.compile(r"(?<=[\d.,])\s?([^\d\s.,]\D{0,11})$")
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
 _LOOKALIKES = str.maketrans("０１２３４５６７８９．，－％−–", "0123456789.,-%--")
+_RANGE = re.compile(r"[(\[]?\s*(\d[\d.,]*?)\s*°?\s*(?:-|–|to|\.\.|, |;)\s*(\d[\d.,]*)\s*([^\d)\]]*)[)\]]?")
+_PART = r"(\d+(?:[.,]\d+)?)"
+_SEXAGESIMAL = re.compile(rf"(-?){_PART}(?:[°º˚d: ]+(?:{_PART}(?:['′’´m: ]+(?:{_PART}[\"″”'′’´]*)?)?)?)?")
 OTHER = {".": ",", ",": "."}
 
 
@@ -61,6 +64,28 @@ def parse_simple(cell: str, mark: str) -> float:
         return math.nan if "_" in cell else float(cell)
     except ValueError:
         return math.nan
+
+
+def range_ends(cell: str) -> tuple[float, float, str] | None:
+    """The two ends of a bin such as `345-15` or `3.5 to 4.5 m/s`, and its unit."""
+    if not (found := _RANGE.fullmatch(cell)):
+        return None
+    low, high = (parse_simple(end.replace(",", "."), ".") for end in found.group(1, 2))
+    return low, high, found[3].strip()
+
+
+def globe_degrees(cell: str, hemispheres: str) -> float:
+    """From degrees, minutes and seconds, or NaN. `hemispheres` is the positive one, then the negative."""
+    text = cell.translate(_LOOKALIKES).strip()
+    letters = [letter for letter in (text[:1], text[-1:]) if letter and letter.upper() in hemispheres]
+    found = _SEXAGESIMAL.fullmatch(text.strip(hemispheres + hemispheres.lower() + " "))
+    if not found or len(letters) + bool(found[1]) > 1:
+        return math.nan
+    parts = [float(part.replace(",", ".")) for part in found.group(2, 3, 4) if part]
+    if any(part % 1 for part in parts[:-1]) or any(part >= 60 for part in parts[1:]):
+        return math.nan
+    negative = found[1] or "".join(letters).upper() == hemispheres[1]
+    return sum(part / 60**place for place, part in enumerate(parts)) * (-1 if negative else 1)
 
 
 def compass_points(cells: Iterable[str]) -> dict[str, float]:

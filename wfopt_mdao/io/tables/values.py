@@ -1,20 +1,26 @@
 """A table's cells, and their values as numbers in SI units."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from wfopt_mdao.io.tables import numerals
-from wfopt_mdao.io.tables.columns import Column, Form, plain, plain_unit
+from wfopt_mdao.io.tables.columns import Column, Form
 from wfopt_mdao.io.tables.table_file import TableFile
+from wfopt_mdao.io.tables.units import plain, plain_unit
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.validation import Array, number
 
 # With the errors of spreadsheets, in English and German, and the words of weather stations.
-_GAPS = "nan na nd null none missing inf div0 value num ref nv wert zahl bezug calm vrb"
+_GAPS = "nan na nd null none missing inf div0 value num ref nv wert zahl bezug vrb var variable mm"
+_CALMS = ("calm", "calms", "calme", "calma", "stille", "windstill", "windstille")
+_HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 _USUAL_MARK = {",": ".", " ": ".", ";": ","}  # tabs and a workbook's text imply none
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[-. ]+\d\d|\d\d?([./])\d\d?\1\d{4}"
@@ -32,6 +38,22 @@ class Table:
     unused: list[str]  # the headers of other columns
     headers: dict[Column, str] = field(default_factory=dict, kw_only=True)
     source: TableFile = field(default=TableFile(Path()), kw_only=True)
+    units: dict[Column, str] = field(default_factory=dict, kw_only=True)  # as stated; empty where none is
+    remarks: list[str] = field(default_factory=list, kw_only=True)  # titles, comments and footnotes
+    is_turned: bool = field(default=False, kw_only=True)  # then `lines` are the file's columns
+
+    def only(self, kept: Sequence[bool] | np.ndarray) -> Self:
+        """The table of some of its rows."""
+        cells = {column: list(compress(each, kept)) for column, each in self.cells.items()}
+        return replace(self, lines=list(compress(self.lines, kept)), cells=cells)
+
+    def calms(self, *columns: Column) -> np.ndarray:
+        """Whether each row has a word for calm in one of these columns."""
+        found = np.zeros(len(self.lines), dtype=bool)
+        for cells in (self.cells[column] for column in columns):
+            if words := {cell for cell in set(cells) if cell[:1].isalpha() and plain(cell) in _CALMS}:
+                found |= [cell in words for cell in cells]
+        return found
 
     def numbers(self, gaps: bool = False, blank: Form = ()) -> dict[Column, Array]:
         """Each numeric column in SI units. In the columns of `blank`, an empty cell is NaN.
@@ -41,17 +63,17 @@ class Table:
         values = {column: self._column(column, gaps, column in blank) for column in self.factors}
         for column, parsed in () if gaps else values.items():
             factor = self.factors[column]
+            if column in blank and column.least == 0:  # a register's mark for a value that it lacks
+                parsed[parsed == -9999 * factor] = np.nan
             for row in np.flatnonzero((parsed < column.least) | (parsed > column.most)):
                 with located(self.path, self.place(column, row)):
                     least, most = column.least / factor, column.most / factor
                     number("the value", parsed[row] / factor, least=least, most=most)
         return values
 
-    def written(self, column: Column) -> Array:
-        """A column in the file's own unit, with NaN for gaps, so that a mark such as 99.9 shows."""
-        return np.round(self._column(column, gaps=True, blank=True) / self.factors[column], 9)
-
     def place(self, column: Column, row: int | np.integer) -> str:
+        if self.is_turned:
+            return f"column {self.lines[row]}, row {column.name}"
         return f"line {self.lines[row]}, column {column.name}"
 
     def _column(self, column: Column, gaps: bool, blank: bool) -> Array:
@@ -84,8 +106,10 @@ class Table:
         scale = column.units.get(plain_unit(suffix) or suffix, np.nan) if suffix else 0.0
         if np.isfinite(value * (scale or self.factors[column])):
             return value, scale
-        if gaps and plain(cell) in ("", *_GAPS.split()):
+        if gaps and plain(cell) in ("", *_GAPS.split(), *_CALMS):
             return np.nan, 0.0
+        if np.isfinite((other := _spelt_otherwise(column, cell))[0]):
+            return other
         place = self.place(column, row)
         if proof and numerals.decimal_mark(numeral) == numerals.OTHER[mark]:
             cause = f"{proof!r} and {cell!r} ({place}) disagree on the decimal mark; use one"
@@ -114,6 +138,19 @@ class Table:
             remedy = remedy if self.delimiter else "the cell holds text, so make it a number"
             raise FileError(self.path, place, f"{cell!r} may be a decimal or thousands; {remedy}")
         return usual or ".", "", ""
+
+
+def _spelt_otherwise(column: Column, cell: str) -> tuple[float, float]:
+    """As `Table._cell`, for degrees and minutes, or for the middle of a bin. NaN for any other cell."""
+    if column.name in _HEMISPHERES:
+        return numerals.globe_degrees(cell, _HEMISPHERES[column.name]), 0.0
+    if not (column.ranged and (ends := numerals.range_ends(cell))) or plain_unit(ends[2]) not in column.units:
+        return np.nan, 0.0
+    low, high, unit = ends
+    scale = column.units[plain_unit(unit)] if unit else 0.0
+    if column.name == "direction":  # clockwise, and perhaps through north
+        return (low + (high - low) % 360 / 2) % 360, scale
+    return (low + high) / 2 if low < high else np.nan, scale
 
 
 def _fault(column: Column, cell: str) -> str:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from io import BytesIO
 from itertools import repeat
 from pathlib import Path
@@ -15,6 +16,7 @@ import openpyxl
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.containers import open_archive, refuse_entities
 from wfopt_mdao.io.tables.numerals import Stored
+from wfopt_mdao.io.tables.units import is_unit
 from wfopt_mdao.io.text import FileError, located, read_bytes
 from wfopt_mdao.plant.validation import InputError
 
@@ -99,4 +101,12 @@ def _text(cell: Any) -> str:
         return " ".join(str(value).replace("\u200b", "").split())
     if "%" in cell.number_format and "%" in _LITERAL.sub("", cell.number_format):
         return Stored(f"{100 * value:.15g}%")  # as it is shown, so that a header's % is not applied again
-    return Stored(repr(value).removesuffix(".0"))
+    return Stored(repr(value).removesuffix(".0") + _unit_shown(cell.number_format))
+
+
+@cache
+def _unit_shown(number_format: str) -> str:
+    """The unit in a format such as `0.0" kt"`. A comma after the digits shows thousands, not the value."""
+    digits, shown = re.match(r"([#0?.,]*)([^;]*)", number_format).groups()  # type: ignore[union-attr]
+    unit = re.sub(r'["\\]|^General', "", shown).strip()
+    return f" {unit}" if is_unit(unit) and not digits.endswith(",") else ""

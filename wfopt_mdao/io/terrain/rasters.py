@@ -1,4 +1,4 @@
-"""Grids of one quantity: Surfer's three kinds of `.grd`, and ESRI's ASCII grid."""
+"""Grids of one quantity: Surfer's three kinds of `.grd`, ESRI's ASCII grid, and MoorPy's bathymetry."""
 
 import re
 import struct
@@ -11,6 +11,7 @@ from wfopt_mdao.plant.validation import Array
 
 Raster = tuple[Array, Array, Array]  # x, y, and values (y, x) with NaN for none
 _SURFER_BLANK = 1.7e38  # and above
+_MOORPY = re.compile(r"(?i)nGridX\s+(\d+)\s+nGridY\s+(\d+)")
 _ESRI_KEY = re.compile(r"(?i)\s*(n(?:cols|rows)|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)")
 
 
@@ -27,7 +28,7 @@ def read_binary_raster(path: Path) -> Raster | None:
 
 
 def read_text_raster(path: Path, text: str) -> Raster | None:
-    """An ASCII grid of Surfer or ESRI, or None for any other text."""
+    """An ASCII grid of Surfer, ESRI or MoorPy, or None for any other text."""
     if text.lstrip().startswith("DSAA"):
         values = _numbers(path, text, text.index("DSAA") + 4)
         if values.size < 8:
@@ -35,6 +36,10 @@ def read_text_raster(path: Path, text: str) -> Raster | None:
         columns, rows, west, east, south, north = values[:6]
         grid = _shaped(path, values[8:], rows, columns)
         return np.linspace(west, east, int(columns)), np.linspace(south, north, int(rows)), _blanked(grid)
+    if counts := _MOORPY.search(text, 0, 500):  # the x of each column, then rows that start with their y
+        values, columns = _numbers(path, text, counts.end()), int(counts[1])
+        body = _shaped(path, values[columns:], int(counts[2]), columns + 1)
+        return values[:columns], body[:, 0], body[:, 1:]
     return _esri(path, text) if _ESRI_KEY.match(text) else None
 
 

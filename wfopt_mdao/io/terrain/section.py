@@ -1,6 +1,6 @@
 """The case file's `terrain` section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 
 import numpy as np
@@ -9,8 +9,10 @@ import shapely
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.source import read_crs
 from wfopt_mdao.io.sections import Section
+from wfopt_mdao.io.tables.reader import TABLE_KEYS, TableFile
 from wfopt_mdao.io.terrain.files import read_terrain_file
 from wfopt_mdao.plant.lattice import require_area
+from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
 from wfopt_mdao.plant.validation import number, one_of
@@ -21,15 +23,23 @@ TERRAIN_KEYS = ("no_data", *_OPTIONS, *_LIMITS)  # those that apply to a terrain
 _PLATEAU, _FEWEST = 0.1, 100  # a share of the samples, and a count of them, that make a level suspect
 
 
-def read_terrain(top: Section, site: Site | None, notes: list[str]) -> tuple[Terrain | None, Site | None]:
+def read_terrain(
+    top: Section, frame: Frame, site: Site | None, farms: Sequence[Layout], notes: list[str]
+) -> tuple[Terrain | None, Site | None]:
     """The terrain, and the site less the ground that its limits rule out."""
     if "terrain" not in top:
         return None, site
-    section = top.section("terrain", ("file", "values", "crs", *TERRAIN_KEYS))
+    section = top.section("terrain", ("file", "values", "crs", *TABLE_KEYS, *TERRAIN_KEYS))
     with section.located():
         values = one_of("values", section["values"], ("elevation", "depth")) if "values" in section else None
     crs, mark = read_crs(section), no_data_mark(section)
-    terrain = read_terrain_file(section.file("file"), notes, values, crs, Frame.of(site), mark)
+    points = [np.column_stack([farm.x, farm.y]) for farm in farms] + (
+        [np.reshape(site.bounds, (2, 2))] if site else []
+    )
+    bounds = np.array([pick(np.vstack(points), axis=0) for pick in (np.min, np.max)]) if points else None
+    terrain = read_terrain_file(
+        TableFile.of(section), notes, values, crs, frame if frame.crs else Frame.of(site), mark, bounds
+    )
     if site:
         with section.located("file"):
             require_area(terrain.extent, "terrain", site.area)

@@ -1,4 +1,4 @@
-"""Turbines: described in the case file, in a file of ours, of FLORIS or of WAsP, or bundled."""
+"""Turbines: described in the case file, in a file of ours, of FLORIS, windIO or WAsP, or bundled."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,34 +7,36 @@ from pathlib import Path
 from wfopt_mdao.io.bundled import turbine_paths
 from wfopt_mdao.io.sections import Section, as_sections
 from wfopt_mdao.io.tables.reader import is_table
-from wfopt_mdao.io.text import FileError
+from wfopt_mdao.io.text import FileError, suffix_of
 from wfopt_mdao.io.turbines.floris import is_floris, read_floris
-from wfopt_mdao.io.turbines.table import TABLE_KEYS, check_power, read_turbine_table
-from wfopt_mdao.io.yaml_file import read_yaml
+from wfopt_mdao.io.turbines.table import CURVE_KEYS, check_power, read_turbine_table
+from wfopt_mdao.io.yaml_file import read_yaml, top_keys
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
 _SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
-_KEYS = (*_SETTINGS, *TABLE_KEYS, "name")
+_KEYS = (*_SETTINGS, *CURVE_KEYS, "name")
 _EARLY = 17  # m/s; below any usual cut-out, and above most rated speeds
 _CHOICES = {"mode": "a WAsP .wtg file", "conditions": "a FLORIS file"}  # among the curves in a file
 
 
-def read_types(case: Section, notes: list[str]) -> dict[str, Turbine]:
+def read_types(case: Section, notes: list[str], density: float | None = None) -> dict[str, Turbine]:
     """The types of a case file's `turbines` section. Each has its key for a name."""
     section = case.section("turbines").with_text_keys()
-    return {name: replace(_described(section, name, notes), name=name) for name in section.values}
+    return {name: replace(_described(section, name, density, notes), name=name) for name in section.values}
 
 
-def read_turbine(owner: Section, types: Mapping[str, Turbine], notes: list[str]) -> Turbine:
-    """The turbine that a `turbine` key names among `types`, or describes."""
+def read_turbine(
+    owner: Section, types: Mapping[str, Turbine], notes: list[str], density: float | None = None
+) -> Turbine:
+    """The turbine that a `turbine` key names among `types`, or describes. `density` is the site's."""
     name = owner["turbine"]
     if not isinstance(name, dict) and str(name) in types:
         return types[str(name)]
     if types and isinstance(name, str) and not _is_file(name):
         with owner.located("turbine"):
             one_of("turbine", name, [*types, *turbine_paths()])
-    turbine = _described(owner, "turbine", notes)
+    turbine = _described(owner, "turbine", density, notes)
     if turbine.name in types:
         cause = f"a type under `turbines` is named {turbine.name!r} too; refer to it, or give this one a name"
         raise owner.error(cause, "turbine")
@@ -45,9 +47,9 @@ def _is_file(name: str) -> bool:
     return name not in turbine_paths() and (Path(name).suffix[1:].isalpha() or is_table(Path(name)))
 
 
-def _described(owner: Section, key: str, notes: list[str]) -> Turbine:
+def _described(owner: Section, key: str, density: float | None, notes: list[str]) -> Turbine:
     if isinstance(owner[key], str):
-        return _from_file(_path(owner, key), owner.child(key, {}), notes)
+        return _from_file(_path(owner, key), owner.child(key, {}), density, notes)
     section = owner.section(key, (*_KEYS, "file", *_CHOICES))
     if "file" not in section:
         _allow_choice(section, None)
@@ -56,9 +58,9 @@ def _described(owner: Section, key: str, notes: list[str]) -> Turbine:
         return _from_table(section, notes)
     if "table" in section:
         raise section.error("give a turbine's file or its table, not both", "table")
-    for name in section.given(*TABLE_KEYS):
+    for name in section.given(*CURVE_KEYS):
         raise section.error("this key goes with a table, not with a turbine's file", name)
-    return _from_file(_path(section, "file"), section, notes)
+    return _from_file(_path(section, "file"), section, density, notes)
 
 
 def _path(section: Section, key: str) -> Path:
@@ -74,18 +76,30 @@ def _path(section: Section, key: str) -> Path:
     return path
 
 
-def _from_file(path: Path, section: Section, notes: list[str]) -> Turbine:
+def _from_file(path: Path, section: Section, density: float | None, notes: list[str]) -> Turbine:
     """The file's turbine, with what `section` picks and overrides."""
-    if path.suffix.lower() == ".wtg":
+    if suffix_of(path) == ".wtg":
         from wfopt_mdao.io.turbines.wtg import read_wtg  # brings the XML parser
 
         _allow_choice(section, "mode")
-        check_power(turbine := read_wtg(path, section, notes), path, "PowerOutput (W)", notes)
+        check_power(turbine := read_wtg(path, section, density, notes), path, "PowerOutput (W)", notes)
+    elif "performance" in (keys := top_keys(path)) or keys >= {"components", "assembly"}:
+        from wfopt_mdao.io.windio.nodes import load  # few cases need them
+        from wfopt_mdao.io.windio.turbines import read_plant_turbine
+
+        _allow_choice(section, None)
+        turbine = read_plant_turbine(load(path, notes), notes)
     elif is_floris(values := read_yaml(path, notes)):
         _allow_choice(section, "conditions")
         check_power(turbine := read_floris(Section(path, values), section, notes), path, "power", notes)
     elif isinstance(values, dict) and {"farm", "flow_field"} <= values.keys():
-        raise FileError(path, cause="is a whole FLORIS farm; name the file of its turbine_type instead")
+        raise FileError(
+            path,
+            cause=(
+                "is a whole FLORIS farm; name the file of its turbine_type instead, "
+                "or the farm by the key floris"
+            ),
+        )
     else:
         _allow_choice(section, None)
         turbine = _from_table(as_sections(path, values, _KEYS), notes)

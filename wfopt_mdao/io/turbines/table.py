@@ -6,31 +6,48 @@ from pathlib import Path
 import numpy as np
 
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables.columns import CP, CT, POWER, WIND_SPEED, Column
-from wfopt_mdao.io.tables.reader import note_unused, read_table
+from wfopt_mdao.io.tables import units
+from wfopt_mdao.io.tables.columns import CP, CT, POWER, WIND_SPEED, Column, Named
+from wfopt_mdao.io.tables.reader import TABLE_KEYS, Table, TableFile, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.turbine import BETZ, STANDARD_DENSITY, Turbine, momentum_ct, wind_power
 from wfopt_mdao.plant.validation import Array, number
 
-TABLE_KEYS = ("table", "ct", "rated_power_kw", "efficiency")
+_SHAPING = ("rated_power_kw", "efficiency")
+CURVE_KEYS = ("table", "ct", *_SHAPING, *TABLE_KEYS)
+_POWER = replace(POWER, units=units.NONE | units.POWER)  # with no unit, `_in_watts` settles it
+# In a library with a row for each turbine, the row of speeds starts with the header of the names.
+_SPEED_ROW = replace(WIND_SPEED, vague="wind turbinetype turbine type model name")
+_STANDBY = 0.1  # of the peak; a turbine that waits for wind draws less than this
 _POOR = 0.15  # a peak power coefficient far below that of any real rotor
 
 
 def read_turbine_table(section: Section, notes: list[str]) -> Turbine:
-    """The turbine of a section with a `table`, its sizes and the other `TABLE_KEYS`."""
-    path = section.file("table")
-    table = read_table(path, [(WIND_SPEED, POWER), (WIND_SPEED, CP)], notes, optional=(CT,))
-    note_unused(path, table.unused, notes)
-    values = table.numbers()
-    order = np.argsort(values[WIND_SPEED])
-    values = {column: each[order] for column, each in values.items()}
+    """The turbine of a section with a `table`, its sizes and the other `CURVE_KEYS`."""
+    source, name = TableFile.of(section, "table"), str(section.get("name"))
+    forms = [(WIND_SPEED, _POWER), (WIND_SPEED, CP), (_SPEED_ROW, Named(POWER.name, name, _POWER.units))]
+    table = read_table(source, forms, notes, optional=(CT,))
+    path, (speeds, curve) = source.path, table.form
+    if table.form is forms[2] or table.is_turned:  # among other turbines, which have other speeds
+        table = table.only([bool(cell) for cell in table.cells[curve]])
+    if table.form is not forms[2]:
+        note_unused(path, table.unused, notes)
+    given = table.numbers()
+    order = np.argsort(given[speeds])
+    renamed = {speeds: WIND_SPEED, curve: CP if curve is CP else POWER}
+    values = {renamed.get(column, column): each[order] for column, each in given.items()}
+    quantity = renamed[curve]
+    values[quantity] = _without_standby(path, values[WIND_SPEED], values[quantity], notes)
     with section.located():
         diameter, height = (number(key, section[key], above=0) for key in ("diameter", "hub_height"))
         density = number("air_density", section.get("air_density", STANDARD_DENSITY), above=0)
-        shaping = {key: number(key, value, above=0) for key, value in section.given(*TABLE_KEYS[2:]).items()}
+        shaping = {key: number(key, value, above=0) for key, value in section.given(*_SHAPING).items()}
+    if quantity is POWER and not table.units[curve]:
+        wind = wind_power(diameter, values[WIND_SPEED], density)
+        values[POWER] = _in_watts(table, values[POWER], wind, shaping.pop("rated_power_kw", None), notes)
     speed, ct = values[WIND_SPEED], _thrust(section, values, diameter, density, notes)
     with located(path):  # with stand-in sizes, so that a fault of the table is placed in the table
-        curves = Turbine(1, 1, speed, values[table.form[1]], ct, path.stem)
+        curves = Turbine(1, 1, speed, values[quantity], ct, path.stem)
     with section.located():
         if POWER in values:
             for key in shaping:
@@ -45,6 +62,42 @@ def read_turbine_table(section: Section, notes: list[str]) -> Turbine:
             reached = f"{turbine.rated_power / 1e3:,.0f} kW"
             raise section.error(f"the table's cp gives at most {reached}; is this in kW?", "rated_power_kw")
         return turbine
+
+
+def _without_standby(path: Path, speed: Array, values: Array, notes: list[str]) -> Array:
+    """A measured curve is a little negative where the turbine waits for wind, or has stopped in a storm."""
+    if not (draws := values < 0).any():
+        return values
+    running = np.flatnonzero(values > 0)
+    if not running.size or (
+        np.any(values < -_STANDBY * values.max()) and draws[running[0] : running[-1]].any()
+    ):
+        raise FileError(
+            path, cause=f"its curve is negative at {speed[values.argmin()]:g} m/s, by more than standby power"
+        )
+    notes.append(
+        f"{path.name}: standby power, as at {speed[draws][0]:g} m/s, counts as 0; enter it under losses"
+    )
+    return values.clip(0)
+
+
+def _in_watts(table: Table, power: Array, wind: Array, rated_kw: float | None, notes: list[str]) -> Array:
+    """Power that names no unit. Units are 1,000 apart, so at most one gives this rotor a likely Cp."""
+    column, peak = table.form[1], power.max()
+    if rated_kw and abs(peak - 1) < 0.05:
+        return power * 1e3 * rated_kw
+    cp = np.max(power[wind > 0] / wind[wind > 0], where=power[wind > 0] > 0.2 * peak, initial=0)
+    for unit, factor in zip(units.choices(units.POWER), units.POWER.values(), strict=True):
+        if peak > 1.05 and not rated_kw and 0.25 < cp * factor < BETZ:
+            notes.append(
+                f"{table.path.name}: its power names no unit, and is read in {unit}, "
+                f"as only that fits the rotor"
+            )
+            return power * factor
+    remedy = table.source.advice(units={column.name: "kW"})
+    shares = "; for shares of rated power, give rated_power_kw" if peak <= 1.05 else ""
+    cause = f"the header gives no unit; use one of W, kW, MW: {remedy}{shares}"
+    raise FileError(table.path, f"column {table.headers[column]}", cause)
 
 
 def _thrust(

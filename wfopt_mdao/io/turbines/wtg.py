@@ -13,8 +13,11 @@ from wfopt_mdao.plant.turbine import STANDARD_DENSITY, Turbine
 from wfopt_mdao.plant.validation import Array, InputError, number, whole_number
 
 
-def read_wtg(path: Path, choices: Section, notes: list[str]) -> Turbine:
-    """The turbine. Where the file offers several, `choices` gives `air_density`, `mode` and `hub_height`."""
+def read_wtg(path: Path, choices: Section, site: float | None, notes: list[str]) -> Turbine:
+    """The turbine. Where the file offers several, `choices` gives `air_density`, `mode` and `hub_height`.
+
+    The default table is the nearest to the density of the `site`.
+    """
     root = parse_xml(path, read_text(path, notes), "XML")
     tables = root.findall("{*}PerformanceTable")
     if root.tag.rpartition("}")[2] != "WindTurbineGenerator" or not tables:
@@ -31,7 +34,7 @@ def read_wtg(path: Path, choices: Section, notes: list[str]) -> Turbine:
         height = number(
             "hub_height", choices["hub_height"] if "hub_height" in choices else heights[0], above=0
         )
-    index = _chosen(path, tables, densities, choices, notes)
+    index = _chosen(path, tables, densities, choices, site, notes)
     with located(path, f"PerformanceTable {index + 1}"):
         speed, power, ct = _curves(path, tables[index], notes)
         name = root.get("Description", "").strip() or path.stem
@@ -39,11 +42,16 @@ def read_wtg(path: Path, choices: Section, notes: list[str]) -> Turbine:
 
 
 def _chosen(
-    path: Path, tables: list[Element], densities: list[float], choices: Section, notes: list[str]
+    path: Path,
+    tables: list[Element],
+    densities: list[float],
+    choices: Section,
+    site: float | None,
+    notes: list[str],
 ) -> int:
     offered = sorted(set(densities))
     with choices.located("air_density"):
-        wanted = number("air_density", choices.get("air_density", STANDARD_DENSITY))
+        wanted = number("air_density", choices.get("air_density", site or STANDARD_DENSITY))
         density = min(offered, key=lambda each: abs(each - wanted))
         if "air_density" in choices and abs(density - wanted) > 1e-6:
             raise InputError(

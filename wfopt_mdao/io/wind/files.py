@@ -1,23 +1,25 @@
-"""The wind's `file`: a table of sectors, of bins or of measurements, or WAsP's histogram."""
+"""The wind's `file`: which format it has, and whether a table holds sectors, bins or measurements."""
 
-from collections.abc import Collection, Sequence
+import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io import limits
+from wfopt_mdao.io.maps.coordinates import GlobePoint
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.io.tables import columns
-from wfopt_mdao.io.tables.reader import Table, note_unused, read_table
-from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.tables import columns, units
+from wfopt_mdao.io.tables.columns import Column
+from wfopt_mdao.io.tables.reader import Table, TableFile, is_table, note_unused, read_table, table_from
+from wfopt_mdao.io.text import FileError, kind_of, suffix_of
+from wfopt_mdao.io.wind.atlas import read_atlas
+from wfopt_mdao.io.wind.data import WindData
+from wfopt_mdao.io.wind.reanalysis import netcdf_columns, srw_columns
+from wfopt_mdao.io.wind.sensors import TIME, series_forms
+from wfopt_mdao.io.wind.series import SERIES_EXTRAS, has_times, read_series
 from wfopt_mdao.io.wind.tab import read_tab
-from wfopt_mdao.io.wind.times import time_notes
-from wfopt_mdao.plant.validation import Array, number, one_of, whole_number
-from wfopt_mdao.plant.wind import FINE, SECTORS, WindResource
+from wfopt_mdao.plant.validation import Array
 
-FIT_KEYS = ("fit", "sectors")
 _INTENSITY = "turbulence_intensity"
 # Only here may a "sector" be a direction, since only here are the numbers of sectors refused.
 _CENTRE = replace(columns.DIRECTION, vague="angle sector")
@@ -25,155 +27,155 @@ _SECTORS = (_CENTRE, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
 _BINS = (_CENTRE, columns.SPEED, columns.PROBABILITY)
 # Tried before a series, and `_BINS` after it: beside a time, a column P is the air's pressure.
 _SURE_BINS = (_CENTRE, columns.SPEED, replace(columns.PROBABILITY, vague=""))
-_MEASURED = (columns.MEASURED_DIRECTION, columns.MEASURED_SPEED)
 _MOST_SECTORS = 72  # that a table numbers one by one
-_WINDIEST = 16  # m/s; above the yearly mean of any site, and below most such means in km/h
+_WEIBULL = re.compile(r"(?i)weib|^(k|a)\b")
 
 
-def read_wind_file(
-    section: Section, options: dict[str, Any], speeds: Array, hubs: Collection[float], notes: list[str]
-) -> WindResource:
-    """`options` go to the wind's constructor. A Weibull distribution gets `speeds` unless they list some."""
-    path = section.file("file")
-    if path.suffix.lower() == ".tab":
-        refuse_fit(section)
-        return _from_tab(path, options, hubs, notes)
-    series = (columns.TIME, *(replace(column, height=options.get("height")) for column in _MEASURED))
-    table = read_table(
-        path, [_SECTORS, _SURE_BINS, series, _BINS], notes, optional=(columns.TURBULENCE, columns.DATE)
-    )
-    note_unused(path, table.unused, notes)
-    if columns.TURBULENCE in table.factors and _INTENSITY in section:
-        notes.append(f"wind.turbulence_intensity takes the place of the column in {path.name}")
-        del table.factors[columns.TURBULENCE]
-    values = table.numbers(gaps=table.form is series)
-    if columns.TURBULENCE in values:
-        options[_INTENSITY] = values[columns.TURBULENCE]
-    data = [values[column] for column in table.form if column in values]
-    _check_directions(table, data[0])
-    if table.form is series:
-        wind = _from_series(section, table, data, options, speeds, notes)
-        height = columns.height_in(table.headers[series[2]])
+def read_wind_file(section: Section, height: float, place: GlobePoint | None, notes: list[str]) -> WindData:
+    """Of a file with several heights or places, what is nearest to these is read."""
+    source = TableFile.of(section)
+    suffix = suffix_of(source.path)
+    if "roughness" in section and suffix != ".lib":
+        raise section.error("this key picks among the climates of a .lib file; remove it", "roughness")
+    if suffix in (".tab", ".lib"):
+        source.refuse_keys(f"a WAsP {suffix} file")
+        return (
+            read_tab(source.path, notes)
+            if suffix == ".tab"
+            else read_atlas(source.path, section, height, notes)
+        )
+    series = series_forms(height)
+    optional = (*SERIES_EXTRAS, *(() if _INTENSITY in section else (columns.TURBULENCE,)))
+    if suffix == ".srw":
+        table = table_from(*srw_columns(source, notes), series, notes, optional)
+    elif not is_table(source.path) and source.path.is_file() and kind_of(source.path).startswith("NetCDF"):
+        table = table_from(*netcdf_columns(source, place, notes), series, notes, optional)
     else:
-        refuse_fit(section)
-        height = None
-        with located(path):
-            if table.form is _SECTORS:
-                options.setdefault("speeds", speeds)
-                wind = WindResource.from_sectors(*data, **options)
-            else:
-                _check_grid(data[0], data[1], options)
-                wind = WindResource.from_bins(*data, **options)
-                _note_sector_means(path, data[0], data[1], notes)
-    note_height(path, height or (None if "grid" in section else wind.height), wind, hubs, notes)
-    note_mean_speed(path, wind, data if table.form is _SECTORS else (), notes)
-    return wind
+        table = read_table(
+            source, [_SECTORS, _SURE_BINS, *series, _BINS], notes, optional, matrix="probability"
+        )
+        if table.form in series and not has_times(table):  # then no header is the time's but a plain one
+            timed = (Column(TIME.name, TIME.spellings), *table.form[1:])
+            table = read_table(source, [_BINS, timed], [], optional)
+    replaced = [header for header in table.unused if columns.TURBULENCE.unit_in(header) is not None]
+    if replaced and _INTENSITY in section:
+        notes.append(f"wind.turbulence_intensity takes the place of the column in {table.path.name}")
+    note_unused(table.path, [header for header in table.unused if header not in replaced], notes)
+    data = read_series(table, place, notes) if table.form in series else _read_rose(table, notes)
+    _check_directions(table, data.columns[0])
+    return data
 
 
-def note_mean_speed(path: Path, wind: WindResource, sectors: Sequence[Array], notes: list[str]) -> None:
-    """`sectors` are the columns of a Weibull table, if it is one: its conditions end at cut-out."""
-    if sectors:
-        mean = 0.89 * float(np.average(sectors[2], weights=sectors[1]))  # Γ(1 + 1/k), for any usual k
-    else:  # a few conditions are no climate
-        mean = float(wind.speed @ wind.probability) if len(wind) > 50 else 0
-    if mean > _WINDIEST:
+def _read_rose(table: Table, notes: list[str]) -> WindData:
+    """Sectors or bins. A row for calm has only its share."""
+    is_sectors = table.form is _SECTORS
+    share = table.form[1 if is_sectors else 2]
+    calm = table.calms(*table.form[: 1 if is_sectors else 2])
+    still = replace(table, factors={share: table.factors[share]}).only(calm).numbers()[share].sum()
+    values = table.only(~calm).numbers()
+    options: dict[str, Any] = {_INTENSITY: values[columns.TURBULENCE]} if columns.TURBULENCE in values else {}
+    total = values[share].sum() + still
+    if still or table.units[share] in units.WEIGHTS:
+        values[share] = values[share] / (total or 1)
+    if is_sectors:
+        options["calm"] = still / total if still else _calm_left_out(table, total, notes)
+    else:
+        _check_bins(table, values[_CENTRE], values[columns.SPEED], values[share], notes)
+    return WindData(
+        table.path, "sectors" if is_sectors else "bins", tuple(values[c] for c in table.form), options
+    )
+
+
+def _calm_left_out(table: Table, total: float, notes: list[str]) -> float:
+    """The share of the year that the frequencies of sectors leave out, if their unit shows it."""
+    unit, name = table.units[columns.FREQUENCY], table.path.name
+    if unit and unit not in units.WEIGHTS and 0.5 <= total < 0.98:
         notes.append(
-            f"{path.name}: the mean speed is {mean:.1f} m/s; if in another unit, name it or convert it"
+            f"{name}: the frequencies sum to {100 * total:.4g} %; the rest of the year is taken as calm"
         )
-
-
-def refuse_fit(section: Section) -> None:
-    for key in section.given(*FIT_KEYS):
-        raise section.error("only a measured series is fitted; remove this key", key)
-
-
-def _from_series(
-    section: Section,
-    table: Table,
-    data: list[Array],
-    options: dict[str, Any],
-    speeds: Array,
-    notes: list[str],
-) -> WindResource:
-    stamps, dates = table.cells[columns.TIME], table.cells.get(columns.DATE)
-    if dates and table.headers[columns.DATE] != table.headers[columns.TIME]:
-        stamps = [
-            f"{date.removesuffix(' 00:00:00')} {clock}" for date, clock in zip(dates, stamps, strict=True)
-        ]
-    notes += [f"{table.path.name}: {note}" for note in time_notes(stamps)]
-    with located(table.path):
-        return wind_from_series(section, data, options, speeds, "grid" in section)
-
-
-def wind_from_series(
-    section: Section, data: Sequence[Array], options: dict[str, Any], speeds: Array, has_grid: bool
-) -> WindResource:
-    """Directions and speeds, used as they are, binned or fitted, as the section says."""
-    if "fit" in section:
-        with section.located("fit"):
-            one_of("fit", str(section["fit"]).lower(), ["weibull"])
-        with section.located("sectors"):
-            sectors = whole_number("sectors", section.get("sectors", SECTORS), least=1)
-            number("sectors", sectors, most=FINE)
-        return WindResource.from_weibull_fit(
-            data[0], data[1], sectors=sectors, **{"speeds": speeds} | options
+        return 1 - total
+    if not unit and (0.5 <= total < 0.98 or 50 <= total < 98):
+        remedy = table.source.advice(units={"frequency": "%" if total > 1 else "fraction"})
+        notes.append(
+            f"{name}: the frequencies sum to {total:.4g}, and are normalized; if the rest is calm, {remedy}"
         )
-    if "sectors" in section:
-        raise section.error("sectors go with fit: weibull; to bin the series, use directions", "sectors")
-    if options.pop("interpolation", None) and not has_grid:
-        raise section.error("a series is not interpolated; remove this key", "interpolation")
-    return WindResource.from_series(*data, **options)
+    return 0.0
 
 
-def _from_tab(path: Path, options: dict[str, Any], hubs: Collection[float], notes: list[str]) -> WindResource:
-    found = read_tab(path, notes)
-    direction, probability = found.direction, found.probability
-    if direction.size == 1:  # of all directions alike
-        direction, probability = np.array([0.0, 180]), probability.repeat(2, axis=0) / 2
-    rows = direction.repeat(found.speed.size), np.tile(found.speed, direction.size), probability.ravel()
-    with located(path):
-        options = {"directions": FINE, "height": found.height} | options
-        _check_grid(rows[0], rows[1], options)
-        wind = WindResource.from_bins(*rows, **options)
-    note_height(path, found.height, wind, hubs, notes)
-    return wind
-
-
-def note_height(
-    path: Path, height: float | None, wind: WindResource, hubs: Collection[float], notes: list[str]
-) -> None:
-    if height and wind.height and abs(height - wind.height) > 1:
-        notes.append(f"wind.height takes the place of the {height:g} m in {path.name}")
-    elif height and not wind.shear and np.ptp([height, *hubs]) > 1:
-        keys = "wind.shear" if wind.height else "wind.height and wind.shear"
-        notes.append(f"{path.name}: the speeds at {height:g} m are used at every hub; set {keys}")
-
-
-def _note_sector_means(path: Path, direction: Array, speed: Array, notes: list[str]) -> None:
-    if np.unique(direction).size == direction.size >= 8 and np.ptp(speed):
+def _check_bins(table: Table, direction: Array, speed: Array, share: Array, notes: list[str]) -> None:
+    """Refuse what only looks like bins, and shares whose sum leaves their unit open."""
+    column: Column = table.form[2]
+    path, source, header, total = table.path, table.source, table.headers[column], share.sum()
+    directions, index = np.unique(direction, return_inverse=True)
+    is_grid = (
+        0.3 * directions.size * np.unique(speed).size
+        <= np.unique([direction, speed], axis=1).shape[1]
+        == speed.size
+    )
+    if table.form is _BINS and not (is_grid or 0.9 < total < 1.001 or 90 < total < 100.1):
+        cause = (
+            f"{header!r} may be a probability, but the rows are no grid of bins, and it sums to {total:.4g}"
+        )
+        as_series = source.advice(columns={"time": False})
+        raise FileError(
+            path, cause=f"{cause}; for a series, {as_series}; for bins, columns: {{probability: {header}}}"
+        )
+    is_weight = units.plain(header).startswith(("weight", "occurrence")) or not (
+        np.any(share % 1) or total >= 50
+    )
+    if not table.units[column] and not is_weight and 5 < total < 90:
+        remedy = source.advice(units={"probability": "%"})
+        cause = (
+            f"it sums to {total:.4g}; if that is percent and the rest is calm, {remedy} (or weight, "
+            f"to normalize it)"
+        )
+        raise FileError(path, f"column {header}", cause)
+    sums = np.bincount(index, share)
+    if (
+        directions.size >= 4
+        and any(np.allclose(sums, whole, rtol=0.01) for whole in (1, 100, 1000))
+        and speed.size > directions.size
+        and table.units[column] not in units.WEIGHTS
+    ):
+        cause = "each direction's shares sum to a whole, so they do not say how often it blows"
+        raise FileError(
+            path,
+            cause=(
+                f"{cause}; give shares of the whole year, or if all blow alike, "
+                f"{source.advice(units={'probability': 'weight'})}"
+            ),
+        )
+    if directions.size == direction.size >= 8 and np.ptp(speed):
+        if weibull := next(filter(_WEIBULL.search, table.unused), None):
+            remedy = source.advice(columns={"weibull_a": "HEADER", "weibull_k": "HEADER"})
+            raise FileError(
+                path, cause=f"{weibull!r} suggests Weibull sectors, but A or k is not found; {remedy}"
+            )
         notes.append(
             f"{path.name}: each direction has one speed, which is taken as steady; "
             "if these are means, the AEP needs their spread: give weibull_a and weibull_k"
         )
 
 
-def _check_grid(direction: Array, speed: Array, options: dict[str, Any]) -> None:
-    """Bins are moved on a grid of all their directions by all their speeds, for the 1° rose if not before."""
-    count = np.unique(direction).size
-    if count < FINE or options.keys() & {"directions", "speeds"}:
-        limits.CONDITIONS.check(max(count, options.get("directions", FINE)) * np.unique(speed).size)
-
-
 def _check_directions(table: Table, direction: Array) -> None:
     """Refuse a whole circle that is not in degrees."""
     given = np.unique(direction[(direction >= -4) & (direction <= 360)])  # without the marks of gaps
-    place = "column direction"
-    if given.size >= 8 and given[-1] < 6.3 and np.ptp(given) > 5:
-        raise FileError(table.path, place, f"it ends at {given[-1]:g}; give degrees, or [rad] in its header")
-    if given.size < 2:
+    if given.size < 2 or "direction" in table.source.units:
         return
+    place, advice = "column direction", table.source.advice
+    if given.size >= 8 and given[-1] < 6.3 and np.ptp(given) > 5:
+        raise FileError(
+            table.path,
+            place,
+            f"it ends at {given[-1]:g}; give degrees, or {advice(units={'direction': 'rad'})}",
+        )
     is_count = given.size in (8, 12, 16, 24, 36) and given[0] in (0, 1) and np.all(np.diff(given) == 1)
-    says_sector = columns.plain(table.headers.get(_CENTRE, "")) == "sector"
+    says_sector = units.plain(table.headers.get(_CENTRE, "")) == "sector"
     if is_count or (says_sector and given[-1] <= _MOST_SECTORS):
         cause = f"{given[0]:g} to {given[-1]:g} look like the numbers of sectors"
-        raise FileError(table.path, place, f"{cause}; give their centres in degrees, in a column direction")
+        remedy = f"; or if 0 is north, {advice(units={'direction': f'{360 / given.size:g} deg'})}" * bool(
+            given[0] == 0
+        )
+        raise FileError(
+            table.path, place, f"{cause}; give their centres in degrees, in a column direction{remedy}"
+        )

@@ -1,7 +1,6 @@
 """The resource grid of a case's `wind` section: WAsP files, or a table."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -9,14 +8,14 @@ from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.columns import Column
-from wfopt_mdao.io.tables.reader import note_unused, read_table
+from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.wind import wrg
 from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 
 SPEEDUP = Column("speedup", "speedup speedupfactor speedratio", {"": 1.0, "1": 1.0}, 0)
-HEIGHT = Column("height", "height h heightaboveground hubheight", columns.X.units, 0, 1000)
+HEIGHT = Column("height", "height h heightaboveground hubheight", columns.Z.units, 0, 1000)
 _SPEEDUPS = (columns.X, columns.Y, SPEEDUP)
 _CLIMATES = (columns.X, columns.Y, columns.DIRECTION, columns.FREQUENCY, columns.WEIBULL_A, columns.WEIBULL_K)
 _LEVEL = 1.0  # m, the range of elevations that counts as flat
@@ -24,6 +23,8 @@ _LEVEL = 1.0  # m, the range of elevations that counts as flat
 
 def read_grid(case: Section, wind: Section, key: str, notes: list[str]) -> ResourceGrid:
     """The grid that `key` names: one file, or a list of WAsP files of different heights."""
+    if isinstance(wind[key], dict):
+        return _read_grid_table(TableFile.of(wind, key), notes)
     names = wind[key] if isinstance(wind[key], list) and wind[key] else [wind[key]]
     paths = [replace(wind, values={key: name}).file(key) for name in names]
     if all(path.suffix.lower() in wrg.SUFFIXES for path in paths):
@@ -33,18 +34,18 @@ def read_grid(case: Section, wind: Section, key: str, notes: list[str]) -> Resou
         return grid
     if len(paths) > 1:
         raise wind.error("only WAsP files can be listed; a table has a column for the height", key)
-    return _read_grid_table(paths[0], notes)
+    return _read_grid_table(TableFile.of(replace(wind, values={key: names[0]}), key), notes)
 
 
-def _read_grid_table(path: Path, notes: list[str]) -> ResourceGrid:
-    table = read_table(path, [_CLIMATES, _SPEEDUPS], notes, optional=(columns.DIRECTION, HEIGHT))
-    note_unused(path, table.unused, notes)
+def _read_grid_table(source: TableFile, notes: list[str]) -> ResourceGrid:
+    table = read_table(source, [_CLIMATES, _SPEEDUPS], notes, optional=(columns.DIRECTION, HEIGHT))
+    note_unused(table.path, table.unused, notes)
     values = {column.name: numbers for column, numbers in table.numbers(blank=(SPEEDUP,)).items()}
     direction = values.get("direction", np.zeros(len(table.lines)))
     values["direction"] = rose.compass(direction)
     # Rows of 360 that repeat those of 0 only close the circle.
     kept = np.unique(np.nan_to_num(list(values.values())), axis=1, return_index=True)[1]
     values = {name: numbers[kept] for name, numbers in values.items()}
-    with located(path):
+    with located(table.path):
         refuse_degrees(np.column_stack([values["x"], values["y"]]))
         return ResourceGrid.from_rows(**values)

@@ -17,9 +17,9 @@ _CLOCK = re.compile(
 _FEW = 0.02  # of the rows; as many repeat when clocks go back, or differ in step around gaps
 
 
-def time_notes(stamps: Sequence[str]) -> list[str]:
-    """What is odd about the times, if they are dates in a known spelling."""
-    if (seconds := _seconds(stamps)) is None or seconds.size < 2:
+def time_notes(seconds: Array | None) -> list[str]:
+    """What is odd about the times."""
+    if seconds is None or seconds.size < 2:
         return []
     steps, notes = np.diff(np.sort(seconds)), []
     # Dates alone may belong to hours in another column.
@@ -34,8 +34,8 @@ def time_notes(stamps: Sequence[str]) -> list[str]:
     return notes
 
 
-def _seconds(stamps: Sequence[str]) -> Array | None:
-    """Few dates and clock times are distinct, so each is parsed once."""
+def seconds_of(stamps: Sequence[str]) -> Array | None:
+    """None unless they are dates in a known spelling. Each distinct date and clock time is parsed once."""
     dates: dict[str, int] = {}
     clocks: dict[str, int] = {}
     day, time = [], []
@@ -44,6 +44,8 @@ def _seconds(stamps: Sequence[str]) -> Array | None:
         split = max(colon - 2, 0) if colon >= 0 else len(stamp)
         day.append(dates.setdefault(stamp[:split], len(dates)))
         time.append(clocks.setdefault(stamp[split:], len(clocks)))
+    if not dates:
+        return None
     words = [" ".join(re.findall(r"\d+|[^\W\d_]{3,}", date)) for date in dates]
     readings = [days for order in (*_ORDERS, *_SHORT_ORDERS) if (days := _days(words, order))]
     within = np.array([_since_midnight(clock.lstrip("T ")) for clock in clocks])

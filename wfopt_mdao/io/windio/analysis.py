@@ -14,6 +14,7 @@ from wfopt_mdao.plant.validation import Array, one_of
 from wfopt_mdao.plant.wake import WakeSettings
 
 _K_A = 0.04  # the schema's default
+_LONE_RATE = 0.15  # above every published constant rate, and below every published factor
 _SLOWEST, _FASTEST = 0.01, 0.25  # no wake grows outside these rates
 _MODELS = {model.name.lower(): name for name, model in vocabulary.MODELS.items()} | {
     "noj": "jensen",
@@ -25,9 +26,12 @@ _SUMS = {name: rule for rule, name in vocabulary.SUMS.items()}
 
 
 def wake_section(
-    attributes: Node, own: Mapping[str, Any], turbulence: Array, notes: list[str]
+    attributes: Node, own: Mapping[str, Any], turbulence: Array, factor: str | None, notes: list[str]
 ) -> dict[str, Any]:
-    """What the case's `own` section sets is left unread. `turbulence` is each condition's ambient one."""
+    """What the case's `own` section sets is left unread. `turbulence` is each condition's ambient one.
+
+    `factor` says which of k_a and k_b multiplies the turbulence, where the file is known to be ours.
+    """
     analysis = attributes.optional(attributes.first("analysis", "analyses") or "analysis")
     deficit = analysis.optional(analysis.first("wind_deficit_model", "wake_model") or "wind_deficit_model")
     model = _MODELS.get(_word(deficit)) if "name" in deficit else None
@@ -42,7 +46,7 @@ def wake_section(
     if chosen == (model or WakeSettings.model) and chosen in vocabulary.MODELS:
         added = own.get("turbulence", wake.get("turbulence", "none")) not in ("none", False)
         fixed = None if added or np.ptp(turbulence) else float(turbulence[0])
-        wake |= _parameters(deficit, chosen, own, fixed, notes)
+        wake |= _parameters(deficit, chosen, own, fixed, factor, notes)
     if (induction := analysis.get("axial_induction_model", "1D")) != "1D":
         notes.append(f"the axial_induction_model {induction} is not modelled; induction is by 1D momentum")
     if _word(blockage := analysis.optional("blockage_model")) not in ("", "none"):
@@ -69,7 +73,12 @@ def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> Non
 
 
 def _parameters(
-    deficit: Node, model: str, own: Collection[str], turbulence: float | None, notes: list[str]
+    deficit: Node,
+    model: str,
+    own: Collection[str],
+    turbulence: float | None,
+    known: str | None,
+    notes: list[str],
 ) -> dict[str, Any]:
     """`turbulence` is the intensity, if it is the same at every rotor in every condition."""
     _, constant, factor, ceps = vocabulary.MODELS[model]
@@ -82,26 +91,42 @@ def _parameters(
             return found | {"k": owner.number("k", above=0, most=1)}
     if not node.given("k_a", "k_b"):
         return found
-    if "k_a" not in node:
-        notes.append(
-            f"k_a is not given, so wakes grow by {_K_A} + k_b TI, with the default of windIO's schema"
-        )
-    k_a = node.number("k_a", least=0) if "k_a" in node else _K_A
-    k_b = node.number("k_b", least=0) if "k_b" in node else 0.0
+    base, slope = _growth(node, known, notes)
     remedy = f"set wake.{constant} in a case file"
-    if k_b and not _SLOWEST <= k_a + 0.1 * k_b <= _FASTEST:
-        cause = f"wakes grow by k_a + k_b TI, which is {k_a + 0.1 * k_b:.3g} at a TI of 0.1"
-        raise node.error(f"{cause}; are k_a and k_b swapped? Correct them, or {remedy}")
-    if factor:
-        return found | {constant: max(k_a, 1e-12), factor: k_b}  # a wake must grow without turbulence too
-    if model == "jensen" and (k_a, k_b) == vocabulary.JENSEN_BY_TURBULENCE:
-        return found | {"k": "turbulence"}
-    if k_b and turbulence is None:
+    if slope and not _SLOWEST <= base + 0.1 * slope <= _FASTEST:
         cause = (
-            f"k_b, growth by a turbulence that varies, is not modelled for {vocabulary.MODELS[model].name}"
+            f"wakes would grow by {base:g} + {slope:g} TI, which is {base + 0.1 * slope:.3g} at a TI of 0.1"
         )
-        raise node.error(f"{cause}; {remedy}, or choose Bastankhah2016 or SuperGaussian", "k_b")
-    return found | {"k": k_a + k_b * (turbulence or 0)}
+        raise node.error(f"{cause}; correct k_a and k_b, or {remedy}")
+    if factor:
+        return found | {constant: max(base, 1e-12), factor: slope}  # a wake must grow without turbulence too
+    if model == "jensen" and (base, slope) == vocabulary.JENSEN_BY_TURBULENCE:
+        return found | {"k": "turbulence"}
+    if slope and turbulence is None:
+        cause = f"growth by a turbulence that varies is not modelled for {vocabulary.MODELS[model].name}"
+        raise node.error(f"{cause}; {remedy}, or choose Bastankhah2016 or SuperGaussian")
+    return found | {"k": base + slope * (turbulence or 0)}
+
+
+def _growth(node: Node, factor: str | None, notes: list[str]) -> tuple[float, float]:
+    """The constant rate, and the factor of the turbulence.
+
+    The schema calls k_b the factor, but FOXES and WIFA take k_a for it, and files of both kinds exist. The
+    sizes tell them apart: a factor is the greater of two, and a lone value is one only above any real rate.
+    """
+    k_a, k_b = (node.number(key, least=0) if key in node else 0.0 for key in ("k_a", "k_b"))
+    is_foreign, (greater, lesser) = factor is None, ("k_a", "k_b") if k_a >= k_b else ("k_b", "k_a")
+    factor = factor or (greater if min(k_a, k_b) > 0 or max(k_a, k_b) > _LONE_RATE else lesser)
+    base, slope = (k_b, k_a) if factor == "k_a" else (k_a if "k_a" in node else _K_A, k_b)
+    if is_foreign:
+        reading = (
+            "k_b + k_a TI, as FOXES and WIFA read it"
+            if factor == "k_a"
+            else "k_a + k_b TI, as windIO's schema has it"
+        )
+        default = f" (with its default k_a, {_K_A})" if factor == "k_b" and "k_a" not in node else ""
+        notes.append(f"wakes grow by {reading}{default}: {base:g} + {slope:g} TI")
+    return base, slope
 
 
 def _merging(analysis: Node, deficit: Node, notes: list[str]) -> dict[str, Any]:

@@ -42,12 +42,13 @@ class Farm:
     def read_types(self, types: dict[str, Turbine], notes: list[str]) -> None:
         """Add this layout's to `types`. Those that differ only in hub height are one type."""
         farm, node = self.farm, self.node
-        if "turbine_types" in node and ("turbine_types" in farm or "turbines" not in farm):
+        lone = farm.first("turbines", "turbine")  # the second as Ard writes it
+        if "turbine_types" in node and ("turbine_types" in farm or not lone):
             keys, listed = [str(key) for key in node.items("turbine_types")], farm.node("turbine_types")
             with node.located("turbine_types"):
                 found = {key: listed.node(one_of("type", key, listed.values)) for key in dict.fromkeys(keys)}
-        elif "turbines" in farm or "turbine_types" not in farm:
-            keys, found = [""], {"": farm.node("turbines")}
+        elif lone or "turbine_types" not in farm:
+            keys, found = [""], {"": farm.node(lone or "turbines")}
         elif len(keys := list((listed := farm.node("turbine_types")).values)) == 1:
             found = {keys[0]: listed.node(keys[0])}
         else:

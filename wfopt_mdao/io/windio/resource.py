@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io import limits
-from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import refuse_degrees
+from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.io.windio.variables import DEGREES, DENSITY, FRACTION, METRES, SPEED, Variable, read_variable
 from wfopt_mdao.plant.resource_grid import ResourceGrid

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.io.imported.plant import Plant
-from wfopt_mdao.io.imported.wind import WindData
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import refuse_newer
+from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.windio import cables
 from wfopt_mdao.io.windio.analysis import wake_section
 from wfopt_mdao.io.windio.extension import FORMAT_VERSION, KEY, seal
@@ -42,7 +42,11 @@ class System(Plant):
         self, path: Path, notes: list[str], layout: int | None = None, fixed: Sequence[int] = ()
     ) -> None:
         """`layout` is the case's own and `fixed` are its neighbours, counted from 1 through all farms."""
-        self._top = top = load(path, notes)
+        top = load(path, notes)
+        if "modeling_options" in top.values:
+            notes.append(f"{path.name}: only its windIO_plant is read, and none of Ard's own settings")
+            top = top.node("modeling_options").node("windIO_plant")
+        self._top = top
         self.path, self.name, self._notes = path, str(top.get("name", path.stem)), notes
         self._site = top.node("site")
         self._constraints = top.optional("optimisation").optional("constraints")
@@ -120,8 +124,10 @@ class System(Plant):
     def wake(self, own: Mapping[str, Any], turbulence: Array) -> dict[str, Any]:
         attributes = self._top.optional("attributes")
         if (exact := self._exact("wake", attributes.values.get("analysis"))) is None:
-            return wake_section(attributes, own, turbulence, self._notes)
+            factor = self._ours.get("turbulence_factor", "k_b") if self._ours.values else None
+            return wake_section(attributes, own, turbulence, factor, self._notes)
         attributes.get("analysis")
+        self._ours.get("turbulence_factor")
         wake = exact.given(*(key for key in exact.values if key != "seal" and not key.endswith("parameters")))
         for key in ("turbulence", "deflection"):  # so that a case's choice takes their parameters away too
             if parameters := exact.optional(f"{key}_parameters").whole():

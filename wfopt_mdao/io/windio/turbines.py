@@ -19,7 +19,7 @@ def read_plant_turbine(node: Node, notes: list[str]) -> Turbine:
     name, performance = str(node.get("name", "turbine")), node.node("performance")
     diameter, ours = node.number("rotor_diameter", above=0), node.optional(KEY).given(*TURBINE_SETTINGS)
     remarks: list[str] = []
-    power, interpolation = _power(performance, diameter, remarks)
+    power, interpolation = _power(performance, node, diameter, remarks)
     speeds, watts, ct = _joined(performance, power, interpolation, remarks)
     with node.located():
         settings: dict[str, Any] = {"interpolation": interpolation} | ours
@@ -35,7 +35,7 @@ def read_plant_turbine(node: Node, notes: list[str]) -> Turbine:
     return turbine
 
 
-def _power(node: Node, diameter: float, remarks: list[str]) -> tuple[_Curve, str]:
+def _power(node: Node, turbine: Node, diameter: float, remarks: list[str]) -> tuple[_Curve, str]:
     """The curve in W, and how it is interpolated."""
     if "power_curve" in node:
         return _curve(node, "power"), "linear"
@@ -49,12 +49,13 @@ def _power(node: Node, diameter: float, remarks: list[str]) -> tuple[_Curve, str
         remarks.append("with no power curve, power is cubic from cut-in to rated speed, as in IEA Task 37")
         return (speeds, np.array([0, 1, 1]) * node.number("rated_power", above=0)), "cubic"
     speeds, cp = _curve(node, "Cp")
-    with node.located("generator_efficiency"):
-        efficiency = number("generator_efficiency", node.get("generator_efficiency", 1), above=0, most=1)
+    owner = turbine if "generator_efficiency" in turbine else node  # Ard has it beside the performance
+    with owner.located("generator_efficiency"):
+        efficiency = number("generator_efficiency", owner.get("generator_efficiency", 1), above=0, most=1)
     power = efficiency * cp * wind_power(diameter, speeds, Turbine.air_density)
     if "rated_power" in node:
         speeds, power = _capped(speeds, power, node.number("rated_power", above=0))
-    elif "generator_efficiency" not in node:
+    elif "generator_efficiency" not in owner:
         remarks.append(f"with no generator_efficiency, its Cp gives up to {power.max() / 1e6:.4g} MW")
     return (speeds, power), "cubic"  # exact between speeds of equal Cp, and between those of equal power
 

@@ -42,7 +42,12 @@ def read_variable(owner: Node, key: str, unit: tuple[str, str], along: str | Non
         data = owner.array(key)
         dims = [along or key] if data.ndim == 1 else None
     if not (isinstance(dims, list) and all(isinstance(dim, str) for dim in dims)):
-        dims = [_dimension_of(owner, key, size) for size in data.shape]
+        is_along = along and data.ndim == 1 and _length(owner, along) == data.size
+        dims = (
+            [along]
+            if is_along and along == "time"
+            else [_dimension_of(owner, key, size) for size in data.shape]
+        )
     if len(set(dims)) != data.ndim or len(dims) != data.ndim:
         raise owner.error(f"its dims are [{', '.join(dims)}], but its data have the shape {data.shape}", key)
     if not data.size:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 
 class Model(NamedTuple):
-    """A wake model, and which of our parameters windIO's stand for. It grows by k = k_a + k_b TI."""
+    """A wake model, and which of our parameters windIO's stand for. It grows by k = constant + factor TI."""
 
     name: str
-    k_a: str | None
-    k_b: str | None
+    constant: str | None
+    factor: str | None
     ceps: str | None
 
 
@@ -19,7 +19,7 @@ MODELS = {
     "supergaussian": Model("SuperGaussian", "b_s", "a_s", "c_s"),
     "turbopark": Model("TurbOPark", None, None, "ceps"),
 }
-JENSEN_BY_TURBULENCE = (0.004, 0.4705)  # the k_a and k_b of `k: turbulence`
+JENSEN_BY_TURBULENCE = (0.004, 0.4705)  # the constant and the factor of `k: turbulence`
 SUMS = {"linear": "Linear", "rss": "Squared", "max": "Max", "product": "Product"}
 # Each model's name, and its parameters in the order of the list of coefficients.
 TURBULENCE = {

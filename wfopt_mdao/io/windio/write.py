@@ -33,6 +33,7 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
     farm = _farm(case, layout, result, ours, notes)
     settings = analysis(case.wake, notes)
     ours["wake"] = {"seal": seal(settings), **{k: v for k, v in asdict(case.wake).items() if v}}
+    ours["turbulence_factor"] = "k_a"  # which of k_a and k_b it is; in a file without this key, k_b
     ours["constraints"] = {"min_spacing": case.min_spacing}
     if case.spacing_ellipse:
         ours["constraints"]["along"] = asdict(case.spacing_ellipse)

@@ -45,6 +45,6 @@ def _deficit(model: str, parameters: dict[str, Any], notes: list[str]) -> dict[s
     deficit: dict[str, Any] = {"name": name}
     if constant:
         growth = parameters[constant], parameters[factor] if factor else 0.0
-        k_a, k_b = vocabulary.JENSEN_BY_TURBULENCE if growth[0] == "turbulence" else growth
+        k_b, k_a = vocabulary.JENSEN_BY_TURBULENCE if growth[0] == "turbulence" else growth
         deficit["wake_expansion_coefficient"] = {"k_a": k_a, "k_b": k_b, "free_stream_ti": False}
     return deficit | ({"ceps": parameters[ceps]} if ceps else {})
