@@ -12,9 +12,9 @@ from benchmarks.harness import print_table
 
 from wfopt_mdao import load_case
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.optimization.yaw import optimize_yaw
-from wfopt_mdao.optimization.yaw.problem import YawProblem
-from wfopt_mdao.optimization.yaw.serial_refine import across_range, nearby, refine
+from wfopt_mdao.optimization.methods.yaw import optimize_yaw
+from wfopt_mdao.optimization.methods.yaw.problem import YawProblem
+from wfopt_mdao.optimization.methods.yaw.serial_refine import across_range, nearby, refine
 
 # Bounds in degrees: GWh by serial refine, GWh after gradients, and the seconds that those took.
 PUBLISHED = {

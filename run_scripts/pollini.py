@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 
 from wfopt_mdao import load_case, optimize
-from wfopt_mdao.optimization.topology.densities import choose_solver
+from wfopt_mdao.optimization.methods.topology.densities import choose_solver
 from wfopt_mdao.plant.settings import OptimizeSettings
 
 METHODS = {

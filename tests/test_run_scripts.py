@@ -173,6 +173,11 @@ def test_kernel(quick):
     assert min(column(text, "Limit")) > 0 and max(column(text, "Million pairs a second")) > 0
 
 
+def test_layout_driver(quick):
+    text = quick("benchmarks/layout_driver.py")
+    assert column(text, "LayoutDriver")[0] > column(text, "Best local solve")[0] > 0
+
+
 def test_long_series(quick):
     (aep,) = column(quick("benchmarks/long_series.py"), "AEP, GWh")
     assert 0.4 < aep / (100 * 5e-3 * 8760) < 0.6  # the capacity factor, at a mean of 9.3 m/s

@@ -3,13 +3,18 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from wfopt_mdao import released
+
+__version__ = "0.2.0"
+
+released.install()
 
 # Imported on first use, so that `wfopt --help` waits for neither OpenMDAO nor Numba.
 _HOMES = {
     "Case": "plant.case",
     "InputError": "plant.validation",
     "Layout": "plant.layout",
+    "LayoutDriver": "optimization.drivers.layout.driver",
     "Losses": "plant.losses",
     "ResourceGrid": "plant.resource_grid",
     "Site": "plant.site",

@@ -24,8 +24,8 @@ SPACING = 7  # rotor diameters, as at Horns Rev 1
 
 def seconds_per_number(operation: Callable[[Any], Any]) -> float:
     """The least time that one core takes for an operation, when none waits for another's result."""
-    from wfopt_mdao.flow.formula.machine import LANES
-    from wfopt_mdao.flow.formula.records import Banks, aligned, compile_assignments, slot
+    from wfopt_mdao.formula.machine import LANES
+    from wfopt_mdao.formula.records import Banks, aligned, compile_assignments, slot
 
     vectors, targets = 8, np.zeros(20_000, np.int32)
     assignment = {slot("target", "result"): operation(slot("target", "operand"))}

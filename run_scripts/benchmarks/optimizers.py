@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import Case, Site, load_case
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer, is_installed
-from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import seeded_start
-from wfopt_mdao.optimization.stages.defaults import stages_for
-from wfopt_mdao.optimization.stages.polish import Polisher
-from wfopt_mdao.optimization.stages.solver import CONSTRAINT_FORMS
+from wfopt_mdao.optimization.local.defaults import stages_for
+from wfopt_mdao.optimization.local.polish import Polisher
+from wfopt_mdao.optimization.local.solver import CONSTRAINT_FORMS
+from wfopt_mdao.optimization.study.rules import Rules
+from wfopt_mdao.optimization.study.spots import seeded_start
 from wfopt_mdao.plant.site import Disc
 
 MOST_TURBINES_FOR_ALL_PAIRS = 32  # the step grows too costly beyond

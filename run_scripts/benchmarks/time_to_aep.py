@@ -126,7 +126,7 @@ def score(name: str, layout: list[list[float]]) -> dict[str, Any]:
 
     from wfopt_mdao import load_case
     from wfopt_mdao.flow.farm import FarmFlow
-    from wfopt_mdao.optimization.rules import Rules
+    from wfopt_mdao.optimization.study.rules import Rules
 
     case, points = load_case(name), np.array(layout)
     rules = Rules(case)
@@ -137,7 +137,7 @@ def score(name: str, layout: list[list[float]]) -> dict[str, Any]:
 def ours(name: str, target: float, seeds: int) -> dict[str, Any]:
     """Of a default run from each seed, that of median time. A run ends when it reports `target`."""
     from wfopt_mdao import load_case, optimize
-    from wfopt_mdao.optimization.checkpoint import Interrupted
+    from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
 
     def race(seed: int) -> dict[str, Any]:
         seconds = math.inf

@@ -28,7 +28,7 @@ def ours(quick: bool, bounds: Sequence[float] = BOUNDS) -> dict[str, Any]:
     """The time includes compiling the case's formulas. Starting Numba is timed apart, as no import counts."""
     from wfopt_mdao import load_case
     from wfopt_mdao.flow.farm import FarmFlow
-    from wfopt_mdao.optimization.yaw import optimize_yaw
+    from wfopt_mdao.optimization.methods.yaw import optimize_yaw
 
     case, other = lillgrund(quick), load_case("iea37-16")  # another model and turbine: no formula is shared
     launch = time.perf_counter()

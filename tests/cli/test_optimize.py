@@ -13,7 +13,7 @@ from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
-from wfopt_mdao.optimization.progress import Progress
+from wfopt_mdao.optimization.runtime.clock import Progress
 
 
 def test_a_run_writes_a_better_legal_layout_and_nothing_else(wfopt, write_case, tmp_path):

@@ -12,8 +12,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no 
 FLOW = "flow case.yaml --direction 0 --speed 8 --out map.png"
 PHASES = [
     ("optimize case.yaml --out run", "cli.optimize.load_case"),
-    ("optimize case.yaml --out run", "optimization.run._compile_first"),
-    ("optimize case.yaml --out run", "optimization.job.Job.start"),
+    ("optimize case.yaml --out run", "optimization.run.compile_first"),
+    ("optimize case.yaml --out run", "optimization.runtime.job.Job.start"),
     ("tradeoff case.yaml --out run", "cli.tradeoff.trade_off"),
     ("aep case.yaml", "cli.console.tell_if_compiling"),
     ("aep case.yaml --out run", "cli.console.tell_if_compiling"),

@@ -18,8 +18,8 @@ from tests.farms import TURBINE, farm_case
 from wfopt_mdao import InputError, WakeSettings, WindResource, build_problem
 from wfopt_mdao.flow.curves import Curves
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 
 
 def speeds(case, wec=1.0):

@@ -32,6 +32,18 @@ def test_constant_thrust_loses_nothing(name):
     assert gradient.ravel() == pytest.approx(differences, abs=1e-4 * abs(gradient).max())
 
 
+@pytest.mark.parametrize("rule", ["ambient-linear", "max", "product"])
+def test_wakes_merge_by_the_cases_own_rule(rule):
+    case = load_case("iea37-36")
+    case = replace(case, wake=replace(case.wake, superposition=rule))
+    frozen, points, gradient = FrozenFlow(case), scattered(case), np.empty((case.count, 2))
+    value = energy(frozen.kernels(), scratch(case.count), points, gradient)
+    full = FarmFlow(case).energy(*points.T, gradient=True)
+    assert value * frozen.unit == pytest.approx(full.aep, rel=5e-5)
+    slopes = np.column_stack([full.gradient["x"], full.gradient["y"]])
+    assert gradient * frozen.unit == pytest.approx(slopes, abs=0.01 * abs(slopes).max())
+
+
 def test_a_thrust_curve_and_a_neighbour_are_followed_closely():
     case = load_case("horns-rev-1")
     points = scattered(case)[:30]

@@ -14,7 +14,7 @@ from tests.terrains import SECTORS, X, Y, hills, on_hills, random_grid
 from wfopt_mdao import Case, InputError, Layout, WakeSettings, WindResource, build_problem, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.field import flow_at
-from wfopt_mdao.optimization.yaw import optimize_yaw
+from wfopt_mdao.optimization.methods.yaw import optimize_yaw
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Site

@@ -8,7 +8,7 @@ import pytest
 from tests.farms import farm_case
 from wfopt_mdao import WakeSettings
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.formula.machine import LANES
+from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 
 

@@ -3,7 +3,7 @@ import pytest
 from wfopt_mdao import InputError, load_case
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.io.bundled import case_names, copy_case
-from wfopt_mdao.optimization.topology.candidates import candidate_points
+from wfopt_mdao.optimization.methods.topology.candidates import candidate_points
 
 # MWh: from IEA Wind Task 37's case studies, and for Horns Rev 1 from PyWake 2.6.20.
 PUBLISHED = {

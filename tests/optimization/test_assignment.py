@@ -10,7 +10,7 @@ import shapely
 from tests.optimization.test_optimize import TURBINE, case_of
 from wfopt_mdao import Layout, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.optimization.assignment import kinds_of
+from wfopt_mdao.optimization.local.assignment import kinds_of
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 from tests.derivatives import assert_partials
 from tests.optimization.test_optimize import case_of, grid
 from wfopt_mdao import InputError, Layout, build_problem, optimize
-from wfopt_mdao.optimization.rules import Rules
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 from wfopt_mdao.plant.spacing import SpacingEllipse
 
@@ -42,7 +42,8 @@ def test_the_component_and_its_partials():
 
 def test_a_violation_gives_true_distances():
     case = case_of(layout=Layout([100, 500], [500, 500]), spacing_ellipse=SpacingEllipse(5, 270))
-    (line,) = Rules(case).violations(np.array([[100.0, 500], [500, 500]]), "AB")
+    design = (study := Study(case)).design(np.array([[100.0, 500], [500, 500]]))
+    (line,) = study.findings(design, "AB", None)["violations"]
     assert line == "turbines A and B are 400.000 m apart, under the least spacing of 450 m"
 
 

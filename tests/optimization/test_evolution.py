@@ -8,11 +8,12 @@ from scipy.spatial.distance import cdist, pdist
 
 from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, optimize
-from wfopt_mdao.optimization.evolution.moves import Moves
-from wfopt_mdao.optimization.evolution.penalty import Penalty, violation
-from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import legal_spots
-from wfopt_mdao.optimization.starts import GRIDS, STARTS
+from wfopt_mdao.optimization.methods.evolution.moves import Moves
+from wfopt_mdao.optimization.methods.evolution.penalty import Penalty
+from wfopt_mdao.optimization.study.rules import Rules
+from wfopt_mdao.optimization.study.spots import legal_spots
+from wfopt_mdao.optimization.study.starts import GRIDS, STARTS
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.evolution import ALGORITHMS, GRID_STARTS, START_NAMES, EvolutionSettings
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Disc, Site
@@ -92,7 +93,8 @@ def test_what_ended_the_run_is_told():
 
 def test_penalties_follow_the_thesis():
     points = CORNER + np.array([[-30, 100], [100, 100], [1000, 1000]])
-    assert violation(Rules(case_of()), points) == pytest.approx(30 + 70)
+    study = Study(case_of())
+    assert study.broken(study.design(points)).sum() == pytest.approx(30 + 70)
     score, broken = np.array([50.0, 55.0]), np.array([0.0, 100.0])
     assert Penalty("static", 50).fitness(score, broken, 7) == pytest.approx([10, 109])
     assert Penalty("dynamic", 50).fitness(score, broken, 100) == pytest.approx([10, 9.630957])  # 10^-2.2

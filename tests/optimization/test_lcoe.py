@@ -14,14 +14,17 @@ from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, Site, WakeSettings, optimize
 from wfopt_mdao.economics.appraisal import appraise
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
-from wfopt_mdao.optimization import autosave
-from wfopt_mdao.optimization.checkpoint import Interrupted
 from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
-from wfopt_mdao.optimization.lcoe.costing import Costing
-from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.search.pricing import terms_of
-from wfopt_mdao.optimization.search.terms import terms_value
-from wfopt_mdao.optimization.tracker import DesignTracker
+from wfopt_mdao.optimization.local.solver import Solver
+from wfopt_mdao.optimization.methods.search.pricing import terms_of, typical_steering
+from wfopt_mdao.optimization.methods.search.terms import terms_value
+from wfopt_mdao.optimization.runtime import autosave
+from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
+from wfopt_mdao.optimization.runtime.clock import OVER
+from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study.cabling import Cabling
+from wfopt_mdao.optimization.study.incumbent import Incumbent
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.cables import CableType
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.evolution import EvolutionSettings
@@ -157,10 +160,10 @@ def test_a_free_substation_moves_among_the_turbines_and_keeps_clear():
 def test_a_stages_colored_jacobian_is_the_whole_one():
     cables = {"substations": [[600, -450], [1200, 1300]], "free_substations": True}
     case = costed_case(cables, variables=("position", "hub_height"), max_hub_height=120)
-    tracker = DesignTracker(case, Rules(case), "slsqp")
-    points = np.column_stack([case.layout.x, case.layout.y])
-    tracker.run_stage(points, Stage(), tracker.rules.boundary, 1e-3, deadline=0)
-    problem = tracker._solvers[False].problem
+    study = Study(case)
+    design = study.wired(study.design(points_of(case.layout)))
+    (solver := Solver(study, design, "slsqp")).solve(design, Stage(), None, 1e-3, OVER)
+    problem = solver.problem
     colored = problem.driver._compute_totals(return_format="array").copy()
     assert problem.driver._coloring_info.coloring.total_solves() < len(colored)
     whole = problem.compute_totals(return_format="array", driver_scaling=True, coloring_info=False)
@@ -196,14 +199,17 @@ def test_turbines_leave_zones_and_clearances_or_are_named():
 
 
 def test_a_given_layout_is_kept_if_its_final_network_proves_cheaper(monkeypatch):
-    case, route = costed_case(stages=()), Costing.route
+    case, route = costed_case(stages=()), Cabling.routed
     given = np.column_stack([case.layout.x, case.layout.y])
 
-    def unlucky(self, points, effort, substations=None):
-        network = route(self, points, effort, substations)
-        return network.moved(50 * points) if effort == "final" and np.any(points != given) else network
+    def unlucky(self, design, effort):
+        design = route(self, design, effort)
+        if effort == "final" and np.any(design.points != given):
+            return replace(design, network=replace(design.network, collection=dear))
+        return design
 
-    monkeypatch.setattr(Costing, "route", unlucky)
+    dear = replace(case.collection, laying_cost=1e6)
+    monkeypatch.setattr(Cabling, "routed", unlucky)
     result = optimize(case)
     assert result.x.tolist() == case.layout.x.tolist()
     assert result.lcoe_per_mwh == pytest.approx(result.initial_lcoe_per_mwh, rel=1e-12)
@@ -230,7 +236,10 @@ def test_progress_and_checkpoints_hold_the_lcoe_and_the_substation(monkeypatch, 
 
 def test_the_searchs_terms_follow_the_true_cost():
     case, rng = replace(costed_case(), layout=None, count=15), np.random.default_rng(0)
-    terms, true, found = terms_of(case, Rules(case), np.zeros(2), unit=1.2e10), [], []
+    job = Job(Study(case), 0, "slsqp", True, 1)
+    steering = typical_steering(job, job.start(), job.local.rules)
+    terms = terms_of(case, steering, np.reshape(case.site.bounds, (2, 2)), np.zeros(2), unit=1.2e10)
+    true, found = [], []
     for _ in range(12):
         points = rng.uniform(-1000, 1000, (15, 2)) + rng.uniform(-900, 900, 2)
         cost = appraise(replace(case, layout=Layout(*points.T)), 15 * 1.2e10).cost
@@ -267,11 +276,10 @@ def test_a_substation_as_a_variable_needs_cables_and_the_lcoe():
 
 def test_jumps_that_are_cut_short_keep_the_best_place_found(monkeypatch):
     case = costed_case(variables=("position", "substation"))
-    costing, points = Costing(case, Rules(case)), np.column_stack([case.layout.x, case.layout.y])
-    found = costing.substations + 1.0
-    monkeypatch.setattr("wfopt_mdao.optimization.lcoe.costing.relocated", lambda *_: [found])
-    costing.relocate(points, case.fleet.hub_heights, 1e11, deadline=0.0)
-    assert np.array_equal(costing.substations, found)
+    design = (study := Study(case)).design(points_of(case.layout))
+    found = design.substations + 1.0
+    monkeypatch.setattr("wfopt_mdao.optimization.study.cabling.relocated", lambda *_: [found])
+    assert np.array_equal(study.cabling.relocated(design, OVER).substations, found)
 
 
 def test_a_step_that_cannot_be_priced_ends_only_its_stage(monkeypatch):
@@ -299,9 +307,9 @@ def test_a_layout_whose_cables_break_the_rules_loses_to_a_sound_start(objective)
     site, economics = Site([shapely.box(-500, -500, 3500, 500)]), replace(case.economics, depth=25)
     wind = farm_case([0], [0]).wind
     case = replace(case, site=site, wind=wind, layout=yard, terrain=None, economics=economics)
-    tracker = DesignTracker(case, Rules(case), "slsqp")
-    tracker.offer(points_of(yard))
-    tracker.offer(corridor := np.array([[600.0, 0], [2000, 0], [3400, 0]]))
-    assert tracker.best is corridor
-    assert tracker.rank_on_final_networks()
-    assert np.array_equal(tracker.best, points_of(yard))
+    incumbent = Incumbent(study := Study(case))
+    incumbent.offer(study.design(points_of(yard)))
+    incumbent.offer(study.design(corridor := np.array([[600.0, 0], [2000, 0], [3400, 0]])))
+    assert incumbent.design.points is corridor
+    assert incumbent.rank_on_final_networks()
+    assert np.array_equal(incumbent.design.points, points_of(yard))

@@ -11,11 +11,13 @@ from scipy.spatial.distance import pdist
 from wfopt_mdao import Case, InputError, Layout, Site, Turbine, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.drivers.choice import is_installed
-from wfopt_mdao.optimization.repair import repair
-from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import legal_spots, seeded_start
-from wfopt_mdao.optimization.stages import polish, solver
-from wfopt_mdao.optimization.stages.defaults import needs_spline, stages_for
+from wfopt_mdao.optimization.local import placements, polish, solver
+from wfopt_mdao.optimization.local.defaults import needs_spline, stages_for
+from wfopt_mdao.optimization.local.repair import repair
+from wfopt_mdao.optimization.runtime.clock import OVER, UNLIMITED
+from wfopt_mdao.optimization.study.rules import Rules
+from wfopt_mdao.optimization.study.spots import legal_spots, seeded_start
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Disc
 
@@ -137,20 +139,23 @@ def test_no_time_still_ends_feasible():
     assert "time limit" in result.notes[0]
 
 
+def run_stage(case, points, stage, form="near", clock=UNLIMITED):
+    design = (study := Study(case)).design(points)
+    return solver.Solver(study, design, "slsqp", form).solve(design, stage, None, 1e-6, clock)
+
+
 def test_deadline_stops_a_stage_unconverged():
     case = case_of(layout=grid())
-    rules = Rules(case)
-    points = np.column_stack([case.layout.x, case.layout.y])
-    run = solver.StageSolver(case, rules, "slsqp", 1e10).solve(
-        points, Stage(), rules.boundary, 1e-6, deadline=0
-    )
+    run = run_stage(case, np.column_stack([case.layout.x, case.layout.y]), Stage(), clock=OVER)
     assert (run.converged, run.message) == (False, "Time limit reached")
     assert run.evaluations < 10
 
 
 def test_feasible_layout_survives_an_optimizer_that_does_harm(monkeypatch):
     worse = np.column_stack([100 + 180 * np.arange(4), np.full(4, 500.0)])
-    monkeypatch.setattr(polish.Polisher, "polish", lambda self, *_: self.mend(worse)[0])
+    monkeypatch.setattr(
+        polish.LocalSearch, "polish", lambda self, design, *_: self.mend(design.moved(worse))[0]
+    )
     given = Layout([0, 1000, 200, 800], [0, 200, 1000, 900])
     result = optimize(case_of(layout=given))
     assert np.array_equal([result.x, result.y], [given.x, given.y])
@@ -158,34 +163,31 @@ def test_feasible_layout_survives_an_optimizer_that_does_harm(monkeypatch):
 
 def test_near_pairs_are_rebuilt_when_stale(monkeypatch):
     """A long row is drawn into a small site, so the pairs that end close are not those that began so."""
-    lists, closest_pairs = [], solver.closest_pairs
-    monkeypatch.setattr(solver, "closest_pairs", lambda *given: lists.append(1) or closest_pairs(*given))
+    lists, closest_pairs = [], placements.closest_pairs
+    monkeypatch.setattr(placements, "closest_pairs", lambda *given: lists.append(1) or closest_pairs(*given))
     case = case_of(Disc(0, 0, 420), count=16)
-    rules = Rules(case)
     points = np.column_stack([np.linspace(-3000, 3000, 16), 300 * np.sin(np.arange(16))])
-    run = solver.StageSolver(case, rules, "slsqp", 1e10).solve(points, Stage(), rules.boundary, 1e-6)
-    assert len(lists) > 1
-    assert pdist(run.points).min() > 179
-    assert np.hypot(*run.points.T).max() < 421
+    run = run_stage(case, points, Stage())
+    assert len(lists) > 2
+    assert pdist(run.design.points).min() > 179
+    assert np.hypot(*run.design.points.T).max() < 421
 
 
 @pytest.mark.parametrize("form", solver.CONSTRAINT_FORMS)
 def test_each_form_of_constraints_holds_the_turbines_in(form):
     case = case_of(Disc(500, 500, 400), layout=grid())
-    rules, flow = Rules(case), FarmFlow(case)
-    points = np.column_stack([case.layout.x, case.layout.y])
-    run = solver.StageSolver(case, rules, "slsqp", 1e10, form).solve(points, Stage(), rules.boundary, 1e-6)
-    assert flow.energy(*run.points.T).aep > flow.energy(*points.T).aep
-    assert pdist(run.points).min() > 179
-    assert 350 < np.hypot(*(run.points - 500).T).max() < 401
+    flow, points = FarmFlow(case), np.column_stack([case.layout.x, case.layout.y])
+    run = run_stage(case, points, Stage(), form)
+    assert flow.energy(*run.design.points.T).aep > flow.energy(*points.T).aep
+    assert pdist(run.design.points).min() > 179
+    assert 350 < np.hypot(*(run.design.points - 500).T).max() < 401
 
 
 def test_a_stage_does_not_end_outside_a_strip_where_that_would_pay():
     strip, points = shapely.box(0, 0, 800, 40), np.array([[0.0, 15], [400, 25], [800, 18]])
     case = case_of(strip, count=3, wind=WindResource([270.0], [8.0], [1.0]))
-    rules = Rules(case)
-    run = solver.StageSolver(case, rules, "slsqp", 8.6e9).solve(points, Stage(2), rules.boundary, 1e-6)
-    assert shapely.distance(shapely.points(run.points), strip).max() < 3
+    run = run_stage(case, points, Stage(2))
+    assert shapely.distance(shapely.points(run.design.points), strip).max() < 3
 
 
 def test_stranded_turbines_go_to_the_best_free_spots():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wfopt_mdao.optimization.evolution.ranking import criteria, decision_matrix, saw, topsis
+from wfopt_mdao.optimization.methods.evolution.ranking import criteria, decision_matrix, saw, topsis
 
 # Cirillo's tables 6.2 (Prinses Amalia) and 6.3 (Luchterduinen), by block; four blocks made no progress.
 MEASURES = {

@@ -7,8 +7,9 @@ from tests.farms import farm_case
 from wfopt_mdao import InputError, Site, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
-from wfopt_mdao.optimization import autosave
-from wfopt_mdao.optimization.checkpoint import Interrupted
+from wfopt_mdao.optimization.runtime import autosave
+from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
+from wfopt_mdao.optimization.study.spots import seeded_start
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget, Stage
@@ -76,7 +77,7 @@ def test_an_interrupt_holds_the_best_so_far_and_a_resumed_run_counts_its_time(tm
 def test_a_better_design_with_another_count_outlives_a_resumed_run(eager, monkeypatch):
     def choosing(count):
         def place(job):
-            job.start(replace(job.case, layout=None, count=count))
+            job.incumbent.offer(job.design(seeded_start(job.local.rules, job.local.spots, count, job.rng)))
             job.report(1.0, "chosen")
 
         monkeypatch.setattr("wfopt_mdao.optimization.run.method", lambda name: place)

@@ -13,10 +13,11 @@ from tests.optimization.test_optimize import SQUARE, TURBINE, WIND, assert_feasi
 from wfopt_mdao import Case, InputError, Layout, WakeSettings, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.drivers.choice import is_installed
-from wfopt_mdao.optimization.heights import HeightBounds, flip
-from wfopt_mdao.optimization.repair import repair
-from wfopt_mdao.optimization.rules import Rules
-from wfopt_mdao.optimization.spots import legal_spots
+from wfopt_mdao.optimization.local.repair import repair
+from wfopt_mdao.optimization.methods.flips import flip
+from wfopt_mdao.optimization.study.heights import HeightBounds
+from wfopt_mdao.optimization.study.spots import legal_spots
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 
 WEST = WindResource([270.0], [9.0], [1.0])
@@ -165,7 +166,8 @@ def test_ours_keep_the_spacing_from_fixed_turbines(start):
 
 def test_a_turbine_jammed_between_fixed_ones_is_named_and_moved():
     old = Layout([-50, -50, 150], [420, 580, 500], ("A", "B", "C"))
-    rules, points = Rules(case_of(count=1, fixed={"old": old})), np.array([[10.0, 500]])
-    assert rules.violations(points, ["ours"])[0].startswith("turbines ours and old A are 100.000 m apart")
+    study, points = Study(case_of(count=1, fixed={"old": old})), np.array([[10.0, 500]])
+    rules, lines = study.rules, study.findings(study.design(points), ["ours"], None)["violations"]
+    assert lines[0].startswith("turbines ours and old A are 100.000 m apart")
     mended, _ = repair(rules, legal_spots(rules, 500, np.random.default_rng(0)), points, reach=20)
     assert cdist(mended, np.column_stack([old.x, old.y])).min() >= 180 - 1e-3

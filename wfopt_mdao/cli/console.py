@@ -40,7 +40,7 @@ def tell_if_compiling(search: bool = False, cables: bool = False) -> None:
 
     ready = {"the flow model": is_compiled(sweep)}
     if search:
-        from wfopt_mdao.optimization.search.compiling import search_is_compiled
+        from wfopt_mdao.optimization.methods.search.compiling import search_is_compiled
 
         ready["the search"] = search_is_compiled()
     if cables:

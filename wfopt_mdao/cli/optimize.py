@@ -16,13 +16,14 @@ from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
 from wfopt_mdao.io.provenance import Provenance
 from wfopt_mdao.io.text import located, noting_files
-from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
-from wfopt_mdao.optimization.inspection import inspect_design, inspecting
-from wfopt_mdao.optimization.progress import Progress
+from wfopt_mdao.optimization.methods import TRAITS
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.run import optimize
-from wfopt_mdao.optimization.variables import check_variables
+from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted
+from wfopt_mdao.optimization.runtime.clock import Progress
+from wfopt_mdao.optimization.runtime.inspection import inspect_design, inspecting
+from wfopt_mdao.optimization.study.variables import check_variables
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
 
@@ -82,7 +83,7 @@ def check_case(case: Case, name: str, optimizer: str | None = None) -> list[str]
 
 
 def uses_search(case: Case) -> bool:
-    return "position" in case.optimize.variables and case.optimize.method == "search"
+    return "position" in case.optimize.variables and TRAITS[case.optimize.method].compiles_search
 
 
 def _moved_substations(case: Case, result: Result) -> list[str]:
@@ -121,7 +122,7 @@ def _optimize(
     def progress(step: Progress) -> None:
         stop.check()
         show(step)
-        best = step.lcoe_per_mwh if case.optimize.objective == "lcoe" else step.aep_gwh
+        best = step.lcoe_per_mwh or step.aep_gwh
         if best is not None and (not history or best != history[-1][1]):
             history.append((perf_counter() - began, best))
 

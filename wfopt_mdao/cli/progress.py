@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from wfopt_mdao.cli.console import tell
-from wfopt_mdao.optimization.progress import Progress, ProgressCallback
+from wfopt_mdao.optimization.runtime.clock import Progress, ProgressCallback
 
 QUIET_SECONDS = 30  # a log gets a line at each tenth of the run, and when it has had none for this long
 

@@ -6,7 +6,7 @@ from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.io import results
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
-from wfopt_mdao.optimization.rules import TOLERANCE
+from wfopt_mdao.optimization.study.rules import TOLERANCE
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.report.text import counted, percent_change
 
@@ -56,6 +56,10 @@ def _feasibility(result: Result) -> str:
     boundary, spacing = result.boundary_violation_m, result.spacing_violation_m
     if result.feasible:
         return "yes"
+    if broken := [margin.name for margin in result.margins if margin.broken.any()]:
+        return f"no: {', '.join(broken)}" + (
+            "" if max(boundary, spacing) <= TOLERANCE else ", and the geometry"
+        )
     if max(boundary, spacing) <= TOLERANCE:
         return "no: the cables break their rules"
     return f"no: boundary by {boundary:.3f} m, spacing by {spacing:.3f} m"

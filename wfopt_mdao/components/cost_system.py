@@ -8,7 +8,7 @@ import numpy as np
 from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.components.units import EUR
 from wfopt_mdao.economics.cost import CostModel
-from wfopt_mdao.economics.formulas import Formula
+from wfopt_mdao.formula.formulas import Formula
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.validation import Array, InputError

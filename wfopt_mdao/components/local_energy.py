@@ -7,9 +7,9 @@ import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import AEP, PLACE, FarmSystem, column
 from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.pairs import Arrays
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 
 
 class LocalEnergy(FarmSystem, RealValued, om.ExplicitComponent):

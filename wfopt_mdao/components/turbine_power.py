@@ -7,8 +7,8 @@ import openmdao.api as om
 
 from wfopt_mdao.components.farm_system import FarmSystem, column, present
 from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.validation import Array
 
 

@@ -46,6 +46,8 @@ class CostOfEnergy:
     d_cable_loss: float
     d_cable_length: float
     d_turbine_cost: float  # by any turbine's `whole` cost
+    delivered_by_aep: float = 0.0  # the derivatives of `delivered`
+    delivered_by_cable_loss: float = 0.0
 
 
 class CostModel:
@@ -137,6 +139,8 @@ class CostModel:
             opex=opex,
             decommissioning=decommissioning,
             delivered=delivered,
+            delivered_by_aep=by_aep,
+            delivered_by_cable_loss=by_loss,
             turbines=turbines,
             d_hub_heights=level.d_capex * turbines.d_hub_heights,
             d_depths=level.d_capex * turbines.d_depths,

@@ -6,7 +6,7 @@ The offshore functions are WINDOW's (github.com/sebasanper/WINDOW_openMDAO), whi
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from wfopt_mdao.economics.formulas import Formula, Values
+from wfopt_mdao.formula.formulas import Formula, Values
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.prices import OnshorePrices, Prices
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Table, Value
+from wfopt_mdao.formula.expression import Table, Value
 from wfopt_mdao.plant.turbine import Turbine
 
 _MOST_CELLS = 4096

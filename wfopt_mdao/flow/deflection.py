@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.wake_model import Rotor
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import number
 
 # PyWake's trapezoid rule along the wake, in shares of the distance, so that the two give the same numbers.

@@ -8,7 +8,7 @@ from math import cos, pi, sin, sqrt
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.formula.expression import Value
 
 Nodes = tuple[tuple[float, float, float], ...]  # y and z in radii, and a weight
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from wfopt_mdao.flow.curves import Curves
 from wfopt_mdao.flow.disc import quadrature
-from wfopt_mdao.flow.formula.expression import Value, is_number
 from wfopt_mdao.flow.ground import Fields, Ground
 from wfopt_mdao.flow.model_checks import check_models
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.registry import is_built_in
-from wfopt_mdao.flow.superposition import Superposition, TurbulenceSum
+from wfopt_mdao.flow.superposition import Merging
 from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
+from wfopt_mdao.formula.expression import Value, is_number
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -36,7 +36,7 @@ class Merge:
 
     state: str
     effect: str
-    by: Superposition | TurbulenceSum
+    by: Merging
 
     def ambient(self, turbine: Fields, condition: Fields) -> Value:
         return turbine("ambient") if self.state == "speed" else condition("wind_turbulence")

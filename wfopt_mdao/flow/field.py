@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.pairs import Arrays
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 from wfopt_mdao.plant.wind import WindResource
@@ -143,8 +143,7 @@ class _Probes:
                 at |= {f"point {name}": v.T[..., None, :] for name, v in local.items()}
                 terms = self._terms(at | sources)
                 for merge in equations.merges:
-                    gather = np.max if merge.by.rule == "max" else np.sum
-                    at[f"total {merge.state}"] = gather(terms[merge.state], axis=1, keepdims=True)
+                    at[f"total {merge.state}"] = merge.by.gather(terms[merge.state], axis=1)
                 for name, state in self._states(at).items():
                     found[name][part, some] = state[:, 0].T
         return found

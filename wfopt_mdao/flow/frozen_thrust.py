@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations, hours
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.ground import Fields
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -26,6 +26,7 @@ class FrozenThrust:
 
     def __init__(self, case: Case) -> None:
         self.equations = Equations(replace(case, terrain=None, wind=replace(case.wind, grid=None)))
+        self.merging = self.equations.physics.superposition
         self._fleet, wind = case.fleet, case.wind
         blows = wind.probability > 0
         direction, speed, duration = wind.direction[blows], wind.speed[blows], hours(case)[blows]
@@ -54,12 +55,12 @@ class FrozenThrust:
         """At the placed turbine behind another, at `self.speed` and the mean turbulence."""
         return self.deficit(across, -down, _north_wind(self.speed, self._mean_turbulence), wec=wec)
 
-    def energy(self, depths: Array, product: bool = False) -> Array:
-        """(directions, depths), in Wh. With `product`, a depth is minus the log of the speed's share left."""
+    def energy(self, depths: Array) -> Array:
+        """(directions, depths), in Wh."""
         winds = _north_wind(np.r_[self.speed, self._speeds], self._mean_turbulence)
         deficits = self.deficit(0.0, -_TYPICAL_GAP * self._fleet.diameters[0], winds)
-        at_speeds = np.outer(deficits[1:] / (deficits[0] + 1e-30), depths)
-        return self._hours @ self._power(np.exp(-at_speeds) if product else 1 - at_speeds)
+        strengths = deficits[1:, None] / (deficits[0] + 1e-30)
+        return self._hours @ self._power(self.merging.left(depths, strengths))
 
     def _power(self, left: Value) -> Array:
         """(speeds, ...), in W, where this share of each speed is left."""

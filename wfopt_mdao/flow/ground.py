@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.expression import TINY, Value, variation
+from wfopt_mdao.formula.expression import TINY, Value, variation
 from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.resource_grid import ResourceGrid

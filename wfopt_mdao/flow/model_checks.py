@@ -6,9 +6,9 @@ this package is first tried in NumPy, on a grid of points behind one rotor.
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
+from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.plant.wind import WindResource

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations, Fields
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.validation import Array
 
 Arrays = dict[str, Array]
@@ -74,8 +74,9 @@ class MergedWakes:
         for merge in self._merges:
             effect = given[merge.effect]
             source = np.arange(len(effect))[:, None, None]
-            counts = source == effect.argmax(axis=0) if merge.by.rule == "max" else 1
-            pairs[f"counts {merge.effect}"] = np.asarray(counts, dtype=float)
+            pairs[f"counts {merge.effect}"] = np.asarray(
+                merge.by.counted(1.0, source == effect.argmax(axis=0))
+            )
         return pairs, turbines | _over_sources(self._terms(pairs))
 
     def __call__(self, given: Arrays) -> Arrays:

@@ -9,11 +9,11 @@ import numpy as np
 from wfopt_mdao.flow import models, turbulence
 from wfopt_mdao.flow.deflection import DEFLECTIONS
 from wfopt_mdao.flow.disc import NARROWEST, QUADRATURES, quadrature
-from wfopt_mdao.flow.formula.expression import Value, is_number, usually
 from wfopt_mdao.flow.registry import build
 from wfopt_mdao.flow.superposition import SUPERPOSITIONS, TURBULENCE_SUMS
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor, Target, WakeModel
+from wfopt_mdao.formula.expression import Value, is_number, usually
 from wfopt_mdao.plant.validation import InputError, one_of
 from wfopt_mdao.plant.wake import WakeSettings
 
@@ -108,7 +108,7 @@ class Physics:
         """The speed of which a deficit is a fraction."""
         if self.superposition.from_rotor:
             return rotor.speed
-        at_target = self._ambient_at == "target" or self.superposition.rule == "product"
+        at_target = self._ambient_at == "target" or self.superposition.at_target
         return target.ambient_speed if at_target else rotor.ambient_speed
 
 

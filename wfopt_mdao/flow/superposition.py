@@ -1,55 +1,96 @@
-"""How the wakes that reach a rotor merge into its speed and its turbulence.
+"""How the wakes that reach a rotor merge into its speed and its turbulence. Every flow merges by these.
 
-Each wake gives a term. The terms are summed, or the greatest is taken, and that total gives the state.
+Each wake gives a term. The terms are joined into a total, and that total gives the state.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import TINY, Value
+from wfopt_mdao.formula.expression import TINY, Value
+from wfopt_mdao.plant.validation import Array
 
 _LEAST_LEFT = 1e-9  # of the speed, behind one wake of a product
 
 
 @dataclass(frozen=True)
-class Superposition:
-    """Of speed losses: Dunn 2023, eq. 5.19 to 5.22; the greatest; or the product of what each one leaves."""
+class Merging:
+    takes_greatest: bool = False  # else the terms are summed
+    power: int = 1  # of an effect in its term
 
-    rule: str
-    from_rotor: bool = False  # a deficit is a fraction of its rotor's waked speed, not of the ambient one
+    def join(self, total: Value, term: Value) -> Value:
+        return np.maximum(term, total) if self.takes_greatest else total + term
 
-    def term(self, loss: Value, ambient: Value) -> Value:
-        """For a wake that alone would take `loss` m/s from a rotor whose ambient speed is given."""
-        if self.rule == "product":
-            return -np.log(np.maximum(1 - loss / np.maximum(ambient, TINY), _LEAST_LEFT))
-        return loss**2 if self.rule == "rss" else loss
+    def counted(self, term: Value, is_greatest: Value) -> Value:
+        """A term, or anything in proportion to it, as far as it acts on the total."""
+        return np.where(is_greatest, term, 0.0) if self.takes_greatest else term
+
+    def gather(self, terms: Array, axis: int) -> Array:
+        return (np.max if self.takes_greatest else np.sum)(terms, axis=axis, keepdims=True)
+
+    def term(self, effect: Value, ambient: Value) -> Value:
+        """For a wake that alone would have this effect on a rotor whose ambient state is given."""
+        return effect**self.power
 
     def state(self, total: Value, ambient: Value) -> Value:
-        if self.rule == "product":
-            return ambient * np.exp(-total)
-        return np.maximum(ambient - (np.sqrt(total) if self.rule == "rss" else total), 0.0)
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class TurbulenceSum:
-    """Of added intensities: `linear` adds all to the ambient one; `rss` and `max` add in squares."""
+class Superposition(Merging):
+    """Of speed losses: Dunn 2023, eq. 5.19 to 5.22, or the greatest."""
 
-    rule: str
+    from_rotor: bool = False  # a deficit is a fraction of its rotor's waked speed, not of the ambient one
+    at_target = False  # that ambient speed is always the target's
+    deepest = 1.0  # the total of deficits at which next to no speed is left
 
-    def term(self, added: Value, ambient: Value) -> Value:
-        return added if self.rule == "linear" else added**2
+    def depth(self, total: Value) -> Value:
+        """The one deficit whose term is this total."""
+        return np.sqrt(total) if self.power == 2 else total
 
     def state(self, total: Value, ambient: Value) -> Value:
-        return ambient + total if self.rule == "linear" else np.sqrt(ambient**2 + total)
+        return np.maximum(ambient - self.depth(total), 0.0)
+
+    def left(self, depth: Array, strength: Array) -> Array:
+        """The share of the speed behind wakes of this depth, were each so many times as strong."""
+        return 1 - strength * depth
+
+
+class Product(Superposition):
+    """Each wake leaves a share of what the others leave."""
+
+    at_target, deepest = True, 3.0
+
+    def term(self, effect: Value, ambient: Value) -> Value:
+        return -np.log(np.maximum(1 - effect / np.maximum(ambient, TINY), _LEAST_LEFT))
+
+    def depth(self, total: Value) -> Value:
+        return 1 - np.exp(-total)
+
+    def state(self, total: Value, ambient: Value) -> Value:
+        return ambient * np.exp(-total)
+
+    def left(self, depth: Array, strength: Array) -> Array:
+        return (1 - depth) ** strength
+
+
+class TurbulenceSum(Merging):
+    """Of added intensities, which join the ambient one in the same power."""
+
+    def state(self, total: Value, ambient: Value) -> Value:
+        return (ambient**self.power + total) ** (1 / self.power)
 
 
 SUPERPOSITIONS = {
-    "ambient-rss": Superposition("rss"),
-    "ambient-linear": Superposition("linear"),
-    "rotor-rss": Superposition("rss", from_rotor=True),
-    "rotor-linear": Superposition("linear", from_rotor=True),
-    "max": Superposition("max"),
-    "product": Superposition("product"),
+    "ambient-rss": Superposition(power=2),
+    "ambient-linear": Superposition(),
+    "rotor-rss": Superposition(power=2, from_rotor=True),
+    "rotor-linear": Superposition(from_rotor=True),
+    "max": Superposition(takes_greatest=True),
+    "product": Product(),
 }
-TURBULENCE_SUMS = {rule: TurbulenceSum(rule) for rule in ("max", "rss", "linear")}
+TURBULENCE_SUMS = {
+    "max": TurbulenceSum(takes_greatest=True, power=2),
+    "rss": TurbulenceSum(power=2),
+    "linear": TurbulenceSum(),
+}

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.registry import register
 from wfopt_mdao.flow.wake_model import ANY_REACH, Rotor, Target, WakeModel
+from wfopt_mdao.formula.expression import Value
 
 
 @dataclass(frozen=True)

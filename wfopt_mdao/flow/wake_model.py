@@ -1,7 +1,7 @@
 """What a wake model is given, and what it must answer.
 
 A model is its equations in NumPy's notation. They are recorded and differentiated exactly (see
-`flow.formula`), so a model has no derivative to keep in step, and it branches with `np.where`, not `if`.
+`formula`), so a model has no derivative to keep in step, and it branches with `np.where`, not `if`.
 """
 
 from abc import ABC, abstractmethod
@@ -11,8 +11,8 @@ from typing import ClassVar
 import numpy as np
 
 from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
-from wfopt_mdao.flow.formula.expression import Value, usually
 from wfopt_mdao.flow.registry import register
+from wfopt_mdao.formula.expression import Value, usually
 
 # A Gaussian wake is left out beyond this many widths from its axis, where it is 5e-12 of its peak.
 GAUSSIAN_REACH = 7.2

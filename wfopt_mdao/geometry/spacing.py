@@ -56,3 +56,17 @@ def spacing_violations(x: ArrayLike, y: ArrayLike, minimum: float) -> tuple[Pair
     pairs = near_pairs(x, y, minimum)
     shortfall = minimum - pair_distances(x, y, pairs)[0]
     return pairs[shortfall > 0], shortfall[shortfall > 0]
+
+
+def closest_pairs(points: Array, count: int, own: int | None = None) -> Pairs:
+    """The `count` closest pairs (count, 2), each with its lower index first, and that one below `own`."""
+    if not count:
+        return all_pairs(0)
+    x, y = points.T
+    within = max(np.median(KDTree(points).query(points, 2)[0][:, 1]), 1.0)
+    while True:
+        pairs = near_pairs(x, y, within)
+        if len(pairs := pairs[pairs[:, 0] < (own or len(points))]) >= count:
+            break
+        within *= 1.5
+    return pairs[np.argsort(pair_distances(x, y, pairs)[0], kind="stable")[:count]]

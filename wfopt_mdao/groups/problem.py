@@ -15,6 +15,7 @@ from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.groups.farm import FarmGroup
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES
+from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array, InputError, one_of
 
 if TYPE_CHECKING:
@@ -75,6 +76,15 @@ def build_problem(
     if setup:
         problem.setup()
     return problem
+
+
+def add_positions(
+    model: om.Group, site: Site, length: float, bounded: bool = True, names: tuple[str, str] = POSITIONS
+) -> None:
+    """Design variables about the site's middle in units of `length`, and if `bounded`, near its box."""
+    for name, (low, high) in zip(names, np.reshape(site.bounds, (2, 2)).T, strict=True):
+        limits = {"lower": low - length, "upper": high + length} if bounded else {}
+        model.add_design_var(name, ref0=(low + high) / 2, ref=(low + high) / 2 + length, **limits)
 
 
 def _add_economics(

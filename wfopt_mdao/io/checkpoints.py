@@ -12,8 +12,8 @@ from wfopt_mdao.io import results
 from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files, writing
 from wfopt_mdao.io.text import FileError, located
-from wfopt_mdao.optimization.checkpoint import Checkpoint, Design, SaveCallback
 from wfopt_mdao.optimization.result import Result, StageRecord
+from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, SaveCallback, SavedDesign
 from wfopt_mdao.plant.case import Case
 
 FORMAT_VERSION = 1
@@ -65,7 +65,7 @@ def _checkpoint(run: dict[str, Any]) -> Checkpoint:
     best = {k: np.array(v, dtype=float) if isinstance(v, list) else v for k, v in run["best"].items()}
     stages = [stage | {"variables": tuple(stage["variables"])} for stage in run["stages"]]
     parts = {
-        "best": _made(Design, best),
+        "best": _made(SavedDesign, best),
         "stages": tuple(_made(StageRecord, stage) for stage in stages),
         "notes": tuple(run["notes"]),
     }

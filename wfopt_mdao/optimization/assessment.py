@@ -1,18 +1,22 @@
 """A given layout as a `Result`, so that it is written and drawn as an optimized one is."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from time import perf_counter
+
+import numpy as np
 
 from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
-from wfopt_mdao.optimization.rules import rules_of
-from wfopt_mdao.optimization.scoring import fine_aep, verdict
+from wfopt_mdao.optimization.runtime.scoring import fine_aep
+from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study.terms import Constraint
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 
-def assess(case: Case, yaw: Array | None = None) -> Result:
+def assess(case: Case, yaw: Array | None = None, *, constraints: Iterable[Constraint] = ()) -> Result:
     """The figures of the case's own layout, with no variables. `yaw` is a schedule (turbines, conditions)."""
     began, energy = perf_counter(), energy_breakdown(case, yaw)
     assert case.layout is not None
@@ -24,6 +28,9 @@ def assess(case: Case, yaw: Array | None = None) -> Result:
         from wfopt_mdao.economics.appraisal import appraise
 
         appraisal = appraise(case, energy.net)
+    study = Study(case, constraints=constraints)
+    design = study.design(np.column_stack([layout.x, layout.y]))
+    design = replace(design, heights=case.fleet.hub_heights[: case.count], schedule=yaw)
     return Result(
         layout=layout if yaw is None else replace(layout, yaw=None),
         yaw=yaw,
@@ -39,7 +46,7 @@ def assess(case: Case, yaw: Array | None = None) -> Result:
         objective=case.optimize.objective,
         appraisal=appraisal,
         initial_lcoe_per_mwh=appraisal.lcoe_per_mwh if appraisal else None,
-        **verdict(rules_of(case), layout, appraisal),
+        **study.findings(design, layout.names, appraisal),
         seconds=perf_counter() - began,
         stages=(),
         seed=0,

@@ -37,6 +37,26 @@ class StageRecord:
     message: str  # why it stopped
 
 
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """What each row has to spare on one constraint. It is negative where the constraint is broken."""
+
+    name: str
+    rule: str
+    unit: str
+    values: Array
+    tolerance: float = 1e-3
+    labels: tuple[str, ...] = ()  # of the rows; none where they are the turbines
+
+    @property
+    def broken(self) -> np.ndarray:
+        return self.values < -self.tolerance
+
+    @property
+    def at_limit(self) -> np.ndarray:
+        return (self.values < 100 * self.tolerance) & ~self.broken
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The best design found. Where none was feasible, `violations` says which turbines break what."""
@@ -59,6 +79,8 @@ class Result:
     boundary_violation_m: float  # the greatest
     spacing_violation_m: float
     violations: tuple[str, ...] = ()
+    margins: tuple[Margin, ...] = ()  # on the constraints beyond the site, the spacing and the cables
+    figures: dict[str, Any] = field(default_factory=dict)  # of the objective and the constraints
     seconds: float
     stages: tuple[StageRecord, ...]
     seed: int
@@ -114,6 +136,12 @@ class Result:
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,
             "violations": list(self.violations),
+            **(
+                {"least_margins": {m.name: float(m.values.min()) for m in self.margins}}
+                if self.margins
+                else {}
+            ),
+            **self.figures,
             "seconds": self.seconds,
             "seed": self.seed,
             "optimizer": self.optimizer,

@@ -1,29 +1,32 @@
 """Optimize a case, from its start to a checked result."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from time import perf_counter
 
 import numba
 from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import __version__
-from wfopt_mdao.optimization.alternate import alternate
-from wfopt_mdao.optimization.autosave import Autosave
-from wfopt_mdao.optimization.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
-from wfopt_mdao.optimization.heights import HeightBounds
-from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.methods import method
-from wfopt_mdao.optimization.progress import Progress, ProgressCallback, Report
+from wfopt_mdao.optimization.local.placements import HELD
+from wfopt_mdao.optimization.methods import TRAITS, method
+from wfopt_mdao.optimization.methods.alternate import alternate
+from wfopt_mdao.optimization.methods.stages import optimize_heights
 from wfopt_mdao.optimization.result import TIME_LIMIT, Result
-from wfopt_mdao.optimization.stages.run import optimize_heights
-from wfopt_mdao.optimization.variables import check_variables
+from wfopt_mdao.optimization.runtime.autosave import Autosave
+from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted, SaveCallback
+from wfopt_mdao.optimization.runtime.clock import Clock, Progress, ProgressCallback
+from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study.heights import HeightBounds
+from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study.terms import Constraint, Objective
+from wfopt_mdao.optimization.study.variables import check_variables
 from wfopt_mdao.parallel.ranks import limited
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import number, whole_number
 
 SEARCH_SECONDS = 60.0
@@ -43,12 +46,15 @@ def optimize(
     progress: ProgressCallback | None = None,
     save: SaveCallback | None = None,
     resume: Checkpoint | None = None,
+    objective: Objective | None = None,
+    constraints: Iterable[Constraint] = (),
 ) -> Result:
     """The best design found for `case`, never worse than a given one that is feasible and within its bounds.
 
     `optimizer` overrides the case's. `time_limit` is in seconds: 60 for a search by time, else none.
     `workers` caps the threads. `save` is given checkpoints and the best result so far, and at last the final
     ones. `resume` goes on from a checkpoint, whose time is counted and whose time limit is the default.
+    An `objective` takes the place of the case's, and `constraints` come on top of its own.
     Where no feasible layout is found, the result says so; no exception is raised.
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that holds the best result so far.
     """
@@ -56,55 +62,76 @@ def optimize(
     if resume:
         resume.check(case := resume.case_to_resume(case), seed)
     if time_limit is None:
-        time_limit = resume.time_limit if resume else SEARCH_SECONDS if _is_timed(case) else None
+        time_limit = resume.time_limit if resume else default_limit(case)
     limit = None if time_limit is None else number("the time limit", time_limit, above=0)
-    asked = case.optimize.optimizer if optimizer is None else optimizer
-    with _threads(None if workers is None else whole_number("workers", workers, least=1)) as threads:
-        job = Job(case, seed, choose_optimizer(asked, case.count), asked.lower() == "auto", threads)
-        job.notes += check_variables(case)
-        if workers and threads < workers:
-            job.notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
-        began += _compile_first(case, limit)
+    with running(case, seed, optimizer, workers, objective, constraints) as job:
+        began += compile_first(case, limit)
         autosave = Autosave(job, save, began, limit, resume)
         autosave.placed = skipped = resume is not None and _take_over(job, resume, limit)
-        deadline, done = math.inf if limit is None else began + limit, 0.0
-        job.grace = min(_GRACE_SHARE * max(deadline - perf_counter(), 0.0), _MOST_GRACE)
-
-        def report(share: float, label: str) -> None:
-            nonlocal done
-            done = min(max(done, share, (perf_counter() - began) / (deadline - began)), 1.0)
-            autosave.tick()
-            if progress is not None:
-                tracker = job.tracker
-                best = (tracker.best_aep_gwh, tracker.best_lcoe_per_mwh) if tracker else ()
-                progress(Progress(done, label, *best))
-
         try:
-            _work(job, autosave, began, _before_final_routing(case, deadline), report)
+            work(job, began, limit, progress, autosave)
             if resume and skipped:
                 job.optimizer = resume.optimizer
             result = autosave.conclude(finished=True)
         except BaseException as error:
             if not _is_interrupt(error):
                 raise
-            job.report = lambda share, label: None
-            job.catch_up()
-            if job.tracker is None or not len(job.tracker.best):
+            if job.incumbent.best is None:
                 raise KeyboardInterrupt from None
             raise Interrupted(autosave.conclude(finished=False)) from None
     if progress is not None:
-        lcoe = result.lcoe_per_mwh if result.objective == "lcoe" else None
+        lcoe = result.lcoe_per_mwh if job.study.objective.is_priced else None
         progress(Progress(1.0, "done", result.aep_gwh, lcoe) if result.feasible else Progress(1.0, "done"))
     return result
 
 
-def _compile_first(case: Case, limit: float | None) -> float:
+@contextmanager
+def running(
+    case: Case,
+    seed: int,
+    optimizer: str | None,
+    workers: int | None,
+    objective: Objective | None,
+    constraints: Iterable[Constraint],
+) -> Iterator[Job]:
+    """A job whose flow has the cores: BLAS threads spin after each small solve, and would starve it."""
+    asked, before = case.optimize.optimizer if optimizer is None else optimizer, numba.get_num_threads()
+    wanted = before if workers is None else whole_number("workers", workers, least=1)
+    try:
+        with limited(wanted) as threads, threadpool_limits(1, user_api="blas"):
+            numba.set_num_threads(min(threads, before))
+            chosen, notes = choose_optimizer(asked, case.count), check_variables(case)
+            if workers and threads < workers:
+                notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
+            yield Job(
+                Study(case, objective, constraints),
+                seed,
+                chosen,
+                asked.lower() == "auto",
+                threads,
+                notes=notes,
+            )
+    finally:
+        numba.set_num_threads(before)
+
+
+def default_limit(case: Case) -> float | None:
+    """In s, for a method that goes on for as long as it may."""
+    settings = case.optimize
+    return (
+        SEARCH_SECONDS
+        if "position" in settings.variables and TRAITS[settings.method].is_endless(settings)
+        else None
+    )
+
+
+def compile_first(case: Case, limit: float | None) -> float:
     """Compile off the clock where that could take over half of the limit. Returns the seconds taken."""
     if limit is None or limit >= 2 * (_SEARCH_COMPILING + _ROUTER_COMPILING * (case.collection is not None)):
         return 0.0
     began = perf_counter()
-    if case.optimize.method == "search" and "position" in case.optimize.variables:
-        from wfopt_mdao.optimization.search.compiling import compile_search, search_is_compiled
+    if TRAITS[case.optimize.method].compiles_search and "position" in case.optimize.variables:
+        from wfopt_mdao.optimization.methods.search.compiling import compile_search, search_is_compiled
 
         if not search_is_compiled():
             compile_search(case.turbine)
@@ -116,60 +143,72 @@ def _compile_first(case: Case, limit: float | None) -> float:
     return perf_counter() - began
 
 
-def _is_timed(case: Case) -> bool:
-    """Whether the method goes on for as long as it may."""
-    settings = case.optimize
-    endless = settings.method == "search" and not isinstance(settings.search, SearchBudget)
-    endless |= settings.topology is not None and settings.topology.improve is True
-    return endless and "position" in settings.variables
-
-
-def _before_final_routing(case: Case, deadline: float) -> float:
-    """When the work must end for the final networks to be found in time. It keeps at least half."""
-    if case.collection is None or math.isinf(deadline):
-        return deadline
-    from wfopt_mdao.optimization.lcoe.costing import final_routing_seconds
-
-    return deadline - max(min(final_routing_seconds(case), (deadline - perf_counter()) / 2), 0.0)
-
-
-def _work(job: Job, autosave: Autosave, began: float, deadline: float, report: Report) -> None:
+def work(
+    job: Job, began: float, limit: float | None, progress: ProgressCallback | None, autosave: Autosave
+) -> None:
     """Place the turbines by the case's method, then alternate between any other variables."""
-    case, settings = job.case, job.case.optimize
+    case, settings, incumbent, done = job.case, job.case.optimize, job.incumbent, 0.0
+
+    def report(share: float, label: str) -> None:
+        nonlocal done
+        done = min(max(done, share, (perf_counter() - began) / (limit or math.inf)), 1.0)
+        autosave.tick()
+        if progress is not None:
+            progress(
+                Progress(
+                    done,
+                    label,
+                    **incumbent.best.figures() if incumbent.best and incumbent.is_feasible else {},
+                )
+            )
+
+    whole = Clock(began + (limit or math.inf), report)
+    job.grace = min(_GRACE_SHARE * max(whole.left, 0.0), _MOST_GRACE)
+    if case.collection and limit:  # the final networks must be found in time, but get at most half of it
+        from wfopt_mdao.optimization.study.cabling import final_routing_seconds
+
+        whole = Clock(whole.deadline - max(min(final_routing_seconds(case), whole.left / 2), 0.0), report)
     moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
     rest = _SUBSTATION_SHARE if case.moves_substations else 0.0
     if heights or "yaw" in settings.variables:
         rest = _ALTERNATION_SHARE
     first = 1 - rest if moves or heights else 0.0  # the method's share of the time
-    job.deadline = began + first * (deadline - began) if first else began
-    job.report = lambda share, label: report(first * share, label)
+    job.clock = Clock(began + first * (whole.deadline - began) if first else began, report).showing(
+        0.0, first
+    )
+    if not moves:
+        incumbent.offer(job.study.design(job.initial))
+        job.report(0.0, "starting")
     if moves and autosave.placed:
         job.start()
     elif moves:
         method(settings.method)(job)
     elif heights and not autosave.placed:
         optimize_heights(job)
-    else:
-        job.start_in_place()
-    job.catch_up()
     autosave.placed = True
-    assert job.tracker is not None
-    job.notes += alternate(job.tracker, deadline, lambda s, label: report(first + (1 - first) * s, label))
-    late = perf_counter() >= deadline or any(run.message == TIME_LIMIT for run in job.tracker.records)
-    if late and not _is_timed(case):
+    job.notes += alternate(job.local, whole.showing(first, 1.0))
+    if (whole.is_over or any(run.message == TIME_LIMIT for run in incumbent.records)) and not default_limit(
+        case
+    ):
         job.notes.append(_CUT_SHORT)
     if case.collection:
         report(1.0, "routing the cables")
-    job.notes += job.tracker.rank_on_final_networks()
+    job.notes += incumbent.rank_on_final_networks()
 
 
 def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
     """Give the job what a checkpoint holds, and say whether the method can be left out."""
     over = (past.placed and not past.is_extended_by(limit)) or past.seconds >= (limit or math.inf)
-    # The other methods set up trackers of their own, and find in their state that little is left to do.
-    if skipped := over and job.case.optimize.method in ("search", "stages"):
+    # The other methods find in their state that little is left to do.
+    is_free, kept = TRAITS[job.case.optimize.method].is_free, past.best
+    if skipped := over and is_free:
         job.notes += [note for note in past.notes if note != _CUT_SHORT]
-    job.kept, job.details = past.best, deepcopy(past.best.details)
+    job.initial, job.details = kept.initial, deepcopy(kept.details)
+    design = replace(job.study.design(kept.points), heights=kept.heights, schedule=kept.schedule)
+    design = design if kept.substations is None else replace(design, substations=kept.substations)
+    # Only the method that placed them knows where else its turbines may stand.
+    job.incumbent.offer(design.moved(kept.points, None if is_free else HELD))
+    job.incumbent.first = None  # that is the start's place
     job.notes.append(f"the run was resumed after {past.seconds:.0f} s")
     if past.release == __version__:
         job.state = deepcopy(past.state)
@@ -181,15 +220,3 @@ def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
 def _is_interrupt(error: BaseException | None) -> bool:
     """Compiled code that meets Ctrl-C can raise another error from it."""
     return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__))
-
-
-@contextmanager
-def _threads(workers: int | None) -> Iterator[int]:
-    """Give the cores to the flow: BLAS threads spin after each small solve, and would starve it."""
-    before = numba.get_num_threads()
-    try:
-        with limited(workers or before) as threads, threadpool_limits(1, user_api="blas"):
-            numba.set_num_threads(min(threads, before))
-            yield threads
-    finally:
-        numba.set_num_threads(before)

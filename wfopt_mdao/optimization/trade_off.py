@@ -5,13 +5,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from wfopt_mdao.economics.appraisal import Appraiser
-from wfopt_mdao.optimization.cable_rules import with_substations
-from wfopt_mdao.optimization.progress import Progress, ProgressCallback
-from wfopt_mdao.optimization.result import GWH, Result
+from wfopt_mdao.economics.appraisal import Appraisal
+from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.run import optimize
+from wfopt_mdao.optimization.runtime.clock import Progress, ProgressCallback
+from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.terms.lcoe import Lcoe
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError, whole_number
+
+_INITIAL = ("initial_x", "initial_y", "initial_aep_gwh", "initial_lcoe_per_mwh")
+
+
+class _Weighted(Lcoe):
+    def __init__(self, weight: float, first: Result) -> None:
+        assert first.appraisal
+        self._of_cost, self._of_energy = (
+            (1 - weight) / first.appraisal.cost.lcoe,
+            weight * first.appraisal.cost.delivered,
+        )
+
+    def costed(self, study: Study, appraisal: Appraisal) -> Appraisal:
+        cost = appraisal.cost
+        slopes = {name: self._of_cost * value for name, value in vars(cost).items() if name.startswith("d_")}
+        lack = self._of_energy / cost.delivered
+        slopes["d_aep"] -= lack * cost.delivered_by_aep / cost.delivered
+        slopes["d_cable_loss"] -= lack * cost.delivered_by_cable_loss / cost.delivered
+        return replace(appraisal, cost=replace(cost, lcoe=self._of_cost * cost.lcoe + lack, **slopes))
+
+    def output(self, study: Study, design: Design) -> None:
+        return None
 
 
 def trade_off(
@@ -35,14 +59,17 @@ def trade_off(
     for index, weight in enumerate(weights):
 
         def tell(step: Progress, index: int = index) -> None:
-            if progress:  # without the LCOE, which is the weighted one
+            if progress:
                 label = f"point {index + 1} of {points}, {step.label}"
                 progress(Progress((index + step.fraction) / points, label, step.aep_gwh))
 
-        weighted = _weighted(case, weight, results[0], results[-1]) if results else case
-        result = optimize(weighted, seed, time_limit=time_limit, workers=workers, progress=tell)
-        result = replace(result, details=result.details | {"aep_weight": weight})
-        results.append(_unweighted(case, result, results[0]) if results else result)
+        start = _from(case, results[-1]) if results else case
+        objective = _Weighted(weight, results[0]) if results else None
+        result = optimize(
+            start, seed, time_limit=time_limit, workers=workers, progress=tell, objective=objective
+        )
+        initial = {name: getattr((results or [result])[0], name) for name in _INITIAL}
+        results.append(replace(result, details=result.details | {"aep_weight": weight}, **initial))
     return results
 
 
@@ -68,31 +95,9 @@ def is_efficient(results: Sequence[Result]) -> list[bool]:
     ]
 
 
-def _weighted(case: Case, weight: float, first: Result, last: Result) -> Case:
-    """A fixed yearly cost F adds F / E to the LCOE, so the weighted sum is itself an LCOE."""
-    assert case.economics and first.appraisal
-    economics, cost = case.economics, first.appraisal.cost
-    if case.collection:
-        economics = replace(economics, collection=replace(case.collection, substations=last.substations))
-    case = replace(case, layout=last.layout, economics=economics)
-    if weight == 1:
-        case = with_substations(case, last.substations) if case.collection else case
-        return replace(case, optimize=replace(case.optimize, objective="aep"))
-    yearly = weight / (1 - weight) * cost.lcoe * cost.delivered / 1e6
-    per_kw = economics.operation.per_kw + 1e3 * yearly / Appraiser(case).rated_powers.sum()
-    return replace(case, economics=replace(economics, operation=replace(economics.operation, per_kw=per_kw)))
-
-
-def _unweighted(case: Case, result: Result, first: Result) -> Result:
-    """Priced by the case's own economics, and compared with its own start."""
-    assert result.appraisal
-    points, network = np.column_stack([result.x, result.y]), result.appraisal.network
-    return replace(
-        result,
-        appraisal=Appraiser(case).appraise(points, result.hub_heights, GWH * result.aep_gwh, network),
-        stages=tuple(replace(stage, lcoe_per_mwh=None) for stage in result.stages),
-        initial_x=first.initial_x,
-        initial_y=first.initial_y,
-        initial_aep_gwh=first.initial_aep_gwh,
-        initial_lcoe_per_mwh=first.initial_lcoe_per_mwh,
-    )
+def _from(case: Case, last: Result) -> Case:
+    """The case that starts where a result ended."""
+    if case.economics and case.collection:
+        collection = replace(case.collection, substations=last.substations)
+        case = replace(case, economics=replace(case.economics, collection=collection))
+    return replace(case, layout=last.layout)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -84,6 +84,10 @@ class Site:
         if area.is_empty:
             raise InputError("the site has no legal area: its exclusions cover all that it includes")
         assign(self, include=include, exclude=exclude, notes=tuple(notes), area=area)
+
+    def without(self, barred: Sequence[Shape]) -> "Site":
+        whole = self.unlimited and self.unlimited.without(barred)
+        return replace(self, exclude=(*self.exclude, *barred), unlimited=whole)
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:

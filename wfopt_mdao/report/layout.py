@@ -73,7 +73,7 @@ def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) ->
     if case.collection and (zones := case.collection.forbidden):
         ground.plot_cable_zones(axes, zones)
     if case.optimize.topology and case.site and (result is None or result.variables):
-        from wfopt_mdao.optimization.topology.candidates import candidate_points
+        from wfopt_mdao.optimization.methods.topology.candidates import candidate_points
 
         ground.plot_candidates(axes, candidate_points(case))
     if result and result.appraisal and result.appraisal.network:

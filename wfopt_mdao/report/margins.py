@@ -1,45 +1,33 @@
 """How far a design is from breaking each of its constraints."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import KDTree
 
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
-from wfopt_mdao.optimization.result import Result
-from wfopt_mdao.optimization.rules import TOLERANCE, SpacingRules
+from wfopt_mdao.optimization.result import Margin, Result
+from wfopt_mdao.optimization.study.rules import SpacingRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.report.style import ACCENT, ALARM, BORDER, INK, round_ticks
 
-AT_LIMIT = 0.1  # in the margin's unit
-
-
-@dataclass(frozen=True, eq=False)
-class Margin:
-    """What each turbine has to spare on one constraint. It is negative where the constraint is broken."""
-
-    name: str
-    rule: str
-    unit: str
-    values: Array
-
-    @property
-    def broken(self) -> np.ndarray:
-        return self.values < -TOLERANCE
-
-    @property
-    def at_limit(self) -> np.ndarray:
-        return (self.values < AT_LIMIT) & ~self.broken
+AT_LIMIT = 0.1  # in the unit of a margin of geometry
 
 
 def margins(case: Case, result: Result) -> list[Margin]:
     """One for each constraint that the case has, by exact geometry."""
     case, points = replace(case, layout=result.layout), np.column_stack([result.x, result.y])
-    return [*_site(case, points), *_spacing(case, points), *_bounds(case, result), *_cables(result, points)]
+    return [
+        *_site(case, points),
+        *_spacing(case, points),
+        *_bounds(case, result),
+        *_cables(result, points),
+        *result.margins,
+    ]
 
 
 def plot_margin(axes: Axes, margin: Margin) -> None:
@@ -49,7 +37,10 @@ def plot_margin(axes: Axes, margin: Margin) -> None:
     axes.axhline(0, color=INK, lw=0.8)
     size = float(np.clip(800 / order.size, 3, 20))
     axes.scatter(np.arange(order.size) + 1, margin.values[order], s=size, c=colours.tolist(), lw=0, zorder=3)
-    axes.set(xlabel="Turbines, tightest first", ylabel=f"Margin ({margin.unit})")
+    axes.set(
+        xlabel="Tightest first" if margin.labels else "Turbines, tightest first",
+        ylabel=f"Margin ({margin.unit})" if margin.unit else "Margin",
+    )
     axes.set_title(margin.name, parse_math=False)
     axes.xaxis.set_major_locator(round_ticks(4, integer=True))
     axes.yaxis.set_major_locator(round_ticks(4))

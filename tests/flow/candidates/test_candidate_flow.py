@@ -38,7 +38,7 @@ def test_every_model_gives_its_own_wake_loss(name):
     assert found == pytest.approx(exact, rel=0.01)
 
 
-@pytest.mark.parametrize(("rule", "error"), [("ambient-linear", 0.01), ("product", 0.01), ("max", 0.03)])
+@pytest.mark.parametrize(("rule", "error"), [("ambient-linear", 0.01), ("product", 0.01), ("max", 0.01)])
 def test_each_way_to_merge(rule, error):
     found, exact = losses(case_of(WakeSettings(superposition=rule)))
     assert found == pytest.approx(exact, rel=error)

@@ -11,12 +11,14 @@ from tests.costed import costed_case
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
-from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.run import _compile_first
-from wfopt_mdao.optimization.search import compiling, run
-from wfopt_mdao.optimization.search.pool import Found
-from wfopt_mdao.optimization.search.searcher import Searcher
-from wfopt_mdao.optimization.search.splice import spliced
+from wfopt_mdao.optimization.methods.search import compiling, run
+from wfopt_mdao.optimization.methods.search.pool import Found
+from wfopt_mdao.optimization.methods.search.searcher import Searcher
+from wfopt_mdao.optimization.methods.search.splice import spliced
+from wfopt_mdao.optimization.run import compile_first
+from wfopt_mdao.optimization.runtime.clock import Clock
+from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 
@@ -82,8 +84,10 @@ def test_a_given_layout_survives_a_search_that_misleads(monkeypatch):
     case = case_of(layout=grid(), optimize=BRIEF)
     best = optimize(case)
     poor = np.column_stack([grid().x, grid().y])
-    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.climb", lambda *_: poor)
-    monkeypatch.setattr("wfopt_mdao.optimization.search.idle.matched", lambda *_: poor)
+    monkeypatch.setattr(
+        "wfopt_mdao.optimization.methods.search.finish.climb", lambda _, design, __: design.moved(poor)
+    )
+    monkeypatch.setattr("wfopt_mdao.optimization.methods.search.idle.matched", lambda *_: poor)
     assert optimize(replace(case, layout=best.layout)).aep_gwh >= best.aep_gwh
 
 
@@ -117,7 +121,7 @@ def test_a_short_limit_starts_after_compiling(monkeypatch):
         compile_search(turbine)
         now[0] += 1000
 
-    for module in ("run", "search.run"):
+    for module in ("run", "methods.search.run", "runtime.clock"):
         monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
     monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
     monkeypatch.setattr(compiling, "compile_search", slow)
@@ -133,7 +137,7 @@ def test_with_cables_a_longer_limit_starts_after_compiling(monkeypatch, cables, 
     monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
     monkeypatch.setattr(compiling, "compile_search", compiled.append)
     case = replace(costed_case(), optimize=BRIEF) if cables else case_of(layout=grid(), optimize=BRIEF)
-    _compile_first(case, limit)
+    compile_first(case, limit)
     assert bool(compiled) == first
 
 
@@ -151,7 +155,7 @@ def test_no_time_still_ends_feasible():
 
 
 def test_a_large_farm_ends_with_the_linear_method(monkeypatch):
-    monkeypatch.setattr("wfopt_mdao.optimization.search.finish.MOST_FOR_OPTIMIZER", 8)
+    monkeypatch.setattr("wfopt_mdao.optimization.methods.search.finish.MOST_FOR_OPTIMIZER", 8)
     result = optimize(case_of(count=20, optimize=BRIEF))
     assert_feasible(result, SQUARE)
     assert {run.method for run in result.stages} == {result.optimizer} == {"lbfgs"}
@@ -170,20 +174,20 @@ def test_idle_turbines_leave_the_best_places_to_those_that_run():
 
 def test_a_search_whose_set_up_took_all_the_time_still_gains():
     case = case_of(layout=grid(), optimize=BRIEF)
-    job = Job(case, 0, "slsqp", True, 1, deadline=time.perf_counter(), grace=1e4)
+    job = Job(Study(case), 0, "slsqp", True, 1, Clock(time.perf_counter()), grace=1e4)
     run.place_turbines(job)
     assert job.details["starts"] == 8
-    assert job.tracker.best_aep_gwh > 1.01 * job.tracker.aep_gwh(job.initial)
+    assert job.incumbent.best.aep > 1.01 * job.study.aep(job.study.design(job.initial))
 
 
 def test_the_first_start_may_take_the_time_of_the_finish():
-    job = Job(case_of(layout=grid(), optimize=OptimizeSettings()), 0, "slsqp", True, 1, deadline=1e12)
-    search = run._Search(job, job.start(), evaluation=1e12, grace=0.0)
-    assert search.end > 0.5e12  # however slow the scoring is
+    job = Job(Study(case_of(layout=grid(), optimize=OptimizeSettings())), 0, "slsqp", True, 1, Clock(1e12))
+    search = run._Search(job, job.start(), job.initial, evaluation=1e12, grace=0.0)
+    assert search.end.deadline > 0.5e12  # however slow the scoring is
     deadlines = []
     search.runner.map = lambda task, orders, deadline, tick: deadlines.append(deadline)
     search._round(Searcher.starts, [])
     search.pool.add([Found(1.0, job.initial, "given")])
     search._round(Searcher.starts, [])
-    assert deadlines == [search.end, search.deadline]
-    assert search.deadline < search.end
+    assert deadlines == [search.end.deadline, search.deadline]
+    assert search.deadline < search.end.deadline

@@ -14,13 +14,14 @@ from wfopt_mdao import InputError, Layout, Site, WakeSettings, load_case
 from wfopt_mdao.flow.candidates.model import CandidateFlow, case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization import run
-from wfopt_mdao.optimization.checkpoint import Interrupted
-from wfopt_mdao.optimization.job import Job
-from wfopt_mdao.optimization.topology.candidates import candidate_points, close_pairs
-from wfopt_mdao.optimization.topology.chooser import Chooser, Goal, members_of
-from wfopt_mdao.optimization.topology.densities import solve_densities
-from wfopt_mdao.optimization.topology.moves import NONE, allowed, gain_of
-from wfopt_mdao.optimization.topology.run import place_turbines
+from wfopt_mdao.optimization.methods.topology.candidates import candidate_points, close_pairs
+from wfopt_mdao.optimization.methods.topology.chooser import Chooser, Goal, members_of
+from wfopt_mdao.optimization.methods.topology.densities import solve_densities
+from wfopt_mdao.optimization.methods.topology.moves import NONE, allowed, gain_of
+from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
+from wfopt_mdao.optimization.runtime.clock import OVER
+from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.terms.aep import Energy
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.spacing import SpacingEllipse
@@ -87,16 +88,32 @@ def test_the_sweep_has_the_best_of_each_count_that_fits():
 
 def test_a_cost_for_each_candidate_is_taken_from_the_energy():
     case = small(min_count=1)
-    order = cdist(candidate_points(case), GRID).argmin(axis=1)
     cost = most(1) * np.random.default_rng(0).uniform(0.5, 1.2, 12)
     values = {c: aep - cost[list(c)].sum() for count in range(1, 7) for c, aep in brute_force(count).items()}
-    job = Job(case, 0, "slsqp", True, 1)
-    place_turbines(job, 1e9 * cost[order])
-    assert tuple(sorted(cdist(job.tracker.best, GRID).argmin(axis=1))) == max(values, key=values.get)
+
+    def cost_at(places):
+        return 1e9 * cost[cdist(places, GRID).argmin(axis=1)]
+
+    class Rented(Energy):
+        is_energy = False
+
+        def value(self, study, design):
+            return study.aep(design) - cost_at(design.points).sum()
+
+        def steering(self, study, design, spots):
+            return Steering(worth=lambda places: -cost_at(places))
+
+    result = optimize(case, objective=Rented())
+    chosen = cdist(np.column_stack([result.x, result.y]), GRID).argmin(axis=1)
+    assert tuple(sorted(chosen)) == max(values, key=values.get)
 
 
-def test_moves_add_up_to_the_energy_of_their_end():
-    chooser, rng = Chooser(BASE, GRID), np.random.default_rng(0)
+@pytest.mark.parametrize("rule", ["rotor-linear", "max", "product"])
+def test_moves_add_up_to_the_energy_of_their_end(rule):
+    chooser, rng = (
+        Chooser(replace(BASE, wake=replace(BASE.wake, superposition=rule)), GRID),
+        np.random.default_rng(0),
+    )
     problem, choice, value = chooser.set_up(Goal(1, 5), [0])
     kinds = set()
     for _ in range(400):
@@ -257,5 +274,5 @@ def test_densities_that_time_cut_short_are_not_crisp():
     case = small(step=25)
     points = candidate_points(case)
     flow, pairs = CandidateFlow(case, points), close_pairs(case, points)
-    found = solve_densities(flow, pairs[:0], (1, 1), "sqp", case.optimize.topology, deadline=0.0)
+    found = solve_densities(flow, pairs[:0], (1, 1), "sqp", case.optimize.topology, OVER)
     assert not found.crisp

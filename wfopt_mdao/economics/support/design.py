@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.economics.brent import brent
-from wfopt_mdao.economics.formulas import Formula, Values
 from wfopt_mdao.economics.support.loads import Support
 from wfopt_mdao.economics.support.sizing import quantities, stress_factor
+from wfopt_mdao.formula.formulas import Formula, Values
 from wfopt_mdao.plant.design_basis import DesignBasis
 from wfopt_mdao.plant.economics import DEEPEST
 from wfopt_mdao.plant.validation import Array, InputError

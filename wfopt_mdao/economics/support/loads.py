@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.formulas import Values, larger, smaller
 from wfopt_mdao.economics.support.waves import GRAVITY, HIGHEST, REDUCED, breaking, design_wave, morison
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.formulas import Values, larger, smaller
 from wfopt_mdao.plant.design_basis import DesignBasis
 from wfopt_mdao.plant.economics import DEEPEST
 

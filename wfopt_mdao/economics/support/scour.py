@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wfopt_mdao.economics.formulas import larger
 from wfopt_mdao.economics.support.waves import GRAVITY, design_wave
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.formulas import larger
 from wfopt_mdao.plant.design_basis import DesignBasis, Sea
 
 _ROCK = 2700.0  # kg/m³

@@ -4,10 +4,10 @@ from functools import reduce
 
 import numpy as np
 
-from wfopt_mdao.economics.formulas import Values, larger, smaller
 from wfopt_mdao.economics.support.loads import SLEEVE, STEEL, Load, Support, tube, worst
 from wfopt_mdao.economics.support.scour import scour_volume
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.formulas import Values, larger, smaller
 from wfopt_mdao.plant.design_basis import DesignBasis
 
 _MODULUS, _POISSON = 210e9, 0.3  # of steel; Pa

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.economics.formulas import smaller
-from wfopt_mdao.flow.formula.expression import Value
+from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.formulas import smaller
 from wfopt_mdao.plant.design_basis import Sea
 
 GRAVITY = 9.81  # m/s²

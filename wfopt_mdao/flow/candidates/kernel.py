@@ -15,7 +15,7 @@ _SOFT = 1e-3  # a depth; a root has no slope at zero, so for densities it is str
 
 
 class Wakes(NamedTuple):
-    """A rotor's terms add up to a total. Its `depth`, the total's `power`-th root, gives the energy."""
+    """A rotor's terms join into a total. Its `depth`, the total's `power`-th root, gives the energy."""
 
     points: Array  # (M, 2), in units of the innermost ring's radius
     kinds: NDArray[np.int32]  # (source, target); empty where there are too many pairs to keep
@@ -25,7 +25,8 @@ class Wakes(NamedTuple):
     base: NDArray[np.float32]  # (M, directions), the totals of the fixed turbines' wakes
     table: Array  # (directions, CELLS, 4), cubics of the share of the unwaked energy
     free: Array  # (M), the unwaked energy
-    power: int  # 1, 2 or 4
+    power: int  # 1 or 2
+    takes_greatest: bool
     strength: float  # multiplies every depth
 
 
@@ -62,9 +63,12 @@ def pair_kind(wakes: Wakes, source: int, target: int) -> Any:
 @inner(inline="always")
 def root(wakes: Wakes, total: float) -> float:
     total = max(total, 0.0)  # rounding may leave less where wakes were added and taken away
-    if wakes.power == 1:
-        return total
-    return math.sqrt(total) if wakes.power == 2 else math.sqrt(math.sqrt(total))
+    return total if wakes.power == 1 else math.sqrt(total)
+
+
+@inner(inline="always")
+def joined(wakes: Wakes, total: float, term: float) -> float:
+    return max(total, term) if wakes.takes_greatest else total + term
 
 
 @inner(inline="always")
@@ -79,12 +83,12 @@ def share_at(wakes: Wakes, direction: Any, depth: float) -> tuple[float, float]:
 
 
 @entry()
-def weighted_energy(wakes: Wakes, weights: Array, totals: Array, gradient: Array) -> float:
+def weighted_energy(wakes: Wakes, weights: Array, room: Array, gradient: Array) -> float:
     """Pollini's eq. 3 to 6: a weight scales both a turbine's energy and its terms. Fills `gradient`.
 
-    `totals` has room for each direction.
+    `room` has two rows of directions.
     """
-    energy, bend = 0.0, 1 - 1 / wakes.power
+    energy, bend, totals, slopes = 0.0, 1 - 1 / wakes.power, room[0], room[1]
     for j in range(len(weights)):
         gradient[j] = 0.0
     for j in range(len(weights)):
@@ -94,7 +98,8 @@ def weighted_energy(wakes: Wakes, weights: Array, totals: Array, gradient: Array
             if i != j and weights[i] != 0:
                 kind = pair_kind(wakes, j, i) ^ 1  # along a row of `kinds`, which is in the cache
                 for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
-                    totals[wakes.directions[at]] += weights[i] * wakes.terms[at]
+                    way = wakes.directions[at]
+                    totals[way] = joined(wakes, totals[way], weights[i] * wakes.terms[at])
         for k in range(len(totals)):
             total = max(totals[k], 0.0)
             padded = total + _SOFT**wakes.power
@@ -102,10 +107,12 @@ def weighted_energy(wakes: Wakes, weights: Array, totals: Array, gradient: Array
             share, slope = share_at(wakes, k, total * ratio)
             energy += weights[j] * wakes.free[j] * share
             gradient[j] += wakes.free[j] * share
-            totals[k] = weights[j] * wakes.free[j] * slope * ratio * (1 - bend * total / padded)  # d/d total
+            slopes[k] = weights[j] * wakes.free[j] * slope * ratio * (1 - bend * total / padded)  # d/d total
         for i in range(len(weights) if weights[j] != 0 else 0):
             if i != j:
                 kind = pair_kind(wakes, j, i) ^ 1
                 for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
-                    gradient[i] += totals[wakes.directions[at]] * wakes.terms[at]
+                    way = wakes.directions[at]
+                    if not wakes.takes_greatest or weights[i] * wakes.terms[at] >= totals[way]:
+                        gradient[i] += slopes[way] * wakes.terms[at]
     return energy

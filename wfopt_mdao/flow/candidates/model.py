@@ -16,16 +16,14 @@ from wfopt_mdao.flow.candidates.kernel import (
     weighted_energy,
 )
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.formula.elementwise import Elementwise
-from wfopt_mdao.flow.formula.expression import symbol
 from wfopt_mdao.flow.frozen_thrust import FrozenThrust
+from wfopt_mdao.formula.elementwise import Elementwise
+from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array, InputError, finite_vector
 
 MOST_KEPT = 6000  # candidates whose pairs' kinds are kept, in 144 MB; beyond, each is found when needed
-_POWERS = {"linear": 1, "product": 1, "rss": 2, "max": 4}  # a 4-norm stands in for the greatest
-_DEEPEST_PRODUCT = 3.0  # the total of a product's terms at the table's end, where 5 % of the speed is left
 _NEGLIGIBLE = 1e-4  # a deficit
 _CHUNK = 1_000_000  # deficits in memory at once
 _AT_ONCE = 8  # candidates whose unwaked energy is found together
@@ -58,8 +56,7 @@ class CandidateFlow:
         self.unit = float(self.free_aep.mean()) or 1.0
         lone = case_with(case.without_economics(), points[:1])
         self._fleet, self._frozen = lone.fleet, FrozenThrust(lone)
-        self._merging = self._frozen.equations.physics.superposition
-        self._deepest = _DEEPEST_PRODUCT if self._merging.rule == "product" else 1.0
+        self._merging = self._frozen.merging
         angles = np.radians(self._frozen.directions)
         self._winds = {
             "sine": np.sin(angles),
@@ -79,7 +76,8 @@ class CandidateFlow:
             base=self._fixed_totals(),
             table=self._table(),
             free=self.free_aep / self.unit,
-            power=_POWERS[self._merging.rule],
+            power=self._merging.power,
+            takes_greatest=self._merging.takes_greatest,
             strength=1.0,
         )
 
@@ -87,13 +85,13 @@ class CandidateFlow:
         """The AEP in Wh where each candidate holds this share of a turbine, and its gradient."""
         weights = finite_vector("weights", weights, len(self.points)).copy()
         gradient = np.empty(weights.size)
-        energy = weighted_energy(self.wakes, weights, np.empty(len(self.wakes.table)), gradient)
+        energy = weighted_energy(self.wakes, weights, np.empty((2, len(self.wakes.table))), gradient)
         return self.unit * energy, self.unit * gradient
 
     def _table(self) -> Array:
         """For each direction, cubics of its share of the unwaked energy against the depth."""
-        depths = np.linspace(0, self._deepest, CELLS + 1)
-        energy = self._frozen.energy(depths, product=self._merging.rule == "product")
+        totals = self._merging.deepest * np.linspace(0, 1, CELLS + 1) ** self._merging.power
+        energy = self._frozen.energy(self._merging.depth(totals))
         cubics = PchipInterpolator(np.arange(CELLS + 1), energy / (energy[:, 0].sum() or 1.0), axis=1).c
         return np.ascontiguousarray(cubics.T)
 
@@ -101,7 +99,7 @@ class CandidateFlow:
         """The `term` of a turbine of the fleet at offsets `x` and `y`, given the arrays of `_winds`."""
         condition = {**{name: symbol(name) for name in self._winds}, "wind_speed": self._frozen.speed}
         deficit = self._frozen.deficit(symbol("x"), symbol("y"), condition.__getitem__, source)
-        term = deficit**4 if self._merging.rule == "max" else self._merging.term(deficit, 1.0) / self._deepest
+        term = self._merging.term(deficit, 1.0) / self._merging.deepest
         return Elementwise({"term": np.where(deficit > _NEGLIGIBLE, term, 0.0)})
 
     def _evaluate(self, formula: Elementwise, offsets: Array) -> Array:
@@ -132,7 +130,7 @@ class CandidateFlow:
                 formulas[build] = self._terms(index)
             for rows in self._chunks(np.arange(len(totals))):
                 offsets = self.points[rows] - (fleet.x[index], fleet.y[index])
-                totals[rows] += self._evaluate(formulas[build], offsets)
+                totals[rows] = self._merging.join(totals[rows], self._evaluate(formulas[build], offsets))
         return totals
 
 

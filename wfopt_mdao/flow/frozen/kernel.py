@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.machine import LANES
-from wfopt_mdao.flow.formula.records import aligned, call
+from wfopt_mdao.formula.machine import LANES
+from wfopt_mdao.formula.records import aligned, call
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 

@@ -7,13 +7,13 @@ from statistics import mode
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from wfopt_mdao.flow.formula.expression import Table
-from wfopt_mdao.flow.formula.machine import LANES, Function
-from wfopt_mdao.flow.formula.records import Banks, compile_assignments
 from wfopt_mdao.flow.frozen.kernel import SHARED, SLOTS, Frozen
 from wfopt_mdao.flow.frozen.steps import CELLS, FrozenSteps
 from wfopt_mdao.flow.frozen_thrust import FrozenThrust
 from wfopt_mdao.flow.physics import for_gradients
+from wfopt_mdao.formula.expression import Table
+from wfopt_mdao.formula.machine import LANES, Function
+from wfopt_mdao.formula.records import Banks, compile_assignments
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -40,8 +40,9 @@ class FrozenFlow:
 
     def kernels(self, wec: float = 1.0) -> Frozen:
         if wec not in self._kernels:
-            squares = self._wakes.equations.physics.superposition.rule in ("rss", "max")
-            steps = FrozenSteps(partial(self._wakes.deficit_behind, wec=wec), squares, self._tables)
+            steps = FrozenSteps(
+                partial(self._wakes.deficit_behind, wec=wec), self._wakes.merging, self._tables
+            )
             banks = Banks(SLOTS, SHARED)
             functions = [compile_assignments(step, banks, each_target=True) for step in steps.in_order()]
             self._code += functions

@@ -10,13 +10,15 @@ from functools import partial
 import numpy as np
 
 from wfopt_mdao.flow.equations import in_wind
-from wfopt_mdao.flow.formula.derivative import adjoint, tangent
-from wfopt_mdao.flow.formula.expression import Table, Value
-from wfopt_mdao.flow.formula.records import Assignments, slot
 from wfopt_mdao.flow.ground import Fields
+from wfopt_mdao.flow.superposition import Superposition
+from wfopt_mdao.formula.derivative import adjoint, tangent
+from wfopt_mdao.formula.expression import Table, Value
+from wfopt_mdao.formula.records import Assignments, slot
 
 CELLS = 256  # of the energy table, over depths from 0 to 1
 _STEP = 0.2  # a deficit, as of a close neighbour's wake
+_ROUNDING = 1e-12
 _SENSES = "+-"
 
 _own: Fields = partial(slot, "own")
@@ -25,15 +27,15 @@ _shared: Fields = partial(slot, "shared")
 
 
 class FrozenSteps:
-    """For wakes of `deficit(down, across)`, added in `squares` or plainly, and the energy's cubics."""
+    """For wakes of `deficit(down, across)`, the case's `merging`, and the energy's cubics."""
 
     def __init__(
-        self, deficit: Callable[[Value, Value], Value], squares: bool, cubics: Sequence[Table]
+        self, deficit: Callable[[Value, Value], Value], merging: Superposition, cubics: Sequence[Table]
     ) -> None:
-        self._squares, self._cubics = squares, cubics
+        self._merging, self._cubics = merging, cubics
         self._gaps = {name: _target(name) - _own(name) for name in ("down", "across")}
         self._leads = self._gaps["down"] > 0  # `own` is upwind in the wind along the axis
-        self._term = deficit(np.abs(self._gaps["down"]), self._gaps["across"]) ** (2 if squares else 1)
+        self._term = merging.term(deficit(np.abs(self._gaps["down"]), self._gaps["across"]), 1.0)
 
     def in_order(self) -> list[Assignments]:
         """As the kernel numbers them."""
@@ -41,11 +43,11 @@ class FrozenSteps:
         return [_place(), cast, self._harvest(), self._uncast(), _unplace(), self._probe(), self._bend()]
 
     def _felt(self, turbine: Fields, senses: str) -> Assignments:
-        """Add the pair's term to a turbine's total of the first sense if `own` leads, else of the second."""
+        """Join the pair's term to a turbine's total of the first sense if `own` leads, else of the second."""
         first, second = (turbine(f"total{sense}") for sense in senses)
         return {
-            first: first + np.where(self._leads, self._term, 0.0),
-            second: second + np.where(self._leads, 0.0, self._term),
+            first: self._merging.join(first, np.where(self._leads, self._term, 0.0)),
+            second: self._merging.join(second, np.where(self._leads, 0.0, self._term)),
         }
 
     def _harvest(self) -> Assignments:
@@ -61,8 +63,13 @@ class FrozenSteps:
 
     def _uncast(self) -> Assignments:
         """The adjoint of the cast."""
+
+        def felt(turbine: Fields, sense: str) -> Value:
+            is_greatest = self._term >= (1 - _ROUNDING) * turbine(f"total{sense}")
+            return self._merging.counted(turbine(f"d total{sense}"), is_greatest)
+
         weight = np.where(
-            self._leads, _target("d total+") + _own("d total-"), _target("d total-") + _own("d total+")
+            self._leads, felt(_target, "+") + felt(_own, "-"), felt(_target, "-") + felt(_own, "+")
         )
         gradient, found = adjoint([(self._term, weight)], dict.fromkeys(self._gaps.values())), {}
         for name, gap in self._gaps.items():
@@ -85,18 +92,15 @@ class FrozenSteps:
             np.where(self._leads, _target(f"{name}+"), _target(f"{name}-"))
             for name in ("total", "depth", "slope", "bend")
         )
-        added = self._depth(total + self._term) - depth
+        added = self._merging.depth(self._merging.join(total, self._term)) - depth
         change = added * (slope + np.minimum(added, 2 * _STEP) * bend)
         return self._felt(_own, "-+") | {_own("energy"): _own("energy") + change}
 
     def _read(self, sense: str) -> tuple[Value, Value, Value]:
         """The target's depth, its energy, and the slope of that by the depth."""
-        depth = self._depth(_target(f"total{sense}"))
+        depth = self._merging.depth(_target(f"total{sense}"))
         energy = self._energy(depth, sense)
         return depth, energy, tangent([energy], {depth: 1.0})[0]
-
-    def _depth(self, total: Value) -> Value:
-        return np.sqrt(total) if self._squares else total
 
     def _energy(self, depth: Value, sense: str) -> Value:
         place = np.minimum(depth, 1 - 1e-9) * CELLS

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, Rotor, WakeModel, gaussian
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import number
 
 

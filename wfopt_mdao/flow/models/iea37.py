@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import number
 
 CT = 8 / 9  # at every speed, whatever the turbine's table says

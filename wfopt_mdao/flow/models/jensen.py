@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.wake_model import Rotor, TopHatWake, momentum_deficit
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import InputError, number
 
 

@@ -6,7 +6,6 @@ from math import gamma
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.wake_model import (
     GAUSSIAN_REACH,
     Rotor,
@@ -16,6 +15,7 @@ from wfopt_mdao.flow.wake_model import (
     momentum_deficit,
     tangent_line,
 )
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import number
 
 # 1 / Γ(1 + p) has no poles, so a polynomial in 2 p - 1 gives it to rounding for p from 0 to 1.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wfopt_mdao.flow.formula.machine import LANES
-from wfopt_mdao.flow.formula.records import Banks, aligned
+from wfopt_mdao.formula.machine import LANES
+from wfopt_mdao.formula.records import Banks, aligned
 from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.int64]

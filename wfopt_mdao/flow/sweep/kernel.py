@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.machine import LANES
-from wfopt_mdao.flow.formula.records import call
 from wfopt_mdao.flow.sweep.job import Chunks, Indices, Job, Memory
 from wfopt_mdao.flow.sweep.program import ADJOINT, CAST, DEPTH, DERIVATIVE, START, TANGENT, TURN, VALUE
 from wfopt_mdao.flow.sweep.threads import take_next
+from wfopt_mdao.formula.machine import LANES
+from wfopt_mdao.formula.records import call
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.derivative import adjoint, tangent, varying
-from wfopt_mdao.flow.formula.expression import Expression, substitute, symbols
-from wfopt_mdao.flow.formula.machine import Function
-from wfopt_mdao.flow.formula.records import Assignments, Banks, compile_assignments, slot
 from wfopt_mdao.flow.sweep.steps import Step, Steps
 from wfopt_mdao.flow.sweep.tape import tape
+from wfopt_mdao.formula.derivative import adjoint, tangent, varying
+from wfopt_mdao.formula.expression import Expression, substitute, symbols
+from wfopt_mdao.formula.machine import Function
+from wfopt_mdao.formula.records import Assignments, Banks, compile_assignments, slot
 
 VALUE, TANGENT, ADJOINT = 0, 1, 2
 DEPTH = 3  # vectors in a slot

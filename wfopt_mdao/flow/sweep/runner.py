@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
-from wfopt_mdao.flow.formula.expression import Value
-from wfopt_mdao.flow.formula.machine import LANES
 from wfopt_mdao.flow.sweep import kernel
 from wfopt_mdao.flow.sweep.grouping import group_conditions
 from wfopt_mdao.flow.sweep.job import Indices, Job, chunks_for, memory_for
 from wfopt_mdao.flow.sweep.program import DEPTH, VALUE, Program, Request
 from wfopt_mdao.flow.sweep.steps import sweep_steps
 from wfopt_mdao.flow.sweep.threads import share_out
+from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.parallel.ranks import Ranks, free_ranks
 from wfopt_mdao.plant.validation import Array
 

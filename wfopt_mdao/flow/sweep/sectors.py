@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.sweep.job import Job
 from wfopt_mdao.flow.sweep.program import Program, Request
 from wfopt_mdao.flow.sweep.runner import Sweep
+from wfopt_mdao.formula.expression import Value
 
 
 class SectorSweep(Sweep):

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations
-from wfopt_mdao.flow.formula.derivative import tangent
-from wfopt_mdao.flow.formula.expression import CONDITIONS, Expression, Value, substitute, symbols, walk
-from wfopt_mdao.flow.formula.records import Assignments, slot
+from wfopt_mdao.formula.derivative import tangent
+from wfopt_mdao.formula.expression import CONDITIONS, Expression, Value, substitute, symbols, walk
+from wfopt_mdao.formula.records import Assignments, slot
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,10 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
         name = f"total {merge.effect}"
         arrive[own(f"solved {merge.state}")] = merge.by.state(own(name), merge.ambient(own, shared))
         total, winner = target(name), target(f"greatest {merge.effect}")
-        if merge.by.rule == "max":  # only the greatest wake has a slope, so its turbine's number is kept
-            cast.values[total] = np.maximum(term, total)
-            cast.values[winner] = np.where(term > total, own("number"), winner)
-            cast.flows[total] = np.where(np.equal(winner, own("number")), term, 0.0)
-        else:
-            cast.values[total], cast.flows[total] = total + term, term
+        cast.values[total] = merge.by.join(total, term)
+        # Where only the greatest wake has a slope, its turbine's number is kept. Else that slot is dropped.
+        cast.values[winner] = np.where(term > total, own("number"), winner)
+        cast.flows[total] = merge.by.counted(term, np.equal(winner, own("number")))
     link = {own(state): own(f"solved {state}") for state in equations.states}
     operate = _with_slopes({own("ct"): equations.thrust(own), own("power"): equations.power(own)})
     at_rotor, growth = equations.reach(own, shared)

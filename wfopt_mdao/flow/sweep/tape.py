@@ -1,8 +1,8 @@
 """Keep each pair's slow results from the pass downwind, so that its derivative need not repeat them."""
 
-from wfopt_mdao.flow.formula.expression import Expression, substitute, walk
-from wfopt_mdao.flow.formula.records import Assignments, if_usual, slot
-from wfopt_mdao.flow.formula.series import SERIES
+from wfopt_mdao.formula.expression import Expression, substitute, walk
+from wfopt_mdao.formula.records import Assignments, if_usual, slot
+from wfopt_mdao.formula.series import SERIES
 
 _SLOW = {"reciprocal", "sqrt", *SERIES}  # each takes longer than a store and a load
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
 from wfopt_mdao.flow.wake_model import Rotor, Target, WakeModel
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import one_of
 
 _FALL = {"cluster": 0.1116, "row": 0.067}  # of the spacing's factor, over one diameter

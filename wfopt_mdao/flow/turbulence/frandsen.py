@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.flow.formula.expression import Value
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
 from wfopt_mdao.flow.wake_model import Rotor, Target, WakeModel
+from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.validation import number
 
 _SPREAD = np.radians(5.0)  # half the angle under which a far wake is felt

@@ -14,7 +14,7 @@ def analysis(wake: WakeSettings, notes: list[str]) -> dict[str, Any]:
     deflection: dict[str, Any] = {"name": "Bastankhah2016" if physics.steers else "None"}
     if wake.deflection == "jimenez":
         deflection = {"name": "Jimenez", **wake.deflection_parameters}
-    superposition = {"ws_superposition": vocabulary.SUMS[physics.superposition.rule]}
+    superposition = {"ws_superposition": vocabulary.SUMS[wake.superposition.rpartition("-")[2]]}
     turbulence: dict[str, Any] = {"name": "None"}
     if (added := physics.turbulence) and added.name in vocabulary.TURBULENCE:
         name, keys = vocabulary.TURBULENCE[added.name]

@@ -1,5 +1,6 @@
 """What the drivers share: their options, and an OpenMDAO problem seen as flat, scaled vectors."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,18 @@ class VectorDriver(Driver):
 
     def run(self) -> bool:
         """Optimize. As OpenMDAO asks, True means failure."""
+        start = self._begin()
+        self._values(start)
+        self._coloring = self._problem().get_total_coloring(self._coloring_info, run_model=False)
+        self._linear_jacobian = self._totals(self._linear) if self._linear else np.empty((0, start.size))
+        end, converged, self.message = self._solve(start)
+        if self._stopped and not converged:
+            self.message = STOPPED
+        self._values(end)
+        return not converged
+
+    def _begin(self) -> Array:
+        """Check the problem, forget any earlier run, and return the start."""
         self.result.reset()
         self.iter_count = 0
         self._total_jac = self._total_jac_linear = None
@@ -73,16 +86,10 @@ class VectorDriver(Driver):
         self._point: Array | None = None
         self._jacobian: Array | None = None
         self._stopped = False
-        start = np.concatenate([np.ravel(value) for value in self.get_design_var_values().values()])
-        self._values(start)
-        self._coloring = self._problem().get_total_coloring(self._coloring_info, run_model=False)
-        self._linear_jacobian = self._totals(self._linear) if self._linear else np.empty((0, start.size))
+        return self._design_vector()
 
-        end, converged, self.message = self._solve(start)
-        if self._stopped and not converged:
-            self.message = STOPPED
-        self._values(end)
-        return not converged
+    def _design_vector(self) -> Array:
+        return np.concatenate([np.ravel(value) for value in self.get_design_var_values().values()])
 
     def _limits(self, kind: str) -> tuple[Array, Array]:
         """Scaled lower and upper limits of the "design_var" or "constraint" vector; infinite where absent."""
@@ -115,14 +122,14 @@ class VectorDriver(Driver):
         lower, upper = np.hstack(limits)
         return lower, upper
 
-    def _values(self, point: Array) -> Array:
+    def _values(self, point: Array, record: bool = True) -> Array:
         """The objective, then the constraints."""
         if self._point is None or not np.array_equal(point, self._point):
             self._point = self._jacobian = None
             self._vectors["design_var"].set_data(point, driver_scaling=True)
             self._set_design_vars(driver_scaling=True)
-            with RecordingDebugging(self._get_name(), self.iter_count, self):
-                self.iter_count += 1
+            with RecordingDebugging(self._get_name(), self.iter_count, self) if record else nullcontext():
+                self.iter_count += record
                 self._run_solve_nonlinear()
             found = self.get_constraint_values()
             parts = [*self.get_objective_values().values(), *map(found.get, self._nonlinear + self._linear)]

@@ -30,7 +30,9 @@ def final_map(subject: Subject) -> Html:
     plot_layout(axes, layout, fixed=case.fixed.values(), size=size)
     if terrain := plot_surroundings(axes, case, result):
         _colour_bar(figure, axes, terrain, str(terrain.get_label()))
-    broken = np.any([np.zeros(len(layout)), *(margin.broken for margin in subject.margins)], axis=0)
+    broken = np.any(
+        [np.zeros(len(layout)), *(margin.broken for margin in subject.margins if not margin.labels)], axis=0
+    )
     for chosen, label, style in (
         (~subject.placed.fleet.running[: len(layout)], "Switched off", {"s": size, "fc": "white", "ec": INK}),
         (broken, "Breaks a constraint", {"s": 5 * size, "fc": "none", "ec": ALARM}),

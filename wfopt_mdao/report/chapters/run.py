@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from wfopt_mdao.optimization.rules import TOLERANCE
+from wfopt_mdao.optimization.study.rules import TOLERANCE
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.convergence import plot_history, plot_stages
@@ -21,7 +21,15 @@ def margin_table(subject: Subject) -> Html | None:
         tightest, mark = int(margin.values.argmin()), "bad" if margin.broken.any() else ""
         least = tag("span", f"{margin.values[tightest]:z,.3f} {margin.unit}", class_=mark)
         counts = f"{margin.at_limit.sum():,}", tag("span", f"{margin.broken.sum():,}", class_=mark)
-        rows.append((margin.name, margin.rule, least, subject.result.layout.names[tightest], *counts))
+        rows.append(
+            (
+                margin.name,
+                margin.rule,
+                least,
+                (margin.labels or subject.result.layout.names)[tightest],
+                *counts,
+            )
+        )
     headers = ("Constraint", "Rule", "Least margin", "At turbine", "At the limit", "Broken")
     remark = (
         "Margins are by exact geometry. The last two columns count turbines: at the limit with a margin "

@@ -1,0 +1,1 @@
+"""The case's method on a user's own OpenMDAO model."""

@@ -1,1 +1,0 @@
-"""What the objective `lcoe` adds to every method: networks, free substations, and costs as energy."""

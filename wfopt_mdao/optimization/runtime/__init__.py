@@ -1,0 +1,1 @@
+"""The clock, tasks, checkpoints and results of a run."""

@@ -1,0 +1,103 @@
+"""A design's `Result`, all on the case's own wake model and exact geometry."""
+
+from dataclasses import replace
+from functools import lru_cache
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wfopt_mdao.flow.breakdown import energy_breakdown
+from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.optimization.result import GWH, Result
+from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study.study import Study, Verdict
+from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.wind import WindResource
+from wfopt_mdao.plant.yaw_lookup import YawLookup
+
+if TYPE_CHECKING:
+    from wfopt_mdao.economics.appraisal import Appraisal
+
+
+class Scorer:
+    """Scores one best design after another, against the layout `initial` as the case gives all else."""
+
+    def __init__(self, study: Study, initial: Array) -> None:
+        self._study, flow = study, study.farm(initial).flow
+        self._initial = replace(study.design(initial), heights=flow.heights, schedule=None)
+        self._initial_aep, self._fine = study.aep(self._initial), study.case.wind.fine()
+        self._on_fine = lru_cache(1)(lambda case: FarmFlow(replace(case, wind=self._fine)))
+        self._alone: tuple[Design, float] | None = None  # with its AEP without wakes
+
+    def result(self, best: Verdict, began: float, with_breakdown: bool, **fields: Any) -> Result:
+        """`began` is by `perf_counter`. The steps from gross to net are costly, and only `with_breakdown`.
+
+        Unless the `fields` say that it is finished, networks not at hand get the effort `quick`.
+        """
+        study, design, flow = self._study, best.design, self._study.farm(best.design).flow
+        case, (x, y), heights, schedule = flow.case, design.xy, design.heights, design.schedule
+        layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=heights)
+        if "yaw" in case.optimize.variables:  # the schedule takes the place of any angles that were given
+            layout = replace(layout, yaw=None)
+            schedule = flow.yaw[:, None].repeat(len(case.wind), axis=1) if schedule is None else schedule
+        breakdown = energy_breakdown(replace(case, layout=layout), schedule) if with_breakdown else None
+        if breakdown:
+            net, each, no_wake = breakdown.net, breakdown.turbine_aep, breakdown.no_wake
+        else:
+            energy = flow.energy(x, y, heights, schedule)
+            net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(flow, design)
+        appraisal, initial_lcoe = (
+            self._appraised(design, net, fields["finished"]) if case.economics else (None, None)
+        )
+        fine = net if self._fine is case.wind else fine_aep(case.wind, self._on_fine(case), layout, schedule)
+        return Result(
+            layout=layout,
+            yaw=schedule,
+            initial_x=self._initial.points[:, 0],
+            initial_y=self._initial.points[:, 1],
+            aep_gwh=net / GWH,
+            initial_aep_gwh=self._initial_aep / GWH,
+            aep_fine_gwh=fine / GWH,
+            aep_no_wake_gwh=no_wake / GWH,
+            turbine_aep_gwh=each / GWH,
+            breakdown=breakdown,
+            objective=study.objective.name,
+            appraisal=appraisal,
+            initial_lcoe_per_mwh=initial_lcoe,
+            **study.findings(design, layout.names, appraisal),
+            **fields,
+            seconds=perf_counter() - began,
+        )
+
+    def _appraised(self, design: Design, aep: float, final: bool) -> "tuple[Appraisal, float]":
+        """The design's appraisal, and the LCOE at the start, with the substations that the case gave."""
+        from wfopt_mdao.economics.appraisal import Appraiser
+
+        cabling, effort = self._study.cabling, "final" if final else "quick"
+        network = cabling.routed(design, effort).network if final or not design.network else design.network
+        initial = cabling.appraise(cabling.routed(self._initial, effort), self._initial_aep)
+        strict = Appraiser(self._study.farm(design).case)
+        return strict.appraise(design.points, design.heights, aep, network), initial.lcoe_per_mwh
+
+    def _no_wake(self, flow: FarmFlow, design: Design) -> float:
+        """In Wh. It costs more than the AEP, and where the wind is the same everywhere no move changes it."""
+        known, is_even = self._alone, not (flow.case.terrain or flow.case.wind.grid)
+        if not (
+            known
+            and is_even
+            and np.array_equal(known[0].heights, design.heights)
+            and known[0].schedule is design.schedule
+        ):
+            self._alone = known = design, flow.free_energy(*design.xy, design.heights, design.schedule).aep
+        return known[1]
+
+
+def fine_aep(wind: WindResource, flow: FarmFlow, layout: Layout, schedule: Array | None) -> float:
+    """In Wh on the 1° rose of `flow`, with the angles that a controller would look up in those for `wind`."""
+    if schedule is not None:
+        table = YawLookup(layout.names, wind.direction, wind.speed, wind.turbulence_intensity, schedule)
+        fine = flow.case.wind
+        schedule = table.look_up(fine.direction, fine.speed, fine.turbulence_intensity)
+    return flow.energy(layout.x, layout.y, layout.hub_heights, schedule).aep

@@ -1,0 +1,1 @@
+"""What is asked, and the best answer so far."""

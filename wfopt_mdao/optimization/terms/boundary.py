@@ -1,0 +1,26 @@
+"""Each turbine stands on the site."""
+
+from collections.abc import Sequence
+
+from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study.terms import Constraint
+from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.validation import Array
+
+
+class OnSite(Constraint):
+    name, is_geometry = "Boundary", True
+
+    @classmethod
+    def of(cls, case: Case) -> Constraint:
+        return cls()
+
+    def excess(self, study: Study, design: Design) -> Array:
+        return study.rules.off_site(design.points)
+
+    def violations(self, study: Study, design: Design, names: Sequence[str]) -> list[str]:
+        rows = zip(names, self.excess(study, design), strict=True)
+        return [
+            f"turbine {name} is {far:.3f} m outside the site" for name, far in rows if far > self.tolerance
+        ]

@@ -1,5 +1,0 @@
-"""The best yaw angle for each turbine in each condition."""
-
-from wfopt_mdao.optimization.yaw.run import YawSchedule, optimize_yaw
-
-__all__ = ["YawSchedule", "optimize_yaw"]
