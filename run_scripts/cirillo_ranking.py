@@ -9,11 +9,11 @@ import numpy as np
 
 from wfopt_mdao import Case, InputError, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import legal_spots
+from wfopt_mdao.geometry.placing.starts import STARTS, mixed_start
 from wfopt_mdao.optimization.methods.evolution.ranking import WEIGHTS, criteria, decision_matrix, saw, topsis
 from wfopt_mdao.optimization.result import Result
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import legal_spots
-from wfopt_mdao.optimization.study.starts import STARTS, mixed_start
 from wfopt_mdao.plant.evolution import GRID_STARTS, EvolutionSettings
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget

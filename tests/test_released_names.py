@@ -21,5 +21,5 @@ def test_a_released_name_imports(name):
 
 
 def test_an_old_path_gives_the_same_class():
-    old, new = (f"wfopt_mdao.optimization.{part}rules.Rules" for part in ("", "study."))
+    old, new = (f"wfopt_mdao.{part}.rules.Rules" for part in ("optimization", "geometry.placing"))
     assert resolve_name(old) is resolve_name(new)

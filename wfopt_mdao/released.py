@@ -6,7 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _MOVED = {
-    **{f"optimization.{name}": f"optimization.study.{name}" for name in ("rules", "spots", "starts")},
+    **{f"optimization.{name}": f"geometry.placing.{name}" for name in ("rules", "spots", "starts")},
     **{f"optimization.{name}": f"optimization.runtime.{name}" for name in ("checkpoint", "inspection")},
     **{f"optimization.{name}": f"optimization.methods.{name}" for name in ("evolution", "topology", "yaw")},
     "optimization.progress": "optimization.runtime.clock",

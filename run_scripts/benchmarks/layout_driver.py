@@ -11,7 +11,7 @@ import numpy as np
 import openmdao.api as om
 import shapely
 
-from wfopt_mdao import Case, LayoutDriver, build_problem, load_case
+from wfopt_mdao import Case, Layout, LayoutDriver, build_problem, load_case
 from wfopt_mdao.optimization.drivers.choice import make_driver
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -47,7 +47,9 @@ def roads() -> tuple[Case, om.Problem, str]:
 
 def depot() -> tuple[Case, om.Problem, str]:
     """A depot on the southern edge is free too, and the farm may cover only so much of a bog. Synthetic."""
-    case, rent = load_case("iea37-36"), "0.02 * sum(((x_turbines - depot)**2 + (y_turbines + 2.1)**2)**0.5)"
+    case = load_case("iea37-36")
+    case = replace(case, layout=Layout(case.layout.x[:30], case.layout.y[:30]))
+    rent = "0.02 * sum(((x_turbines - depot)**2 + (y_turbines + 2.1)**2)**0.5)"
     bog = "bog = sum(exp(-((x_turbines - 1)**2 + (y_turbines - 0.8)**2)))"
     problem = with_formulas(case, [f"profit = 0.06 * AEP_farm - {rent}", bog])
     problem.model.add_design_var("depot", lower=-2, upper=2)

@@ -13,12 +13,12 @@ from harness import machine, print_table
 from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import Case, Site, load_case
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import seeded_start
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer, is_installed
 from wfopt_mdao.optimization.local.defaults import stages_for
 from wfopt_mdao.optimization.local.polish import Polisher
 from wfopt_mdao.optimization.local.solver import CONSTRAINT_FORMS
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import seeded_start
 from wfopt_mdao.plant.site import Disc
 
 MOST_TURBINES_FOR_ALL_PAIRS = 32  # the step grows too costly beyond

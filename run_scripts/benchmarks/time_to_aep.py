@@ -126,7 +126,7 @@ def score(name: str, layout: list[list[float]]) -> dict[str, Any]:
 
     from wfopt_mdao import load_case
     from wfopt_mdao.flow.farm import FarmFlow
-    from wfopt_mdao.optimization.study.rules import Rules
+    from wfopt_mdao.geometry.placing.rules import Rules
 
     case, points = load_case(name), np.array(layout)
     rules = Rules(case)

@@ -5,7 +5,7 @@ import re
 import tomllib
 from dataclasses import replace
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import numpy as np
 import openmdao.api as om
@@ -32,7 +32,7 @@ WORDS["design"] = f"{WORDS['position']} `hub_heights` `yaw_turbines` `wec_factor
 
 def classes(package, base):
     path = import_module(package).__path__
-    modules = [import_module(f"{package}.{each.name}") for each in iter_modules(path)]
+    modules = [import_module(each.name) for each in walk_packages(path, f"{package}.")]
     return {
         name: kind
         for module in modules

@@ -9,7 +9,7 @@ from wfopt_mdao import InputError, Layout, Losses, Turbine, build_problem, load_
 from wfopt_mdao.cli.main import main
 from wfopt_mdao.components.water_depth import WaterDepth
 from wfopt_mdao.economics.appraisal import Appraiser, appraise
-from wfopt_mdao.optimization.study.rules import Rules
+from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.plant.cables import CableType, Collection
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.site import Disc

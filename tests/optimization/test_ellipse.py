@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 from tests.derivatives import assert_partials
 from tests.optimization.test_optimize import case_of, grid
 from wfopt_mdao import InputError, Layout, build_problem, optimize
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 from wfopt_mdao.plant.spacing import SpacingEllipse
 

@@ -8,12 +8,12 @@ from scipy.spatial.distance import cdist, pdist
 
 from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, optimize
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import legal_spots
+from wfopt_mdao.geometry.placing.starts import GRIDS, STARTS
 from wfopt_mdao.optimization.methods.evolution.moves import Moves
 from wfopt_mdao.optimization.methods.evolution.penalty import Penalty
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import legal_spots
-from wfopt_mdao.optimization.study.starts import GRIDS, STARTS
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Study
 from wfopt_mdao.plant.evolution import ALGORITHMS, GRID_STARTS, START_NAMES, EvolutionSettings
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Disc, Site

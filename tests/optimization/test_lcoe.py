@@ -22,9 +22,8 @@ from wfopt_mdao.optimization.runtime import autosave
 from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
 from wfopt_mdao.optimization.runtime.clock import OVER
 from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study import Incumbent, Study
 from wfopt_mdao.optimization.study.cabling import Cabling
-from wfopt_mdao.optimization.study.incumbent import Incumbent
-from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.cables import CableType
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.evolution import EvolutionSettings

@@ -12,7 +12,7 @@ from wfopt_mdao import Layout, Site, load_case, optimize
 from wfopt_mdao.cli.main import main
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization import terms
-from wfopt_mdao.optimization.study.terms import Objective
+from wfopt_mdao.optimization.study import Objective
 from wfopt_mdao.plant.evolution import EvolutionSettings
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
@@ -21,7 +21,7 @@ from wfopt_mdao.plant.topology import TopologySettings
 FILE = """
 import numpy as np
 
-from wfopt_mdao.optimization.study.terms import Constraint
+from wfopt_mdao.optimization.study import Constraint
 
 
 class Glare(Constraint):

@@ -10,14 +10,14 @@ from scipy.spatial.distance import pdist
 
 from wfopt_mdao import Case, InputError, Layout, Site, Turbine, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.repair import repair
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import legal_spots, seeded_start
 from wfopt_mdao.optimization.drivers.choice import is_installed
 from wfopt_mdao.optimization.local import placements, polish, solver
 from wfopt_mdao.optimization.local.defaults import needs_spline, stages_for
-from wfopt_mdao.optimization.local.repair import repair
 from wfopt_mdao.optimization.runtime.clock import OVER, UNLIMITED
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import legal_spots, seeded_start
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Disc
 

@@ -9,8 +9,8 @@ from scipy.spatial.distance import cdist, pdist
 from tests.farms import farm_case
 from wfopt_mdao import InputError, Layout, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.optimization.methods.regular.space import GridSpace
-from wfopt_mdao.optimization.study.rules import Rules
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Disc, Site

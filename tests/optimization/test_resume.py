@@ -6,10 +6,10 @@ import pytest
 from tests.farms import farm_case
 from wfopt_mdao import InputError, Site, load_case, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.spots import seeded_start
 from wfopt_mdao.io.checkpoints import read_checkpoint, saver
 from wfopt_mdao.optimization.runtime import autosave
 from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
-from wfopt_mdao.optimization.study.spots import seeded_start
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget, Stage

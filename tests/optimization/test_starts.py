@@ -7,9 +7,9 @@ from scipy.spatial.distance import cdist, pdist
 
 from tests.farms import farm_case
 from wfopt_mdao import Layout
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import legal_spots
-from wfopt_mdao.optimization.study.starts import GRIDS, STARTS, mixed_start
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import legal_spots
+from wfopt_mdao.geometry.placing.starts import GRIDS, STARTS, mixed_start
 from wfopt_mdao.plant.site import Disc, Site
 
 EAST, NORTH = 500_000, 6_000_000

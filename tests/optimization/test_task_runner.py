@@ -4,7 +4,7 @@ import time
 import numba
 import pytest
 
-from wfopt_mdao.optimization.runtime.task_runner import TaskRunner
+from wfopt_mdao.parallel.task_runner import TaskRunner
 
 
 def test_results_keep_their_order_and_a_failure_loses_only_its_own():

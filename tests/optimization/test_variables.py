@@ -12,12 +12,12 @@ from scipy.spatial.distance import cdist
 from tests.optimization.test_optimize import SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Case, InputError, Layout, WakeSettings, WindResource, optimize
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.repair import repair
+from wfopt_mdao.geometry.placing.spots import legal_spots
 from wfopt_mdao.optimization.drivers.choice import is_installed
-from wfopt_mdao.optimization.local.repair import repair
 from wfopt_mdao.optimization.methods.flips import flip
+from wfopt_mdao.optimization.study import Study
 from wfopt_mdao.optimization.study.heights import HeightBounds
-from wfopt_mdao.optimization.study.spots import legal_spots
-from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.settings import OptimizeSettings, Stage
 
 WEST = WindResource([270.0], [9.0], [1.0])

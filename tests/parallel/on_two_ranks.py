@@ -10,9 +10,9 @@ import numpy as np
 from wfopt_mdao import load_case
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.sweep import kernel
-from wfopt_mdao.optimization.runtime.task_runner import TaskRunner
 from wfopt_mdao.parallel import run_on_ranks
 from wfopt_mdao.parallel.launch import launched
+from wfopt_mdao.parallel.task_runner import TaskRunner
 
 RANK = launched()[1]
 sweep, chunks = kernel.sweep, []

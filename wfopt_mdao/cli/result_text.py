@@ -4,9 +4,9 @@ from collections import Counter
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
+from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.io import results
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
-from wfopt_mdao.optimization.study.rules import TOLERANCE
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.report.text import counted, percent_change
 

@@ -121,6 +121,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds, in plain Python types."""
+        least = {margin.name: float(margin.values.min()) for margin in self.margins}
         return {
             "format_version": self.format_version,
             "finished": self.finished,
@@ -136,11 +137,7 @@ class Result:
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,
             "violations": list(self.violations),
-            **(
-                {"least_margins": {m.name: float(m.values.min()) for m in self.margins}}
-                if self.margins
-                else {}
-            ),
+            **({"least_margins": least} if least else {}),
             **self.figures,
             "seconds": self.seconds,
             "seed": self.seed,

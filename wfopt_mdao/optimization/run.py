@@ -21,9 +21,8 @@ from wfopt_mdao.optimization.runtime.autosave import Autosave
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.runtime.clock import Clock, Progress, ProgressCallback
 from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study import Constraint, Objective, Study
 from wfopt_mdao.optimization.study.heights import HeightBounds
-from wfopt_mdao.optimization.study.study import Study
-from wfopt_mdao.optimization.study.terms import Constraint, Objective
 from wfopt_mdao.optimization.study.variables import check_variables
 from wfopt_mdao.parallel.ranks import limited
 from wfopt_mdao.plant.case import Case
@@ -103,14 +102,8 @@ def running(
             chosen, notes = choose_optimizer(asked, case.count), check_variables(case)
             if workers and threads < workers:
                 notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
-            yield Job(
-                Study(case, objective, constraints),
-                seed,
-                chosen,
-                asked.lower() == "auto",
-                threads,
-                notes=notes,
-            )
+            study = Study(case, objective, constraints)
+            yield Job(study, seed, chosen, asked.lower() == "auto", threads, notes=notes)
     finally:
         numba.set_num_threads(before)
 
@@ -118,11 +111,8 @@ def running(
 def default_limit(case: Case) -> float | None:
     """In s, for a method that goes on for as long as it may."""
     settings = case.optimize
-    return (
-        SEARCH_SECONDS
-        if "position" in settings.variables and TRAITS[settings.method].is_endless(settings)
-        else None
-    )
+    is_endless = "position" in settings.variables and TRAITS[settings.method].is_endless(settings)
+    return SEARCH_SECONDS if is_endless else None
 
 
 def compile_first(case: Case, limit: float | None) -> float:
@@ -154,13 +144,8 @@ def work(
         done = min(max(done, share, (perf_counter() - began) / (limit or math.inf)), 1.0)
         autosave.tick()
         if progress is not None:
-            progress(
-                Progress(
-                    done,
-                    label,
-                    **incumbent.best.figures() if incumbent.best and incumbent.is_feasible else {},
-                )
-            )
+            figures = incumbent.best.figures() if incumbent.best and incumbent.is_feasible else {}
+            progress(Progress(done, label, **figures))
 
     whole = Clock(began + (limit or math.inf), report)
     job.grace = min(_GRACE_SHARE * max(whole.left, 0.0), _MOST_GRACE)
@@ -173,9 +158,8 @@ def work(
     if heights or "yaw" in settings.variables:
         rest = _ALTERNATION_SHARE
     first = 1 - rest if moves or heights else 0.0  # the method's share of the time
-    job.clock = Clock(began + first * (whole.deadline - began) if first else began, report).showing(
-        0.0, first
-    )
+    until = began + first * (whole.deadline - began) if first else began
+    job.clock = Clock(until, report).showing(0.0, first)
     if not moves:
         incumbent.offer(job.study.design(job.initial))
         job.report(0.0, "starting")
@@ -187,9 +171,8 @@ def work(
         optimize_heights(job)
     autosave.placed = True
     job.notes += alternate(job.local, whole.showing(first, 1.0))
-    if (whole.is_over or any(run.message == TIME_LIMIT for run in incumbent.records)) and not default_limit(
-        case
-    ):
+    is_cut = whole.is_over or any(run.message == TIME_LIMIT for run in incumbent.records)
+    if is_cut and not default_limit(case):
         job.notes.append(_CUT_SHORT)
     if case.collection:
         report(1.0, "routing the cables")

@@ -9,8 +9,7 @@ from wfopt_mdao.economics.appraisal import Appraisal
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.run import optimize
 from wfopt_mdao.optimization.runtime.clock import Progress, ProgressCallback
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.optimization.terms.lcoe import Lcoe
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError, whole_number

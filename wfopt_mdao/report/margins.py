@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import KDTree
 
+from wfopt_mdao.geometry.placing.rules import SpacingRules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.optimization.result import Margin, Result
-from wfopt_mdao.optimization.study.rules import SpacingRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import Array

@@ -18,7 +18,7 @@ from wfopt_mdao.optimization.methods.search.splice import spliced
 from wfopt_mdao.optimization.run import compile_first
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Study
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 

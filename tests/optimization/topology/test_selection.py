@@ -20,7 +20,7 @@ from wfopt_mdao.optimization.methods.topology.densities import solve_densities
 from wfopt_mdao.optimization.methods.topology.moves import NONE, allowed, gain_of
 from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
 from wfopt_mdao.optimization.runtime.clock import OVER
-from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.study import Steering
 from wfopt_mdao.optimization.terms.aep import Energy
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings

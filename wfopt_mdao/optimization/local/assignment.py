@@ -8,8 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

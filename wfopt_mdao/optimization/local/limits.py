@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.regions.nearest import signed_distance
 from wfopt_mdao.jit import inner
-from wfopt_mdao.optimization.study.rules import Rules
 from wfopt_mdao.plant.validation import Array
 
 STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken

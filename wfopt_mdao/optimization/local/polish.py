@@ -9,17 +9,15 @@ from time import perf_counter
 import numpy as np
 
 from wfopt_mdao.geometry.boundary import Boundary
+from wfopt_mdao.geometry.placing.repair import repair
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import spots_for
 from wfopt_mdao.optimization.local.placements import FREE, placement_of
-from wfopt_mdao.optimization.local.repair import repair
 from wfopt_mdao.optimization.local.restoration import restored
 from wfopt_mdao.optimization.local.solver import Solver
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.runtime.clock import OVER, UNLIMITED, Clock
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.incumbent import Incumbent
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import spots_for
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Incumbent, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import Array
@@ -66,7 +64,7 @@ class LocalSearch:
                 design.points,
                 reach,
                 lambda at: study.value(design.moved(at), "quick"),
-                clock,
+                lambda: clock.is_over,
             )
             design = design.moved(points)
         if study.beyond_geometry or not is_free:

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import nnls
 
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.spacing import pair_distances
 from wfopt_mdao.optimization.local.placements import placement_of
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.validation import Array
 
 _STEPS = 25

@@ -9,6 +9,7 @@ import numpy as np
 
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.geometry.boundary import Boundary
+from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.spacing import all_pairs
 from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS, add_positions, build_problem
 from wfopt_mdao.optimization.drivers.choice import make_driver
@@ -18,10 +19,7 @@ from wfopt_mdao.optimization.local.term_component import OTHERS, TermComponent, 
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.runtime import inspection
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.study import Study
-from wfopt_mdao.optimization.study.terms import Constraint
+from wfopt_mdao.optimization.study import Constraint, Design, Study
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import InputError, one_of
 

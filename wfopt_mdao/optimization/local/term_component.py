@@ -8,7 +8,7 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.groups.problem import POSITIONS, SUBSTATIONS
-from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study import Design
 
 OTHERS = "other_variables"
 _INPUTS = {"points": POSITIONS, "substations": SUBSTATIONS, "heights": ("hub_heights",), "others": (OTHERS,)}

@@ -10,7 +10,7 @@ from wfopt_mdao.optimization.local.polish import LocalSearch
 from wfopt_mdao.optimization.methods.flips import flip
 from wfopt_mdao.optimization.methods.yaw import optimize_yaw
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.optimization.study.incumbent import Incumbent
+from wfopt_mdao.optimization.study import Incumbent
 from wfopt_mdao.plant.validation import Array
 
 _LEAST_GAIN = 2e-5  # of the score, for a round to be worth another

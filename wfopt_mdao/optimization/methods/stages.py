@@ -3,7 +3,7 @@
 from wfopt_mdao.geometry.splines.boundary import SplineBoundary
 from wfopt_mdao.optimization.local.defaults import needs_spline, stages_for
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study import Design
 from wfopt_mdao.plant.settings import Stage
 
 _SECONDS_FOR_SPLINE = 20.0  # a fit takes seconds and cannot be cut short, so with less left it is skipped

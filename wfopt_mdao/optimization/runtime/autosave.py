@@ -12,7 +12,7 @@ from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, SaveCallback, SavedDesign
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.runtime.scoring import Scorer
-from wfopt_mdao.optimization.study.study import Verdict
+from wfopt_mdao.optimization.study import Verdict
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.validation import InputError
 
@@ -93,7 +93,7 @@ class Autosave:
         self._scorer = self._scorer or Scorer(job.study, job.initial)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
         return self._scorer.result(
-            job.incumbent.best,
+            job.incumbent.design,
             self._began,
             breakdown,
             stages=self._stages + tuple(job.incumbent.records),

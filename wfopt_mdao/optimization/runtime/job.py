@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.geometry.placing.spots import seeded_start
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.local.polish import LocalSearch
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.incumbent import Incumbent
-from wfopt_mdao.optimization.study.spots import seeded_start
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Incumbent, Study
 from wfopt_mdao.plant.validation import Array, InputError
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.study import Study, Verdict
+from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
@@ -22,24 +21,28 @@ if TYPE_CHECKING:
 
 
 class Scorer:
-    """Scores one best design after another, against the layout `initial` as the case gives all else."""
+    """Scores one best design after another, against the layout `initial` as the case gives all else.
 
-    def __init__(self, study: Study, initial: Array) -> None:
-        self._study, flow = study, study.farm(initial).flow
-        self._initial = replace(study.design(initial), heights=flow.heights, schedule=None)
-        self._initial_aep, self._fine = study.aep(self._initial), study.case.wind.fine()
+    Without one, a design is the case's own, and its own start.
+    """
+
+    def __init__(self, study: Study, initial: Array | None) -> None:
+        self._study, self._fine, self._start = study, study.case.wind.fine(), None
+        if initial is not None:
+            start = replace(study.design(initial), heights=study.farm(initial).flow.heights, schedule=None)
+            self._start = start, study.aep(start)
         self._on_fine = lru_cache(1)(lambda case: FarmFlow(replace(case, wind=self._fine)))
         self._alone: tuple[Design, float] | None = None  # with its AEP without wakes
 
-    def result(self, best: Verdict, began: float, with_breakdown: bool, **fields: Any) -> Result:
+    def result(self, design: Design, began: float, with_breakdown: bool, **fields: Any) -> Result:
         """`began` is by `perf_counter`. The steps from gross to net are costly, and only `with_breakdown`.
 
         Unless the `fields` say that it is finished, networks not at hand get the effort `quick`.
         """
-        study, design, flow = self._study, best.design, self._study.farm(best.design).flow
+        study, flow = self._study, self._study.farm(design).flow
         case, (x, y), heights, schedule = flow.case, design.xy, design.heights, design.schedule
         layout = replace(case.layout or Layout(x, y), x=x, y=y, hub_heights=heights)
-        if "yaw" in case.optimize.variables:  # the schedule takes the place of any angles that were given
+        if "yaw" in fields["variables"] or schedule is not None:  # it takes the place of any angles given
             layout = replace(layout, yaw=None)
             schedule = flow.yaw[:, None].repeat(len(case.wind), axis=1) if schedule is None else schedule
         breakdown = energy_breakdown(replace(case, layout=layout), schedule) if with_breakdown else None
@@ -48,6 +51,7 @@ class Scorer:
         else:
             energy = flow.energy(x, y, heights, schedule)
             net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(flow, design)
+        start, start_aep = self._start or (design, net)
         appraisal, initial_lcoe = (
             self._appraised(design, net, fields["finished"]) if case.economics else (None, None)
         )
@@ -55,10 +59,10 @@ class Scorer:
         return Result(
             layout=layout,
             yaw=schedule,
-            initial_x=self._initial.points[:, 0],
-            initial_y=self._initial.points[:, 1],
+            initial_x=start.points[:, 0],
+            initial_y=start.points[:, 1],
             aep_gwh=net / GWH,
-            initial_aep_gwh=self._initial_aep / GWH,
+            initial_aep_gwh=start_aep / GWH,
             aep_fine_gwh=fine / GWH,
             aep_no_wake_gwh=no_wake / GWH,
             turbine_aep_gwh=each / GWH,
@@ -73,23 +77,25 @@ class Scorer:
 
     def _appraised(self, design: Design, aep: float, final: bool) -> "tuple[Appraisal, float]":
         """The design's appraisal, and the LCOE at the start, with the substations that the case gave."""
-        from wfopt_mdao.economics.appraisal import Appraiser
+        from wfopt_mdao.economics.appraisal import Appraiser, appraise
 
+        if self._start is None:
+            return (found := appraise(self._study.case, aep)), found.lcoe_per_mwh
         cabling, effort = self._study.cabling, "final" if final else "quick"
         network = cabling.routed(design, effort).network if final or not design.network else design.network
-        initial = cabling.appraise(cabling.routed(self._initial, effort), self._initial_aep)
+        initial = cabling.appraise(cabling.routed(self._start[0], effort), self._start[1])
         strict = Appraiser(self._study.farm(design).case)
         return strict.appraise(design.points, design.heights, aep, network), initial.lcoe_per_mwh
 
     def _no_wake(self, flow: FarmFlow, design: Design) -> float:
         """In Wh. It costs more than the AEP, and where the wind is the same everywhere no move changes it."""
         known, is_even = self._alone, not (flow.case.terrain or flow.case.wind.grid)
-        if not (
+        is_same = (
             known
-            and is_even
-            and np.array_equal(known[0].heights, design.heights)
             and known[0].schedule is design.schedule
-        ):
+            and np.array_equal(known[0].heights, design.heights)
+        )
+        if not (known and is_even and is_same):
             self._alone = known = design, flow.free_energy(*design.xy, design.heights, design.schedule).aep
         return known[1]
 

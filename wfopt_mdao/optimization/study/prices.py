@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser
-from wfopt_mdao.optimization.study.spots import clearance, spread
+from wfopt_mdao.geometry.placing.spots import clearance, spread
 from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.plant.validation import Array
 

@@ -31,10 +31,8 @@ class Steering:
     @staticmethod
     def joined(parts: Sequence["Steering"], design: Design, diameter: float) -> "Steering":
         """The first's cables, all worths, and the tightest sums, scaled to diameters of movement."""
-        worths, loads = (
-            [part.worth for part in parts if part.worth],
-            [part.loads for part in parts if part.loads],
-        )
+        worths = [part.worth for part in parts if part.worth]
+        loads = [part.loads for part in parts if part.loads]
         joined = replace(
             parts[0],
             worth=(lambda places: np.sum([worth(places) for worth in worths], axis=0)) if worths else None,

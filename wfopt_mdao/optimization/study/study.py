@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +12,11 @@ import numpy as np
 from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.physics import for_gradients
-from wfopt_mdao.optimization import terms
+from wfopt_mdao.geometry.placing.rules import rules_of
 from wfopt_mdao.optimization.result import GWH, Margin
 from wfopt_mdao.optimization.study.design import Design
 from wfopt_mdao.optimization.study.heights import HeightBounds
 from wfopt_mdao.optimization.study.learning import Probes
-from wfopt_mdao.optimization.study.rules import rules_of
 from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.optimization.study.terms import Constraint, Objective
 from wfopt_mdao.plant.case import Case
@@ -71,10 +71,15 @@ class Study:
     def __init__(
         self, case: Case, objective: Objective | None = None, constraints: Iterable[Constraint] = ()
     ) -> None:
+        from wfopt_mdao.optimization import terms  # which are written against this class
+
         self.case, self.rules, self.added = case, rules_of(case), tuple(constraints)
         self.objective = objective or terms.objective_of(case)
         self.constraints = (*terms.constraints_of(case), *self.added)
         self.beyond_geometry = tuple(each for each in self.constraints if not each.is_geometry)
+        self.has_further_terms = bool(self.beyond_geometry) or not (
+            self.objective.is_energy or self.objective.is_priced
+        )
         self.probes = lru_cache(1)(partial(Probes, self))
         self._farms: dict[int, Farm] = {}
         self._energies: dict[tuple[bytes, int], tuple[float, object]] = {}
@@ -87,11 +92,8 @@ class Study:
         """That of so many turbines."""
         if (count := len(points)) not in self._farms:
             points = points.points if isinstance(points, Design) else points
-            _remember(
-                self._farms,
-                count,
-                Farm(self.case if count == self.case.count else case_with(self.case, points)),
-            )
+            case = self.case if count == self.case.count else case_with(self.case, points)
+            _remember(self._farms, count, Farm(case))
         return self._farms[count]
 
     @cached_property
@@ -113,9 +115,8 @@ class Study:
 
     def aep(self, design: Design) -> float:
         """In Wh, on the case's own model."""
-        if (
-            key := (design.points.tobytes() + design.heights.tobytes(), id(design.schedule))
-        ) not in self._energies:
+        key = design.points.tobytes() + design.heights.tobytes(), id(design.schedule)
+        if key not in self._energies:
             aep = self.farm(design).flow.energy(*design.xy, design.heights, design.schedule).aep
             _remember(self._energies, key, (aep, design.schedule))  # held, so that its id stays its own
         return self._energies[key][0]
@@ -168,6 +169,16 @@ class Study:
         """For a `StageRecord`."""
         lcoe = self.cabling.appraise(self.wired(design)).lcoe_per_mwh if self.objective.is_priced else None
         return {"aep_gwh": self.aep(design) / GWH, "lcoe_per_mwh": lcoe}
+
+    def further_seconds(self, design: Design) -> float:
+        """What the terms besides the energy and its cost take, with their slopes."""
+        if not self.has_further_terms:
+            return 0.0
+        design, began = self.wired(design), perf_counter()
+        self.objective.smooth(self, design)
+        for each in self.beyond_geometry:
+            each.smooth(self, design, np.argsort(-each.excess(self, design))[: len(design)])
+        return perf_counter() - began
 
     def steering(self, design: Design, spots: Array) -> Steering:
         parts = [term.steering(self, design, spots) for term in (self.objective, *self.beyond_geometry)]

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from wfopt_mdao.optimization.study.design import Design, Slopes
-from wfopt_mdao.optimization.study.steering import Steering
-from wfopt_mdao.optimization.study.study import Study
-from wfopt_mdao.optimization.study.terms import Objective
+from wfopt_mdao.optimization.study import Design, Objective, Slopes, Steering, Study
 from wfopt_mdao.plant.validation import Array
 
 

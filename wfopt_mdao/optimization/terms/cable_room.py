@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.study import Study
-from wfopt_mdao.optimization.study.terms import Constraint
+from wfopt_mdao.optimization.study import Constraint, Design, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

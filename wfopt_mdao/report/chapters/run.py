@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from wfopt_mdao.optimization.study.rules import TOLERANCE
+from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.convergence import plot_history, plot_stages

@@ -12,8 +12,7 @@ from wfopt_mdao.optimization.run import compile_first, default_limit, running, w
 from wfopt_mdao.optimization.runtime.autosave import Autosave
 from wfopt_mdao.optimization.runtime.clock import Progress
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.study import Verdict
-from wfopt_mdao.optimization.study.terms import Objective
+from wfopt_mdao.optimization.study import Objective, Verdict
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import InputError, number

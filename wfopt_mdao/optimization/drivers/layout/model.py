@@ -8,7 +8,7 @@ import openmdao.api as om
 
 from wfopt_mdao.groups.problem import POSITIONS
 from wfopt_mdao.optimization.drivers.base import VectorDriver
-from wfopt_mdao.optimization.study.design import Design, Slopes
+from wfopt_mdao.optimization.study import Design, Slopes
 from wfopt_mdao.optimization.study.terms import Variables
 from wfopt_mdao.plant.validation import Array, InputError
 

@@ -6,14 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.spacing import all_pairs
 from wfopt_mdao.optimization.drivers.layout.model import Limited, UserModel
-from wfopt_mdao.optimization.study.design import Design, Slopes
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
-from wfopt_mdao.optimization.study.steering import Steering
-from wfopt_mdao.optimization.study.study import Study
-from wfopt_mdao.optimization.study.terms import Constraint, Objective
+from wfopt_mdao.optimization.study import Constraint, Design, Objective, Slopes, Steering, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
-from wfopt_mdao.optimization.study.starts import random_inside
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
+from wfopt_mdao.geometry.placing.starts import random_inside
 from wfopt_mdao.plant.validation import Array
 
 _MUTATED_SHARE = 0.1  # of the turbines, at most

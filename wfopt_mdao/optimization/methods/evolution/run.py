@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from wfopt_mdao.extras import require
+from wfopt_mdao.geometry.placing.spots import spots_for
+from wfopt_mdao.geometry.placing.starts import GRIDS, STARTS, mixed_start
 from wfopt_mdao.optimization.local.assignment import matched
 from wfopt_mdao.optimization.methods.evolution.moves import Moves
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.spots import spots_for
-from wfopt_mdao.optimization.study.starts import GRIDS, STARTS, mixed_start
 from wfopt_mdao.plant.evolution import EvolutionSettings
 from wfopt_mdao.plant.validation import Array, InputError
 

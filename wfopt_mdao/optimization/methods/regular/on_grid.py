@@ -10,12 +10,11 @@ from scipy.spatial.distance import cdist
 
 from wfopt_mdao.components.grid_layout import GRID_INPUTS, GridLayout, grid_in
 from wfopt_mdao.geometry.grid import Grid
+from wfopt_mdao.geometry.placing.rules import SpacingRules
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.methods.regular.space import GridSpace
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.rules import SpacingRules
-from wfopt_mdao.optimization.study.study import Study
+from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.validation import Array
 
 _STEPS = 8  # kinds of neighbour that are kept apart

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfopt_mdao.geometry.placing.cable_rules import with_substations
 from wfopt_mdao.optimization.local.assignment import matched, swapped
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.methods.regular.on_grid import OnGrid
@@ -14,8 +15,7 @@ from wfopt_mdao.optimization.methods.search.pricing import typical_steering
 from wfopt_mdao.optimization.result import TIME_LIMIT
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.cable_rules import with_substations
-from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study import Design
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.regular import RegularSettings
 from wfopt_mdao.plant.settings import SearchBudget

@@ -14,7 +14,7 @@ from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.optimization.methods.regular.space import SLACK, GridSpace
 from wfopt_mdao.optimization.methods.search.pricing import terms_of
 from wfopt_mdao.optimization.methods.search.terms import add_values, terms_value
-from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.study import Steering
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from wfopt_mdao.geometry.grid import Grid, fitted_steps, shortest_steps
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.regular import MOST_SKEW, RegularSettings
 from wfopt_mdao.plant.validation import Array, InputError

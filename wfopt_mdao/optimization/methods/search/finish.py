@@ -6,20 +6,12 @@ from wfopt_mdao.optimization.local.assignment import kinds_of, swapped
 from wfopt_mdao.optimization.local.climb import climb
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.incumbent import Incumbent
+from wfopt_mdao.optimization.study import Design, Incumbent
 
 # Beyond this the general optimizers' steps cost far more than the flow, and `auto` leaves them out.
 MOST_FOR_OPTIMIZER = 120
 _POLISHED = 3  # layouts, at most
 _MOST_TURNS = 4  # of swapping and climbing
-
-
-def is_misjudged(job: Job, design: Design) -> bool:
-    """Whether the cheaper model cannot rank layouts: of unlike turbines, or under further terms."""
-    study = job.study
-    is_known = (study.objective.is_energy or study.objective.is_priced) and not study.beyond_geometry
-    return not is_known or bool(kinds_of(study.farm(design).case).any())
 
 
 def finish(job: Job, designs: list[Design], clock: Clock) -> None:
@@ -30,7 +22,9 @@ def finish(job: Job, designs: list[Design], clock: Clock) -> None:
     settled = sorted(
         (each.moved(local.rules.settle(each.points)) for each in designs), key=study.value, reverse=True
     )
-    for design in settled if is_misjudged(job, settled[0]) else settled[:_POLISHED]:
+    # The cheaper model cannot rank layouts of unlike turbines, or under terms that it only nears.
+    is_misjudged = study.has_further_terms or kinds_of(study.farm(settled[0]).case).any()
+    for design in settled if is_misjudged else settled[:_POLISHED]:
         job.incumbent.offer(design)
         own.offer(design)
         own.offer(_swap_and_climb(job, design, until))

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import seeded_start, spots_for
 from wfopt_mdao.optimization.methods.search.terms import Terms
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import seeded_start, spots_for
-from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.study import Design, Steering
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

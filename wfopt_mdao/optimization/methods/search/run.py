@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.optimization.methods.search.finish import finish, is_misjudged
+from wfopt_mdao.geometry.placing.cable_rules import with_substations
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.optimization.local.assignment import kinds_of
+from wfopt_mdao.optimization.methods.search.finish import finish
 from wfopt_mdao.optimization.methods.search.idle import IdleTurbines
 from wfopt_mdao.optimization.methods.search.pool import SAME, Found, Pool
 from wfopt_mdao.optimization.methods.search.pricing import terms_of, typical_steering
 from wfopt_mdao.optimization.methods.search.searcher import KINDS, MovesOrder, Quota, Searcher, StartsOrder
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.runtime.task_runner import TaskRunner
-from wfopt_mdao.optimization.study.cable_rules import with_substations
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.study import Design, Steering
+from wfopt_mdao.parallel.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
 from wfopt_mdao.plant.validation import Array
@@ -56,7 +56,7 @@ def search_from(job: Job, design: Design, initial: Array, grace: float = 0.0) ->
     """
     began = perf_counter()
     job.study.farm(design).flow.energy(*design.xy)
-    evaluation = 2.5 * (perf_counter() - began)  # s, with its gradient
+    evaluation = 2.5 * (perf_counter() - began) + job.study.further_seconds(design)  # with its gradient
     grace = grace if grace > _START_EVALUATIONS * evaluation else 0.0
     if job.clock.is_over and not grace:
         job.notes.append("the time limit left no time to search")
@@ -93,11 +93,8 @@ class _Search:
         self.runner = TaskRunner(job.workers, partial(Searcher, searched, job.seed))
         self.origin = self.runner.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
-        self._steer(
-            typical_steering(
-                job, self.base, Rules(searched) if job.case.moves_substations else job.local.rules
-            )
-        )
+        rules = Rules(searched) if job.case.moves_substations else job.local.rules
+        self._steer(typical_steering(job, self.base, rules))
         routing, now = 0.0, perf_counter()  # s for one network
         if job.study.objective.is_priced:
             job.study.cabling.appraiser(design).route(design.points, None, "normal")
@@ -108,7 +105,8 @@ class _Search:
         left = self.end.left
         least, most = (share * left for share in _FINISH_SHARE)
         needed = 1 + _FINISH_EVALUATIONS * evaluation + _FINISH_NETWORKS * routing
-        reserve = most if is_misjudged(job, design) else min(max(needed, least), most)
+        needed *= _FINALISTS if job.study.has_further_terms else 1
+        reserve = most if kinds_of(self.case).any() else min(max(needed, least), most)
         self.deadline = math.inf if math.isinf(left) else self.end.deadline - reserve
 
     def design_of(self, found: Found) -> Design:
@@ -128,11 +126,8 @@ class _Search:
 
     def _steer(self, steering: Steering) -> None:
         """Steer by these terms from now on. The layouts in the pool get their values anew."""
-        searcher, pool, bounds = (
-            self.runner.context,
-            self.pool,
-            np.reshape(self.job.local.rules.site.bounds, (2, 2)),
-        )
+        searcher, pool = self.runner.context, self.pool
+        bounds = np.reshape(self.job.local.rules.site.bounds, (2, 2))
         self.terms = terms_of(self.case, steering, bounds, self.origin, searcher.frozen.unit)
         self._is_learned = steering.is_learned
         if self._is_learned:

@@ -9,6 +9,9 @@ import numpy as np
 
 from wfopt_mdao.flow.frozen.kernel import scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
+from wfopt_mdao.geometry.placing.rules import Rules
+from wfopt_mdao.geometry.placing.spots import spots_for
+from wfopt_mdao.geometry.placing.starts import mixed_start
 from wfopt_mdao.optimization.local.ascent import new_ascent
 from wfopt_mdao.optimization.local.limits import limits_of
 from wfopt_mdao.optimization.methods.search.lattices import distance_map, screen
@@ -16,10 +19,7 @@ from wfopt_mdao.optimization.methods.search.moves import Workspace, anneal, fill
 from wfopt_mdao.optimization.methods.search.pool import Chain, Found, best_distinct
 from wfopt_mdao.optimization.methods.search.splice import spliced
 from wfopt_mdao.optimization.methods.search.terms import Terms
-from wfopt_mdao.optimization.runtime.task_runner import Flag
-from wfopt_mdao.optimization.study.rules import Rules
-from wfopt_mdao.optimization.study.spots import spots_for
-from wfopt_mdao.optimization.study.starts import mixed_start
+from wfopt_mdao.parallel.task_runner import Flag
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
@@ -127,11 +127,8 @@ class Searcher:
     def moves(self, order: MovesOrder, stop: Flag) -> tuple[Chain, Found]:
         """The chain after some more moves, and the search's leader with what it gained from the chain."""
         quota, chain, due, leader = order
-        work, rng, began = (
-            self._workspace(quota.terms, stop),
-            np.random.default_rng(quota.seed),
-            perf_counter(),
-        )
+        work, rng = self._workspace(quota.terms, stop), np.random.default_rng(quota.seed)
+        began = perf_counter()
         layouts = np.array([chain.present.points, chain.best.points])
         values = np.array([chain.present.value, chain.best.value])
         done, part, warm = 0, chain.part, chain.temperature

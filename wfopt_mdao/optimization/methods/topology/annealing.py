@@ -8,7 +8,7 @@ from functools import partial
 from wfopt_mdao.optimization.methods.topology.chooser import Chain, Chooser, Cooling, CoolingOrder, Goal
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.runtime.task_runner import TaskRunner
+from wfopt_mdao.parallel.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.spacing import Pairs, spacing_violations
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array, InputError

@@ -5,16 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.geometry.placing.rules import TOLERANCE
+from wfopt_mdao.geometry.placing.spots import clearance
 from wfopt_mdao.optimization.local.assignment import matched
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.methods.topology.chooser import Goal
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.incumbent import Incumbent
-from wfopt_mdao.optimization.study.rules import TOLERANCE
-from wfopt_mdao.optimization.study.spots import clearance
-from wfopt_mdao.optimization.study.steering import Steering
+from wfopt_mdao.optimization.study import Design, Incumbent, Steering
 from wfopt_mdao.plant.validation import Array
 
 

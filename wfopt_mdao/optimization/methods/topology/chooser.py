@@ -22,7 +22,7 @@ from wfopt_mdao.optimization.methods.topology.moves import (
     fill,
     score_moves,
 )
-from wfopt_mdao.optimization.runtime.task_runner import Flag
+from wfopt_mdao.parallel.task_runner import Flag
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 

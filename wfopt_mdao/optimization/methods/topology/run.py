@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.geometry.placing.spots import spread
 from wfopt_mdao.optimization.local.placements import HELD
 from wfopt_mdao.optimization.methods.search.finish import finish
 from wfopt_mdao.optimization.methods.stages import run_stages
@@ -18,8 +19,7 @@ from wfopt_mdao.optimization.methods.topology.selection import Selection
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
-from wfopt_mdao.optimization.study.design import Design
-from wfopt_mdao.optimization.study.spots import spread
+from wfopt_mdao.optimization.study import Design
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import InputError

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from wfopt_mdao.optimization.study.rules import Rules
+from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.plant.validation import Array
 
 _MOST_GRID_POINTS = 400_000

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wfopt_mdao.optimization.runtime.clock import UNLIMITED, Clock
-from wfopt_mdao.optimization.study.rules import TOLERANCE, Rules
-from wfopt_mdao.optimization.study.spots import clearance, spread
+from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
+from wfopt_mdao.geometry.placing.spots import clearance, spread
 from wfopt_mdao.plant.validation import Array
 
 _SPOTS_SCORED = 24  # for each stranded turbine; each costs one evaluation of the flow
@@ -19,13 +18,13 @@ def repair(
     points: Array,
     reach: float,
     score: Callable[[Array], float] | None = None,
-    clock: Clock = UNLIMITED,
+    is_late: Callable[[], bool] = lambda: False,
 ) -> tuple[Array, int]:
     """A legal layout near `points`, where there is room, and the count of turbines moved to new spots.
 
     Small violations are settled in place. A turbine more than `reach` outside, or jammed against another,
     is stranded. It goes to the free spot with the highest `score` of the farm, out of the closest and the
-    roomiest ones; without a score, or once the `clock` is over, to the roomiest.
+    roomiest ones; without a score, or once it `is_late`, to the roomiest.
     """
     placed = rules.outside(points) <= reach
     mended = rules.pull_inside(points)
@@ -46,7 +45,7 @@ def repair(
         for turbine in stranded.tolist():
             best = -math.inf
             trial = mended.copy()
-            for spot in _options(rules, spots, mended, turbine, points[turbine], clock):
+            for spot in _options(rules, spots, mended, turbine, points[turbine], is_late):
                 trial[turbine] = spot
                 if (value := score(trial)) > best:
                     mended[turbine], best = spot, value
@@ -54,10 +53,10 @@ def repair(
 
 
 def _options(
-    rules: Rules, spots: Array, points: Array, turbine: int, origin: Array, clock: Clock
+    rules: Rules, spots: Array, points: Array, turbine: int, origin: Array, is_late: Callable[[], bool]
 ) -> Iterator[Array]:
     """Free spots for one turbine, while there is time: the roomiest ones, then the closest to `origin`."""
-    if clock.is_over:
+    if is_late():
         return
     spots = np.vstack([spots, rules.pull_inside(origin[None])])
     room = rules.clearance(spots, np.delete(points, turbine, axis=0))
@@ -65,5 +64,5 @@ def _options(
     if len(spots):
         closest = spots[np.argmin(clearance(spots, origin[None]))]
         for spot in (*spread(spots, room, min(_SPOTS_SCORED, len(spots)), rules.metric), closest):
-            if not clock.is_over:
+            if not is_late():
                 yield spot

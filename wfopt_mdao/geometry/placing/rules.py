@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.geometry.placing.cable_rules import CableRules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.limits import legal_region
 from wfopt_mdao.geometry.spacing import Pairs, pair_distances, spacing_violations
-from wfopt_mdao.optimization.study.cable_rules import CableRules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 
