@@ -4,19 +4,19 @@ import argparse
 from dataclasses import replace
 
 from wfopt_mdao import load_case, optimize
-from wfopt_mdao.optimization.methods.topology.densities import choose_solver
 from wfopt_mdao.plant.settings import OptimizeSettings
 
 METHODS = {
     "MMA, RAMP": {"solver": "mma"},
     "MMA, no penalty": {"solver": "mma", "penalties": (0,)},
+    "MMA, SIMP": {"solver": "mma", "interpolation": "simp"},
     "SQP, RAMP at q = 1": {"solver": "sqp", "penalties": (1,)},
     "SQP, no penalty": {"solver": "sqp", "penalties": (0,)},
 }
 START = {124: 0.2, 709: 0.1805}  # his first densities
 PUBLISHED = {  # turbines and GWh, for each method
-    124: ["42 | 580.6", "41 | 576.6", "46 | 586.9", "40 | 576.5"],
-    709: ["197 | 2,190.6", "196 | 2,199.8", "231 | 2,088.6", "207 | 2,068.5"],
+    124: ["42 | 580.6", "41 | 576.6", " | ", "46 | 586.9", "40 | 576.5"],
+    709: ["197 | 2,190.6", "196 | 2,199.8", " | ", "231 | 2,088.6", "207 | 2,068.5"],
 }
 
 
@@ -40,8 +40,7 @@ def main() -> None:
             )
 
         for (method, changes), his in zip(METHODS.items(), PUBLISHED[size], strict=True):
-            if changes["solver"] == "sqp" or choose_solver("auto", size) == "mma":  # MMA needs its extra
-                row(method, his, 3600, improve=False, initial_density=START[size], **changes)
+            row(method, his, 3600, improve=False, initial_density=START[size], **changes)
         if not options.plain:
             row("Default", " | ", None, improve=200_000 if options.quick else True)
 

@@ -1,7 +1,7 @@
 """Reddy 2021, sections 3 and 4: the terrain's interpolators, and 16 turbines on three restricted sites.
 
-The terrain, the turbine, the wake and the restrictions are his. His wind rose is published only as a picture,
-so this one is synthetic, and the objective is energy: compare the changes, not the totals.
+The terrain, turbine, wake, cost model and restrictions are his. His wind rose is published only as a picture,
+so this one is synthetic: compare the changes, not the totals.
 """
 
 import argparse
@@ -16,16 +16,20 @@ from wfopt_mdao import Case, Site, Turbine, WakeSettings, WindResource, optimize
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.geometry.terrain.limits import limited_by_terrain
 from wfopt_mdao.io.terrain.files import read_terrain_file
+from wfopt_mdao.plant.economics import Economics
+from wfopt_mdao.plant.prices import Operation
+from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Disc
 from wfopt_mdao.plant.terrain import RBF_METHODS, Terrain, TerrainLimits
 
 SQUARE = shapely.box(0, 0, 2000, 2000)
-# The zones left out, the limits, and his land in km² and change of AEP in % (tables 3 and 4, RBF).
+# The zones left out, the limits, and his land in km² and change of the cost of energy in % (tables 3 and 4,
+# RBF).
 SITES = {
     "Unrestricted": ([], TerrainLimits(), 4.1, 0.0),
-    "1: outside a disc": ([Disc(1000, 1000, 600)], TerrainLimits(), 2.9, -0.2),
-    "2: up to 180 m": ([], TerrainLimits(max_elevation=180), 2.6, -1.5),
-    "3: not 130 to 210 m": ([], TerrainLimits(exclude_elevations=[(130, 210)]), 2.4, -2.2),
+    "1: outside a disc": ([Disc(1000, 1000, 600)], TerrainLimits(), 2.9, 0.2),
+    "2: up to 180 m": ([], TerrainLimits(max_elevation=180), 2.6, 1.6),
+    "3: not 130 to 210 m": ([], TerrainLimits(exclude_elevations=[(130, 210)]), 2.4, 2.2),
 }
 FREQUENCIES = [3, 3, 4, 5, 4, 3, 4, 7, 14, 24, 22, 7]  # synthetic: mostly from the west and north-west
 
@@ -62,21 +66,33 @@ def print_errors(terrain: Terrain, quick: bool) -> None:
 def print_layouts(terrain: Terrain, turbine: Turbine, seconds: float, out: Path | None) -> None:
     wind = WindResource.from_sectors(np.arange(0, 360, 30), FREQUENCIES, 8.0, 2.0, speeds=range(4, 19))
     wake = WakeSettings(model="frandsen", superposition="ambient-rss", rotor_average="overlap")
-    print(
-        "| Site | Land, km² | Reddy's | Feasible | Ground, m | GWh | Change | Reddy's |\n|---|" + "--:|" * 7
-    )
+    costs = Economics(model="onshore", operation=Operation(per_mwh=0))  # so that the LCOE goes as his COE
+    study = {
+        "turbine": turbine,
+        "wind": wind,
+        "wake": wake,
+        "economics": costs,
+        "count": 16,
+        "min_spacing": 1,
+    }
+    print("| Site | Land, km² | Reddy's | Used, km² | Ground, m | GWh | COE, €/MWh | Change | Reddy's |")
+    print("|---|" + "--:|" * 8)
     unrestricted = None
     for number, (name, (zones, limits, land, change)) in enumerate(SITES.items()):
         ground = replace(terrain, limits=limits)
         site = limited_by_terrain(Site([SQUARE], zones), ground)
-        case = Case(turbine=turbine, wind=wind, wake=wake, site=site, terrain=ground, count=16, min_spacing=1)
+        case = Case(**study, site=site, terrain=ground, optimize=OptimizeSettings(objective="lcoe"))
         result = optimize(case, time_limit=seconds)
-        unrestricted = unrestricted or result.aep_gwh
+        coe, used = (
+            result.appraisal.cost.coe,
+            shapely.multipoints(np.column_stack([result.x, result.y])).convex_hull,
+        )
+        unrestricted = unrestricted or coe
         z = surface_of(ground).evaluate(result.x, result.y)[0]
         print(
-            f"| {name} | {site.area.area / 1e6:.2f} | {land} | {'yes' if result.feasible else 'no'} | "
-            f"{z.min():.0f} to {z.max():.0f} | {result.aep_gwh:.2f} | "
-            f"{100 * (result.aep_gwh / unrestricted - 1):+.1f} % | {change:+.1f} % |",
+            f"| {name} | {site.area.area / 1e6:.2f} | {land} | {used.area / 1e6:.2f} | "
+            f"{z.min():.0f} to {z.max():.0f} | {result.aep_gwh:.2f} | {coe:.1f} | "
+            f"{100 * (coe / unrestricted - 1):+.1f} % | {change:+.1f} % |",
             flush=True,
         )
         if out:

@@ -40,4 +40,4 @@ def test_imports_point_down():
 
 def test_the_physics_needs_no_openmdao():
     users = {layer for _, layer, name in IMPORTS if name[0] == "openmdao"}
-    assert max(users, key=LAYERS.index) == "components"
+    assert max(users, key=LAYERS.index) == "openmdao_private"

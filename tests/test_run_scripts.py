@@ -58,6 +58,25 @@ def test_every_script_has_a_test():
     assert scripts - tested == {"benchmarks/harness.py"}
 
 
+def test_calibrate_wakes(quick):
+    text = quick("calibrate_wakes.py")
+    assert column(text, "Fitted") == pytest.approx(column(text, "Of the synthetic data"), rel=0.01)
+
+
+def test_codesign(quick):
+    text = quick("codesign.py")
+    (alone, together), diameters, hubs = (
+        column(text, key) for key in ("LCOE, €/MWh", "Diameter, m", "Hub, m")
+    )
+    assert together < alone and diameters[0] != diameters[1] and hubs[1] >= diameters[1] / 2 + 24
+
+
+def test_ks_stages(quick):
+    pytest.importorskip("pyoptsparse")
+    start, end, outside, closest = numbers(quick("ks_stages.py"))
+    assert end > 1.05 * start and outside <= 0 and closest >= 260
+
+
 def test_compose_noise(quick):
     text = quick("compose_noise.py")
     (given, free, quiet), levels = column(text, "AEP, GWh"), column(text, "Loudest, dB(A)")
@@ -146,7 +165,8 @@ def test_regular_layouts(quick):
 
 
 def test_tube_path(quick):
-    straight, _, path, centre, gap, probe = numbers(quick("tube_path.py"))
+    straight, _, path, centre, gap, probe, miss, room, radius = numbers(quick("tube_path.py"))
+    assert miss < 0.01 and room > 0.9 * radius
     assert straight < path < centre and gap == pytest.approx(probe, rel=0.1)
 
 

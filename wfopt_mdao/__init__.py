@@ -22,9 +22,11 @@ _HOMES = {
     "Turbine": "plant.turbine",
     "WakeSettings": "plant.wake",
     "WindResource": "plant.wind",
+    "add_layout": "optimization.recipe",
     "build_problem": "groups.problem",
     "load_case": "io.case_file",
     "optimize": "optimization.run",
+    "run_stages": "optimization.recipe",
 }
 __all__ = list(_HOMES)
 

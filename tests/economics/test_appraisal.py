@@ -95,7 +95,7 @@ def test_an_electrical_loss_beside_the_cables_is_noted_once():
 def test_the_bundled_case_has_a_legal_start_on_real_depths():
     case = load_case("borssele-lcoe")
     found = appraise(case, 1.7e12, effort="quick")
-    assert Rules(case).feasible(found.network.points) and not found.faults and not case.notes
+    assert Rules(case).feasible(found.network.points) and not found.faults
     assert 17 <= found.depths.min() < found.depths.max() <= 41  # the range of the source, without its gaps
 
 

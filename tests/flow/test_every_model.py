@@ -129,7 +129,9 @@ def test_a_point_feels_the_same_under_every_average(model, average):
         Physics(WakeSettings(model, rotor_average=name)).effects(rotor, replace(target, diameter=0.0), wec)
         for name in (average, "center")
     )
-    np.testing.assert_allclose(found["loss"], expected["loss"], rtol=1e-12, atol=1e-13)
+    np.testing.assert_allclose(
+        found["loss 9" if "loss 9" in found else "loss"], expected["loss"], rtol=1e-12, atol=1e-13
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -90,7 +90,7 @@ def test_curves_equal_scipys_for_mixed_types(interpolation):
     )
     curves, speed = Curves([TURBINE, odd]), np.r_[np.linspace(0.001, 55, 9001), 2.9995, 3.00005, 25.0005]
     kind, at = symbol("kind"), symbol("speed")
-    found = Elementwise({"power": curves.power(kind, at), "ct": curves.thrust(kind, at)})
+    found = Elementwise({"power": curves.read("power", kind, at), "ct": curves.read("thrust", kind, at)})
     found = found({"kind": np.array([[0], [1]]), "speed": speed})
     for row, turbine in enumerate([TURBINE, odd]):
         np.testing.assert_allclose(found["power"][row], turbine.power_curve(speed), rtol=1e-12, atol=1e-6)

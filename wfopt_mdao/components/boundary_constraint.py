@@ -7,11 +7,13 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.real_valued import STEP, RealValued
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.validation import Array, InputError
+
+_KINK = 1e-5  # a change of slope over a step
 
 
 class BoundaryConstraint(RealValued, om.ExplicitComponent):
@@ -59,6 +61,7 @@ class BoundaryConstraint(RealValued, om.ExplicitComponent):
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         distance, *slopes = self._evaluate(inputs)
+        slopes = slopes if self._moves else _across_kinks(self.options["boundary"], positions(inputs), slopes)
         weights = ks_max(distance, self.options["rho"])[1]  # the relaxation shifts all alike
         for name, slope in zip(("x_turbines", "y_turbines"), slopes, strict=True):
             partials["boundary_distances", name] = slope
@@ -80,3 +83,18 @@ class BoundaryConstraint(RealValued, om.ExplicitComponent):
     def _spline(self, inputs: Any) -> tuple[Array, Array, Array]:
         """Each turbine's distance, its gradient (N, 2), and where on the spline they are taken."""
         return self.options["boundary"].evaluate(inputs["boundary_control_points"], positions(inputs))
+
+
+def _across_kinks(boundary: Boundary, points: Array, slopes: list[Array]) -> list[Array]:
+    """On a corner or a centre the distance has several slopes.
+
+    Their mean is what a central difference sees.
+    """
+    beside = points + STEP * np.array([[[1, 0]], [[-1, 0]], [[0, 1]], [[0, -1]]])
+    distance, *found = (each.reshape(2, 2, -1) for each in boundary.evaluate(*beside.reshape(-1, 2).T.copy()))
+    return [
+        np.where(
+            np.ptp(found[k][k], axis=0) > _KINK, (distance[k, 0] - distance[k, 1]) / (2 * STEP), slopes[k]
+        )
+        for k in range(2)
+    ]

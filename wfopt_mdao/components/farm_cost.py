@@ -1,31 +1,27 @@
 """The farm's investment, operation and decommissioning."""
 
-from typing import Any
-
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import CostComponent
-from wfopt_mdao.economics.investment import REMOVAL, turbine_formula
+from wfopt_mdao.components.cost_system import FormulaComponent
+from wfopt_mdao.economics.accounts import Accounts
+from wfopt_mdao.economics.investment import turbine_formula
+from wfopt_mdao.formula.formulas import Values
+from wfopt_mdao.plant.economics import Economics
 
 
-class FarmCost(CostComponent, om.ExplicitComponent):
+class FarmCost(FormulaComponent, om.ExplicitComponent):
     """Adds the cables, the transmission, development and management to the turbines' costs."""
 
     def setup(self) -> None:
-        self._costs = turbine_formula(self._economics).outputs
-        inputs = (*self._costs, "cable_cost", "total_length_cables", "AEP_farm")
-        self._setup_costs(inputs, ("capex", "opex", "decommissioning"))
-        accounts = self._model.accounts
-        for name in (*self._costs, "cable_cost"):
-            self.declare_partials(
-                "decommissioning" if name == REMOVAL else "capex", name, val=accounts.markup
-            )
-        self.declare_partials("opex", "AEP_farm", val=accounts.per_energy)
-        if accounts.per_length:
-            self.declare_partials("decommissioning", "total_length_cables", val=accounts.per_length)
+        self._record(self._totals)
+        if "total_length_cables" not in self._formula.inputs:  # on land nothing is removed
+            self._setup_costs(["total_length_cables"], ())
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        accounts, costs = self._model.accounts, {name: inputs[name] for name in self._costs}
-        outputs["capex"] = sum(accounts.investment(costs, inputs["cable_cost"].item()).values())
-        outputs["opex"] = accounts.opex(inputs["AEP_farm"].item())
-        outputs["decommissioning"] = accounts.decommissioning(costs, inputs["total_length_cables"].item())
+    def _totals(self, economics: Economics, given: Values) -> Values:
+        accounts = Accounts(economics, self.options["case"].count * given["rating"])
+        costs = {name: given[name] for name in turbine_formula(self._economics).outputs}
+        return {
+            "capex": sum(accounts.investment(costs, given["cable_cost"]).values()),
+            "opex": accounts.opex(given["AEP_farm"]),
+            "decommissioning": accounts.decommissioning(costs, given["total_length_cables"]),
+        }

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import FarmSystem, add_into, present
+from wfopt_mdao.components.farm_system import FarmSystem, present
 from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.farm import DESIGN
 from wfopt_mdao.flow.sweep import ADJOINT, TANGENT
@@ -23,9 +23,9 @@ class FlowSolve(FarmSystem, RealValued, om.ImplicitComponent):
     """
 
     def setup(self) -> None:
-        self._setup_flow(DESIGN)
+        self._setup_flow((*DESIGN, *self._free_but("power_curve", "wind_probabilities")))
         self._add_states()
-        self._asked: tuple[str, ...] = ("x", "y")  # the inputs that the last reverse product was for
+        self._asked: tuple[str, ...] = ("x", "y")  # the slots that the last reverse product was for
         self._solved: dict[str, Array] = {}  # the last reverse solve's results, until the point moves
 
     def solve_nonlinear(self, inputs: Any, outputs: Any) -> None:
@@ -41,33 +41,36 @@ class FlowSolve(FarmSystem, RealValued, om.ImplicitComponent):
 
     def linearize(self, inputs: Any, outputs: Any, partials: Any) -> None:
         self._solved = {}
+        self._free_at = {key: inputs[key].copy() for key in self._flow.free if key in self._names}
         self._linearized_at = {key: np.array(value) for key, value in self._point(inputs, outputs).items()}
 
     def apply_linear(
         self, inputs: Any, outputs: Any, d_inputs: Any, d_outputs: Any, d_residuals: Any, mode: str
     ) -> None:
         design, states = present(self._names, d_inputs), present(self._states, d_outputs)
-        residuals = present(self._states, d_residuals)
+        residuals, point = present(self._states, d_residuals), self._point(inputs, outputs)
         if mode == "fwd":
-            changes = self._flow.with_fixed(design, changes=True) | states
-            seeds = {f"d {key}": change for key, change in changes.items() if change.any()}
-            point = self._point(inputs, outputs) | seeds
+            changes = self._flow.pushed(
+                {key: each for key, each in (design | states).items() if each.any()}, point
+            )
+            point |= {f"d {key}": change for key, change in changes.items()}
             found = self._flow.sweep.run(point, fields=self._slots("d solved"), mode=TANGENT, chain=False)
             for key, residual in residuals.items():
                 residual += states.get(key, 0.0) - found[f"d solved {key}"]
             return
-        self._asked = tuple(design) or self._asked
+        slots = self._flow.slots_of(design)
+        self._asked = slots or self._asked
         found = self._solved
-        if states or not self._was_solved(design, residuals):
+        if states or not self._was_solved(slots, residuals):
             seeds = {f"d solved {key}": residual for key, residual in residuals.items()}
-            found = self._adjoint(self._point(inputs, outputs) | seeds, (*design, *states), chain=False)
-        for key in design:
-            add_into(design, key, -found[f"d {key}"])
+            found = self._adjoint(point | seeds, (*slots, *states), chain=False)
+        self._pull({name: found[f"d {name}"] for name in slots}, point, design, -1.0)
         for key, change in states.items():
             change += residuals.get(key, 0.0) - found[f"d {key}"]
 
     def solve_linear(self, d_outputs: Any, d_residuals: Any, mode: str) -> None:
         known, unknown = (d_residuals, d_outputs) if mode == "fwd" else (d_outputs, d_residuals)
+        self._flow.slots(self._free_at)  # a curve may have been replaced since
         point = self._linearized_at | {f"d {key}": known[name] for key, name in self._states.items()}
         if mode == "fwd":
             found = self._flow.sweep.run(point, fields=self._slots("d"), mode=TANGENT)
@@ -77,9 +80,9 @@ class FlowSolve(FarmSystem, RealValued, om.ImplicitComponent):
         for key, name in self._states.items():
             unknown[name] = found[f"d {key}"]
 
-    def _was_solved(self, design: dict[str, Array], residuals: dict[str, Array]) -> bool:
+    def _was_solved(self, slots: tuple[str, ...], residuals: dict[str, Array]) -> bool:
         """Whether `residuals` are the last reverse solve's solution, whose product is then known."""
-        return all(f"d {key}" in self._solved for key in (*design, *self._states)) and all(
+        return all(f"d {key}" in self._solved for key in (*slots, *self._states)) and all(
             np.array_equal(residuals.get(key, 0.0), self._solved[f"d {key}"]) for key in self._states
         )
 

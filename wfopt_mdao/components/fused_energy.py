@@ -7,13 +7,14 @@ import openmdao.api as om
 from wfopt_mdao.components.farm_system import AEP, FarmSystem
 from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.flow.farm import DESIGN, Energy
+from wfopt_mdao.openmdao_private import is_needed
 
 
 class FusedEnergy(FarmSystem, RealValued, om.ExplicitComponent):
     """`FlowSolve`, `TurbinePower` and `AnnualEnergy` in one, keeping no state for each condition."""
 
     def setup(self) -> None:
-        self._setup_flow(DESIGN)
+        self._setup_flow((*DESIGN, *self._free_but()), has_states=False)
         self.add_output(**AEP)
         self.declare_partials("AEP_farm", "*")
         self._asked: tuple[str, ...] = ()  # the derivatives wanted since the last `compute`
@@ -27,7 +28,9 @@ class FusedEnergy(FarmSystem, RealValued, om.ExplicitComponent):
             if last_point == point and energy.gradient.keys() >= set(wrt):
                 return energy
         x, y, heights, yaw, wec = (inputs[self._names[key]] for key in DESIGN)
-        energy = self._flow.energy(x, y, heights, yaw, wec, wrt)
+        energy = self._flow.energy(
+            x, y, heights, yaw, wec, wrt, **{key: inputs[key] for key in self._flow.free}
+        )
         self._last = point, energy
         return energy
 
@@ -38,7 +41,7 @@ class FusedEnergy(FarmSystem, RealValued, om.ExplicitComponent):
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         # OpenMDAO reads only the partials that the totals at hand need, and calls again for others.
-        self._asked = tuple(key for key in DESIGN if partials.is_relevant(("AEP_farm", self._names[key])))
+        self._asked = tuple(key for key, name in self._names.items() if is_needed(partials, "AEP_farm", name))
         gradient = self._energy(inputs, self._asked).gradient
         for key in self._asked:
             partials["AEP_farm", self._names[key]] = gradient[key].ravel()

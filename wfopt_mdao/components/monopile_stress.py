@@ -15,9 +15,9 @@ class MonopileStress(CostComponent, om.ImplicitComponent):
     """
 
     def setup(self) -> None:
-        self._design = support_design(self._economics.basis)
-        self._setup_costs(PLACE, [DIAMETER])
-        self._declare_diagonal((DIAMETER, name) for name in (*PLACE, DIAMETER))
+        self._design = support_design(self._economics.basis, self._sizes)
+        self._setup_costs((*PLACE, *self._sizes), [DIAMETER])
+        self._declare_pairs((DIAMETER, name) for name in (*PLACE, *self._sizes, DIAMETER))
 
     def apply_nonlinear(self, inputs: Any, outputs: Any, residuals: Any) -> None:
         point = self._given(inputs) | {DIAMETER: outputs[DIAMETER]}

@@ -7,7 +7,9 @@ import numpy as np
 import openmdao.api as om
 
 from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.flow.candidates.ramp import ramp
+from wfopt_mdao.flow.candidates.ramp import ramp, simp
+
+_LAWS = {"ramp": ramp, "simp": simp}
 
 
 class RampInterpolation(RealValued, om.ExplicitComponent):
@@ -18,6 +20,9 @@ class RampInterpolation(RealValued, om.ExplicitComponent):
 
     def initialize(self) -> None:
         self.options.declare("n_candidates", types=Integral, lower=1, desc="Number of candidate points")
+        self.options.declare(
+            "law", default="ramp", values=tuple(_LAWS), desc="Under simp, d weighs d^(1 + q)"
+        )
 
     def setup(self) -> None:
         each = np.arange(self.options["n_candidates"])
@@ -28,9 +33,11 @@ class RampInterpolation(RealValued, om.ExplicitComponent):
         self.declare_partials("density_weights", "ramp_penalty")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["density_weights"] = ramp(inputs["densities"], inputs["ramp_penalty"])[0]
+        outputs["density_weights"] = _LAWS[self.options["law"]](inputs["densities"], inputs["ramp_penalty"])[
+            0
+        ]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        _, by_density, by_penalty = ramp(inputs["densities"], inputs["ramp_penalty"])
+        _, by_density, by_penalty = _LAWS[self.options["law"]](inputs["densities"], inputs["ramp_penalty"])
         partials["density_weights", "densities"] = by_density
         partials["density_weights", "ramp_penalty"] = by_penalty

@@ -1,11 +1,20 @@
 """What a component does when OpenMDAO asks it for a complex step."""
 
+import math
 from typing import Any
 
+from wfopt_mdao.components.kept_options import KeptOptions
+from wfopt_mdao.openmdao_private import RunHook
 from wfopt_mdao.plant.validation import InputError
 
+STEP = 2.0**-14  # m, for the positions in a geometric constraint
 
-class RealValued:
+
+def exact_step(step: float) -> float:
+    return 2.0 ** round(math.log2(step))
+
+
+class RealValued(KeptOptions, RunHook):
     """A mix-in for a component whose code takes only real numbers.
 
     NumPy drops an imaginary part with no more than a warning, and a complex step then finds a slope of zero.
@@ -18,15 +27,6 @@ class RealValued:
     def setup_partials(self) -> None:
         self.set_check_partial_options("*", method="fd", form="central")
 
-    # OpenMDAO runs explicit and implicit components alike through these two, and has no public hook there.
-    def _solve_nonlinear(self) -> None:
-        self._refuse_complex_step()
-        super()._solve_nonlinear()  # type: ignore[misc]
-
-    def _apply_nonlinear(self) -> None:
-        self._refuse_complex_step()
-        super()._apply_nonlinear()  # type: ignore[misc]
-
-    def _refuse_complex_step(self) -> None:
+    def _before_run(self) -> None:
         if self.under_complex_step:
             raise InputError(f"{type(self).__name__} takes no complex step; use method='fd', form='central'")

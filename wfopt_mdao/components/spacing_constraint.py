@@ -11,6 +11,7 @@ from wfopt_mdao.components.positions import add_positions, positions
 from wfopt_mdao.components.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
+from wfopt_mdao.openmdao_private import is_assembled
 from wfopt_mdao.plant.validation import Array, InputError
 
 
@@ -66,7 +67,7 @@ class SpacingConstraint(RealValued, om.ExplicitComponent):
         pairs = self._current_pairs()
         if not len(pairs):
             return
-        if not np.array_equal(pairs, self._declared) and self._is_assembled():
+        if not np.array_equal(pairs, self._declared) and is_assembled(self):
             raise InputError("pairs changed under an assembled Jacobian: call setup() again")
         distance, *slopes = self._distances(inputs, pairs)
         weights = self._aggregate(distance)[1]
@@ -115,12 +116,3 @@ class SpacingConstraint(RealValued, om.ExplicitComponent):
                 f"there are {len(pairs)} pairs, but {len(self._declared)} at setup: call setup() again"
             )
         return pairs
-
-    def _is_assembled(self) -> bool:
-        """Whether a group above copies the partials into a matrix, whose pattern is fixed at setup."""
-        model = self._problem_meta["model_ref"]()
-        return any(
-            group._assembled_jac is not None
-            for group in model.system_iter(include_self=True, typ=om.Group)
-            if group is model or self.pathname.startswith(group.pathname + ".")
-        )

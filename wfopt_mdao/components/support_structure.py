@@ -10,4 +10,4 @@ class SupportStructure(FormulaComponent, om.ExplicitComponent):
     """Monopile, transition piece, tower and scour protection, from hub height, depth and pile diameter."""
 
     def setup(self) -> None:
-        self._setup_formula(support_design(self._economics.basis).quantities)
+        self._setup_formula(support_design(self._economics.basis, self._sizes).quantities)

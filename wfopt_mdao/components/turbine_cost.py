@@ -3,11 +3,11 @@
 import openmdao.api as om
 
 from wfopt_mdao.components.cost_system import FormulaComponent
-from wfopt_mdao.economics.investment import turbine_formula
+from wfopt_mdao.economics.investment import turbine_costs
 
 
 class TurbineCost(FormulaComponent, om.ExplicitComponent):
     """Each turbine's investments and removal, from its hub height and, offshore, its support's masses."""
 
     def setup(self) -> None:
-        self._setup_formula(turbine_formula(self._economics))
+        self._record(turbine_costs)

@@ -14,7 +14,7 @@ class WakeDeficit(FarmSystem, RealValued, om.ExplicitComponent):
     """`wake_deficits[i, j, c]`: the speed that turbine j would lose in i's wake alone. Matrix-free."""
 
     def setup(self) -> None:
-        self._setup_flow(DESIGN)
+        self._setup_flow((*DESIGN, *self._free_but("power_curve", "wind_probabilities")))
         equations = self._flow.equations
         self._states = {key: self._declare(key, self.add_input) for key in equations.states}
         self._results = {key: self._declare(key, self.add_output) for key in equations.effects}

@@ -15,12 +15,11 @@ class WakeSuperposition(FarmSystem, RealValued, om.ExplicitComponent):
     def setup(self) -> None:
         self._setup_flow(())
         self._merged = MergedWakes(self._flow.equations)
-        inputs = (*self._merged.inputs, *self._flow.equations.effects)
-        self._names |= {key: self._declare(key, self.add_input) for key in inputs}
+        self._add_inputs((*self._merged.inputs, *self._flow.equations.effects))
         self._add_states()
 
     def _point(self, inputs: Any) -> dict:
-        return self._flow.with_fixed(present(self._names, inputs))
+        return self._flow.slots(present(self._names, inputs))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         for key, values in self._merged(self._point(inputs)).items():

@@ -5,8 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from wfopt_mdao.economics.investment import PARTS, REMOVAL, overheads
+from wfopt_mdao.formula.expression import Expression, Value
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.validation import Array
+
+
+def _total(costs: Value) -> Value:
+    """A symbol stands for the sum."""
+    return costs if isinstance(costs, Expression) else float(np.sum(costs))
 
 
 class Accounts:
@@ -21,7 +27,7 @@ class Accounts:
 
     def investment(self, costs: Mapping[str, Array], cable_cost: float) -> dict[str, float]:
         """By part. The sum is the capital expenditure."""
-        parts = {part: float(np.sum(costs.get(name, 0.0))) for name, part in PARTS.items()}
+        parts = {part: _total(costs.get(name, 0.0)) for name, part in PARTS.items()}
         parts["cables"] = cable_cost
         parts["transmission"] = self.overheads.transmission
         parts["development"] = self.overheads.development
@@ -32,7 +38,7 @@ class Accounts:
         return self._yearly + self.per_energy * aep
 
     def decommissioning(self, costs: Mapping[str, Array], cable_length: float) -> float:
-        removal = float(np.sum(costs.get(REMOVAL, 0.0))) + self.overheads.removal
+        removal = _total(costs.get(REMOVAL, 0.0)) + self.overheads.removal
         return self.markup * removal + self.per_length * cable_length
 
     def delivered(self, aep: float, cable_loss: float) -> tuple[float, float, float]:

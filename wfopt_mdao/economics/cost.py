@@ -59,11 +59,11 @@ class CostModel:
     def __init__(self, economics: Economics, turbines: Sequence[Turbine], strict: bool = True) -> None:
         self.economics, self.strict = economics, strict
         rows = [
-            figures | {"diameter": turbine.diameter, "rated_power": turbine.rated_power}
+            figures | {"diameter": turbine.diameter, "rating": turbine.rated_power}
             for figures, turbine in zip(economics.figures_of(turbines), turbines, strict=True)
         ]
         self.figures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-        self.accounts = Accounts(economics, float(self.figures["rated_power"].sum()))
+        self.accounts = Accounts(economics, float(self.figures["rating"].sum()))
         self.prices = turbine_formula(economics)
 
     def given(

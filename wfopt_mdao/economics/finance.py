@@ -1,8 +1,10 @@
 """The levelized cost of energy (Cirillo 2018, eq. 2.2 and 2.3)."""
 
-import math
 from typing import NamedTuple
 
+import numpy as np
+
+from wfopt_mdao.formula.expression import Expression, Value
 from wfopt_mdao.plant.economics import Finance
 from wfopt_mdao.plant.validation import InputError
 
@@ -22,16 +24,17 @@ def discount(finance: Finance) -> float:
     return (1 + finance.interest) ** -finance.lifetime
 
 
-def annuity(finance: Finance) -> float:
+def annuity(finance: Finance) -> Value:
     """What a euro in each year of the farm's life is worth today."""
-    if finance.interest == 0:
-        return finance.lifetime
-    return -math.expm1(-finance.lifetime * math.log1p(finance.interest)) / finance.interest
+    rate, years = finance.interest, finance.lifetime
+    is_small = np.abs(rate) < 1e-5  # where the quotient loses its digits, and its series has them all
+    series = years * (1 - (years + 1) * rate / 2 * (1 - (years + 2) * rate / 3))
+    return np.where(is_small, series, (1 - discount(finance)) / np.where(is_small, 1.0, rate)) + 0.0
 
 
 def levelize(finance: Finance, capex: float, opex: float, decommissioning: float, energy: float) -> Levelized:
     """From EUR at the start, EUR a year, EUR at the end, and the Wh delivered in a year."""
-    if not energy > 0:
+    if not isinstance(energy, Expression) and not energy > 0:
         raise InputError(f"the farm delivers {energy:g} Wh a year, so its energy has no cost per MWh")
     yearly = 1e6 / energy
     first = yearly / annuity(finance)

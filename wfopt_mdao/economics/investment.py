@@ -6,6 +6,8 @@ The offshore functions are WINDOW's (github.com/sebasanper/WINDOW_openMDAO), whi
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+import numpy as np
+
 from wfopt_mdao.formula.formulas import Formula, Values
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.prices import OnshorePrices, Prices
@@ -26,7 +28,7 @@ _TRANSFORMER_EXPONENT = 0.7513
 def offshore_turbine(prices: Prices, given: Values) -> Values:
     """The `PARTS` and the removal of one turbine, before management."""
     tower, piece, pile, grout, rock = (given[name] for name in PRICED)
-    lift, transformer = given["hub_heights"] + _LIFT, prices.turbine_transformer * given["rated_power"] / 1e3
+    lift, transformer = given["hub_heights"] + _LIFT, prices.turbine_transformer * given["rating"] / 1e3
     steel = prices.monopile * pile + prices.transition_piece * piece + prices.boat_landing
     works = prices.turbine_installation * lift + prices.monopile_installation * pile
     removal = prices.turbine_removal * lift + prices.monopile_removal * pile + prices.scour_removal * rock
@@ -43,6 +45,14 @@ def onshore_turbine(prices: OnshorePrices, given: Values) -> Values:
     """Reddy's installed cost, which includes the tower and the foundation."""
     size = given["diameter"] ** prices.diameter_exponent * given["hub_heights"] ** prices.height_exponent
     return {"turbine_costs": prices.price * prices.rating * size}
+
+
+def turbine_costs(economics: Economics, given: Values) -> Values:
+    return (
+        offshore_turbine(economics.prices, given)
+        if economics.offshore
+        else onshore_turbine(economics.onshore, given)
+    )
 
 
 def turbine_formula(economics: Economics) -> Formula:
@@ -76,7 +86,7 @@ def overheads(economics: Economics, rated_power: float) -> Overheads:
     transformers = link.transformers * (rated_power / stations / 100e6) ** _TRANSFORMER_EXPONENT
     substations = stations * (link.platform + transformers) + link.platform_per_kw * kw
     # Circuits are counted by the fraction, so that one turbine more never costs a whole cable.
-    length = link.distance * max(rated_power / link.circuit_power, 1.0)
+    length = link.distance * np.maximum(rated_power / link.circuit_power, 1.0)
     buildings = prices.measuring_mast + prices.onshore_premises
     return Overheads(
         transmission=substations + (link.cable + link.cable_laying) * length + link.landfall,

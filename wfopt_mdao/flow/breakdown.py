@@ -27,7 +27,9 @@ class Breakdown:
     """A year's energy of the case's own turbines, in Wh. `gross` less all `losses` is `net`."""
 
     gross: float  # each running turbine alone, facing the wind
-    losses: dict[str, float]  # in turn: `yaw`, `own_wakes`, `fixed_wakes`, then the fields of `Losses`
+    losses: dict[
+        str, float
+    ]  # in turn: `yaw`, `own_wakes`, `fixed_wakes`, any `blockage`, then the fields of `Losses`
     net: float
     turbine_aep: Array  # net
     fixed: dict[str, FixedFarm]
@@ -52,14 +54,18 @@ def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
     flow, x, y, efficiency = FarmFlow(case), layout.x, layout.y, case.losses.efficiency
     energy, gross = flow.energy(x, y, yaw=yaw), flow.free_energy(x, y, yaw=0.0).aep
     yawed = np.any(flow.yaw if yaw is None else yaw)
-    alone = FarmFlow(replace(case, fixed={})).energy(x, y, yaw=yaw) if case.fixed else energy
+    unblocked = replace(case, wake=case.wake.each_with(blockage="none")) if case.wake.has_blockage else case
+    waked = energy if unblocked is case else FarmFlow(unblocked).energy(x, y, yaw=yaw)
+    alone = FarmFlow(replace(unblocked, fixed={})).energy(x, y, yaw=yaw) if case.fixed else waked
     left = {
         "yaw": flow.free_energy(x, y, yaw=yaw).aep if yawed else gross,
         "own_wakes": alone.aep / efficiency,
-        "fixed_wakes": energy.aep / efficiency,
+        "fixed_wakes": waked.aep / efficiency,
     }
+    if case.wake.has_blockage:
+        left["blockage"] = energy.aep / efficiency
     losses = dict(zip(left, (-np.diff([gross, *left.values()]) + 0.0).tolist(), strict=True))
-    remaining = left["fixed_wakes"]
+    remaining = energy.aep / efficiency
     for name, share in asdict(case.losses).items():
         losses[name] = share * remaining
         remaining -= losses[name]

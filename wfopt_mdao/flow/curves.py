@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wfopt_mdao.formula.expression import Table, Value
+from wfopt_mdao.formula.expression import Expression, LiveTable, Table, Value, sloped
 from wfopt_mdao.plant.turbine import Turbine
+from wfopt_mdao.plant.validation import Array
 
+KNOT = 2.0**-17  # m/s; within this of a knot, a centred slope is that of a central difference of this step
 _MOST_CELLS = 4096
 
 
@@ -17,7 +19,12 @@ class Curves:
     the piece to the left holds, as wakes only lower a speed.
     """
 
-    def __init__(self, types: Sequence[Turbine]) -> None:
+    def __init__(self, types: Sequence[Turbine], live: Sequence[str] = (), centred: bool = False) -> None:
+        """The first type's `live` curves may be replaced.
+
+        If `centred`, a knot has the mean of its two slopes.
+        """
+        self._centred = centred
         starts = [turbine.power_curve.x[:-1] for turbine in types]
         self._top = float(max(turbine.power_curve.x[-1] for turbine in types))
         self._span = self._top + 2  # keeps one type's pieces clear of the next one's
@@ -29,17 +36,32 @@ class Curves:
         ends = np.r_[edges[1:], np.inf]
         self._first, self._first_end, self._end = Table(first), Table(ends[first]), Table(ends)
         self._start = Table(np.concatenate(starts))
-        self._power = [Table(row) for row in np.hstack([turbine.power_curve.c for turbine in types])]
-        self._thrust = [Table(row) for row in np.hstack([turbine.thrust_curve.c for turbine in types])]
+        self._coefficients: dict[str, list[Table]] = {}
+        for curve in ("power", "thrust"):
+            rows = np.hstack([getattr(turbine, f"{curve}_curve").c for turbine in types])
+            lowest = (
+                2 if types[0].interpolation_of(curve) == "linear" else 0
+            )  # the row that a new value changes
+            kinds = (LiveTable if curve in live and row >= lowest else Table for row in range(4))
+            self._coefficients[curve] = [kind(row) for kind, row in zip(kinds, rows, strict=True)]
 
-    def power(self, kind: Value, speed: Value) -> Value:
-        """In W. `kind` is a turbine's place among the types."""
-        return self._read(self._power, kind, speed)
+    def replace(self, curve: str, pieces: Array) -> None:
+        for table, row in zip(self._coefficients[curve], pieces, strict=True):
+            if isinstance(table, LiveTable):
+                table.values[: row.size] = row
 
-    def thrust(self, kind: Value, speed: Value) -> Value:
-        return self._read(self._thrust, kind, speed)
+    def read(self, curve: str, kind: Value, speed: Value) -> Value:
+        """The `power` in W, or the coefficient of `thrust`. `kind` is a turbine's place among the types."""
+        value, _ = self._read(self._coefficients[curve], kind, speed)
+        if not self._centred or not isinstance(speed, Expression):
+            return value
+        (low, left), (high, right) = (
+            self._read(self._coefficients[curve], kind, speed + side * KNOT) for side in (-1, 1)
+        )
+        return np.where(np.equal(left, right), value, sloped(value, (speed, (high - low) / (2 * KNOT))))
 
-    def _read(self, coefficients: list[Table], kind: Value, speed: Value) -> Value:
+    def _read(self, coefficients: list[Table], kind: Value, speed: Value) -> tuple[Value, Value]:
+        """The value, and its piece."""
         speed = np.clip(speed, 0.0, self._top)
         place = speed + kind * self._span
         piece, end = self._first[place / self._cell], self._first_end[place / self._cell]
@@ -49,4 +71,4 @@ class Curves:
         offset, value = speed - self._start[piece], 0.0
         for coefficient in coefficients:
             value = value * offset + coefficient[piece]
-        return value
+        return value, piece

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.mixture import members
 from wfopt_mdao.flow.pairs import Arrays
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
@@ -53,7 +54,14 @@ def flow_at(
         raise InputError("a flow needs x and y, as the case gives only a count of turbines")
     if yaw is not None and np.shape(yaw) == (case.count, *shape):
         yaw = np.reshape(yaw, (case.count, -1))
-    flow = FarmFlow(replace(case, wind=wind))
+    if case.wake.ensemble:
+        asked = {"turbulence_intensity": turbulence_intensity, "x": x, "y": y, "heights": heights, "yaw": yaw}
+        models = members(replace(case, direction_uncertainty=0.0))
+        parts = [(weight, vars(flow_at(each, points, direction, speed, **asked))) for weight, each in models]
+        return FlowField(
+            *(np.sum([weight * part[key] for weight, part in parts], axis=0) for key in parts[0][1])
+        )
+    flow = FarmFlow(replace(case, wind=wind, direction_uncertainty=0.0))
     design = flow.design(x, y, heights, yaw)
     places = _places(points, design["height"][: case.count].mean())
     origin = np.array([np.ravel(x)[0], np.ravel(y)[0], 0.0])  # that of `design`
@@ -63,7 +71,7 @@ def flow_at(
     found.setdefault("turbulence", np.broadcast_to(wind.turbulence_intensity, found["speed"].shape))
     if not (known := flow.equations.ground.covers(listed[:, 0], listed[:, 1])).all():
         found = {name: np.where(known[:, None], values, np.nan) for name, values in found.items()}
-    return FlowField(**{name: values.reshape(places.shape[:-1] + shape) for name, values in found.items()})
+    return FlowField(*(found[name].reshape(places.shape[:-1] + shape) for name in ("speed", "turbulence")))
 
 
 def _conditions(
@@ -112,14 +120,10 @@ class _Probes:
         turbine = equations.fields(symbol)
         self._rotors = Elementwise(equations.place(turbine, symbol) | {"ct": equations.thrust(turbine)})
         given = equations.fields(lambda name: symbol(f"point {name}"), diameter=0.0, yaw=0.0)
-        point = equations.fields(given, diameter=0.0, **equations.place(given, symbol))
-        effects = equations.wake(turbine, point, symbol)
-        terms, states = {}, {}
-        for merge in equations.merges:
-            ambient = merge.ambient(point, symbol)
-            terms[merge.state] = merge.by.term(effects[merge.effect], ambient)
-            states[merge.state] = merge.by.state(symbol(f"total {merge.state}"), ambient)
-        self._terms, self._states = Elementwise(terms), Elementwise(states)
+        point = equations.fields(given, diameter=0.0, number=0.0, **equations.place(given, symbol))
+        effects = equations.wake(turbine, point, symbol) | equations.blockage(turbine, point, symbol)
+        self._terms = Elementwise(equations.terms(effects, point, symbol))
+        self._states = Elementwise(equations.solved(point, symbol))
 
     def states(self, turbines: Arrays, points: Array, origin: Array) -> Arrays:
         """Arrays (P, C), from the turbines' design and solved states, and points (P, 3)."""
@@ -142,8 +146,8 @@ class _Probes:
                 local = ground.by_condition(ground.at(*points[part].T), some)
                 at |= {f"point {name}": v.T[..., None, :] for name, v in local.items()}
                 terms = self._terms(at | sources)
-                for merge in equations.merges:
-                    at[f"total {merge.state}"] = merge.by.gather(terms[merge.state], axis=1)
+                for effect, by in equations.merges.items():
+                    at[f"point total {effect}"] = by.gather(terms[effect], axis=1)
                 for name, state in self._states(at).items():
                     found[name][part, some] = state[:, 0].T
         return found

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.formula.expression import TINY, Value, variation
+from wfopt_mdao.formula.expression import TINY, Value, sloped
 from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.resource_grid import ResourceGrid
@@ -97,7 +97,7 @@ def _slots(name: str, axes: tuple[str, ...]) -> tuple[str, ...]:
 
 def _read(turbine: Fields, name: str, axes: tuple[str, ...]) -> Value:
     """A quantity that was looked up, with the derivatives that came with it."""
-    return turbine(name) + sum(turbine(f"{name} by {axis}") * variation(turbine(axis)) for axis in axes)
+    return sloped(turbine(name), *((turbine(axis), turbine(f"{name} by {axis}")) for axis in axes))
 
 
 def _bin(shape: Value, condition: Fields) -> Value:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
-from wfopt_mdao.formula.expression import symbol
+from wfopt_mdao.formula.expression import Value, symbol
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.plant.wind import WindResource
@@ -24,7 +24,8 @@ def check_models(physics: Physics, turbine: Turbine, wind: WindResource) -> None
     """Raise `InputError` where the models fail behind this turbine, in the wind's range of conditions."""
     diameter = turbine.diameter
     # Symbols first, since they refuse what cannot be recorded in plainer words than arrays do.
-    rotor = Rotor(diameter, *map(symbol, range(7)))
+    unknown: list[Value] = list(map(symbol, range(7)))
+    rotor = Rotor(diameter, *unknown)
     physics.effects(rotor, Target(symbol("x"), symbol("y"), symbol("z"), diameter, symbol("speed")), 1.0)
 
     rotor, x, y = _rotor(turbine, wind), _DOWN * diameter, _ASIDE * diameter
@@ -42,7 +43,9 @@ def check_models(physics: Physics, turbine: Turbine, wind: WindResource) -> None
                 f"at {speed:.3g} m/s and CT {ct:.2g}; {advice}"
             )
 
-    deficit = effects["loss"] / np.where(rotor.speed > 0, rotor.speed, 1.0)
+    deficit = np.max([effects[name] for name in physics.losses], axis=0) / np.where(
+        rotor.speed > 0, rotor.speed, 1.0
+    )
     wake = f"wake model {physics.model.name!r} gives a deficit"
     results = {wake: deficit}
     if physics.turbulence:

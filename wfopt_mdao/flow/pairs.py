@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from wfopt_mdao.flow.equations import Equations, Fields
+from wfopt_mdao.flow.inputs import Arrays as Arrays
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.validation import Array
-
-Arrays = dict[str, Array]
 
 
 def _turbine(equations: Equations, role: str) -> Fields:
@@ -17,82 +16,107 @@ def _turbine(equations: Equations, role: str) -> Fields:
     return equations.fields(given, **equations.place(given, symbol), ct=equations.thrust(given))
 
 
-def _as_both(turbines: Mapping[str, Array]) -> Arrays:
-    """Arrays of shape (N) or (N, C), placed on the axes (source, target, condition) in each role."""
+def as_columns(equations: Equations, slots: Mapping[str, Array]) -> Arrays:
+    """With those that have one value for each turbine as (N, 1)."""
     return {
-        f"{role} {name}": np.expand_dims(values.reshape(len(values), -1), axis)
-        for role, axis in (("source", 1), ("target", 0))
-        for name, values in turbines.items()
+        name: v[:, None] if v.ndim == 1 and name not in equations.conditions else v
+        for name, v in slots.items()
     }
 
 
 class PairWakes:
-    """`Equations.wake` of every pair: turbines' arrays in, arrays of shape (source, target, C) out."""
+    """The effects of every pair: turbines' arrays in, arrays of shape (source, target, C) out."""
 
     def __init__(self, equations: Equations) -> None:
-        self._fixed, self._ground = equations.conditions | _as_both(equations.turbines), equations.ground
-        wake = equations.wake(_turbine(equations, "source"), _turbine(equations, "target"), symbol)
-        self._formula = Elementwise(wake)
+        self._equations, pair = (
+            equations,
+            (_turbine(equations, "source"), _turbine(equations, "target"), symbol),
+        )
+        self._formula = Elementwise(equations.wake(*pair) | equations.blockage(*pair))
 
-    def _point(self, turbines: Arrays) -> Arrays:
-        return self._fixed | _as_both(self._ground.by_condition(turbines))
+    def _in_roles(self, slots: Arrays) -> Arrays:
+        """Each turbine's, placed on the axes (source, target, condition) in each role."""
+        found = {name: values for name, values in slots.items() if name in self._equations.conditions}
+        return found | {
+            f"{role} {name}": np.expand_dims(values, axis)
+            for role, axis in (("source", 1), ("target", 0))
+            for name, values in as_columns(self._equations, slots).items()
+            if name not in found
+        }
 
-    def __call__(self, turbines: Arrays) -> Arrays:
-        return self._formula(self._point(turbines))
+    def _point(self, slots: Arrays) -> Arrays:
+        equations = self._equations
+        return self._in_roles(
+            equations.conditions | equations.turbines | equations.ground.by_condition(slots)
+        )
 
-    def tangent(self, turbines: Arrays, seeds: Arrays) -> Arrays:
-        return self._formula.tangent(self._point(turbines), _as_both(seeds))
+    def __call__(self, slots: Arrays) -> Arrays:
+        return self._formula(self._point(slots))
 
-    def adjoint(self, turbines: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
-        names = tuple(f"{role} {name}" for role in ("source", "target") for name in wrt)
-        gradient = self._formula.adjoint(self._point(turbines), seeds, names)
-        return {name: gradient[f"source {name}"][:, 0] + gradient[f"target {name}"][0] for name in wrt}
+    def tangent(self, slots: Arrays, seeds: Arrays) -> Arrays:
+        return self._formula.tangent(self._point(slots), self._in_roles(seeds))
+
+    def adjoint(self, slots: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
+        found = self._formula.adjoint(
+            self._point(slots), seeds, tuple(self._in_roles({k: slots[k] for k in wrt}))
+        )
+        return {
+            k: found[k] if k in found else found[f"source {k}"][:, 0] + found[f"target {k}"][0] for k in wrt
+        }
 
 
 class MergedWakes:
-    """The turbines' states (N, C) from their `inputs` (N) and the results of `PairWakes`."""
+    """The turbines' states (N, C) from their `inputs` and the results of `PairWakes`."""
 
     def __init__(self, equations: Equations) -> None:
-        self._fixed = equations.conditions | {"diameter": equations.turbines["diameter"][:, None]}
-        self._ground = equations.ground
-        self.inputs = ("x", "y", "height") if self._ground.grid else ("height",)  # of the ambient speed
-        turbine = equations.fields(symbol, ambient=equations.ambient(symbol, symbol))
-        terms, states = {}, {}
-        for merge in equations.merges:
-            ambient, total = merge.ambient(turbine, symbol), f"total {merge.effect}"
-            terms[total] = merge.by.term(symbol(merge.effect), ambient) * symbol(f"counts {merge.effect}")
-            states[merge.state] = merge.by.state(symbol(total), ambient)
-        self._merges, self._terms, self._states = equations.merges, Elementwise(terms), Elementwise(states)
+        self._equations, self._place = (
+            equations,
+            ("x", "y", "height") if equations.ground.grid else ("height",),
+        )
+        ambient = ("rotor_diameter", "wind_speeds", "turbulence_intensities")
+        self.inputs = (*self._place, *(name for name in equations.free if name in ambient))
+        turbine = equations.fields(symbol, ambient=equations.ambient(equations.fields(symbol), symbol))
+        terms = equations.terms({name: symbol(name) for name in equations.effects}, turbine, symbol)
+        self._terms = Elementwise(
+            {f"total {name}": term * symbol(f"counts {name}") for name, term in terms.items()}
+        )
+        self._states = Elementwise(equations.solved(turbine, symbol))
 
     def _points(self, given: Arrays) -> tuple[Arrays, Arrays]:
         """The inputs of the two formulas."""
-        turbines = self._fixed | {name: given[name][:, None] for name in self.inputs}
-        if self._ground.grid:
-            local = self._ground.by_condition(self._ground.at(*(given[name] for name in self.inputs)))
-            turbines |= {name: local[name] for name in self._ground.by_sector}
+        equations, ground = self._equations, self._equations.ground
+        turbines = equations.conditions | as_columns(equations, equations.turbines) | self._own(given)
+        if ground.grid:
+            local = ground.by_condition(ground.at(*(given[name] for name in self._place)))
+            turbines |= {name: local[name] for name in ground.by_sector}
         pairs = given | turbines
-        for merge in self._merges:
-            effect = given[merge.effect]
-            source = np.arange(len(effect))[:, None, None]
-            pairs[f"counts {merge.effect}"] = np.asarray(
-                merge.by.counted(1.0, source == effect.argmax(axis=0))
-            )
+        for name, by in equations.merges.items():
+            is_greatest = np.arange(len(given[name]))[:, None, None] == given[name].argmax(axis=0)
+            pairs[f"counts {name}"] = np.asarray(by.counted(1.0, is_greatest))
         return pairs, turbines | _over_sources(self._terms(pairs))
+
+    def _own(self, slots: Arrays) -> Arrays:
+        return as_columns(
+            self._equations, {k: v for k, v in slots.items() if k not in self._equations.effects}
+        )
 
     def __call__(self, given: Arrays) -> Arrays:
         return self._states(self._points(given)[1])
 
     def tangent(self, given: Arrays, seeds: Arrays) -> Arrays:
-        pairs, turbines = self._points(given)
-        own = {name: seeds[name][:, None] for name in self.inputs if name in seeds}
+        (pairs, turbines), own = self._points(given), self._own(seeds)
         return self._states.tangent(turbines, own | _over_sources(self._terms.tangent(pairs, seeds | own)))
 
     def adjoint(self, given: Arrays, seeds: Arrays, wrt: tuple[str, ...]) -> Arrays:
-        pairs, turbines = self._points(given)
-        totals = self._states.adjoint(turbines, seeds, (*self.inputs, *self._terms.outputs))
-        direct = {name: totals.pop(name) for name in self.inputs}
-        gradient = self._terms.adjoint(pairs, totals, wrt)
-        return {name: part + direct.get(name, 0) for name, part in gradient.items()}
+        (pairs, turbines), own = (
+            self._points(given),
+            [name for name in wrt if name not in self._equations.effects],
+        )
+        totals = self._states.adjoint(turbines, seeds, (*own, *self._terms.outputs))
+        direct = {name: totals.pop(name) for name in own}
+        return {
+            name: part + direct.get(name, 0) for name, part in self._terms.adjoint(pairs, totals, wrt).items()
+        }
 
 
 def _over_sources(terms: Arrays) -> Arrays:

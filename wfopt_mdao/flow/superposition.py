@@ -33,7 +33,7 @@ class Merging:
         return effect**self.power
 
     def state(self, total: Value, ambient: Value) -> Value:
-        raise NotImplementedError
+        return total
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from wfopt_mdao.flow.disc import covered
 from wfopt_mdao.flow.registry import register
 from wfopt_mdao.flow.wake_model import ANY_REACH, Rotor, Target, WakeModel
 from wfopt_mdao.formula.expression import Value
@@ -31,3 +34,10 @@ class TurbulenceModel(ABC):
     def reach(self, rotor: Rotor, wake: WakeModel) -> tuple[Value, Value]:
         """(a, b) such that nothing is added where both a + b x and the wake's own reach are passed."""
         return ANY_REACH
+
+
+def share_in_wake(rotor: Rotor, target: Target, wake: WakeModel) -> Value:
+    """How much of the target's disc lies within the wake's edge."""
+    return covered(
+        wake.edge(rotor, target.x), np.hypot(target.y - target.axis, target.z), target.diameter / 2
+    )

@@ -16,6 +16,7 @@ from wfopt_mdao.formula.expression import Value, usually
 
 # A Gaussian wake is left out beyond this many widths from its axis, where it is 5e-12 of its peak.
 GAUSSIAN_REACH = 7.2
+ABREAST = 1e-6  # m; a turbine less far downwind is not waked, so rounding never decides which one leads
 ANY_REACH = 1e30, 0.0  # of a model that states none
 LEAST_CT = 1e-14  # lets a model divide by CT; its wake is below rounding
 _SOFT_BELOW = 0.04  # of 1 - loading, in `momentum_deficit`
@@ -33,6 +34,14 @@ class Rotor:
     ambient_speed: Value  # m/s
     turbulence: Value  # intensity, waked where the case has added turbulence
     ambient_turbulence: Value
+    shear: float = 0.0  # the ambient wind's exponent
+    crossflow: Value = 0.0  # m/s to the left and up, from other rotors' vortices, where the case has these
+    upflow: Value = 0.0
+
+    @property
+    def induction(self) -> Value:
+        """The axial one, (1 - √(1 - CT cos γ)) / (2 cos γ), as FLORIS has it."""
+        return 0.5 * self.ct / (1 + np.sqrt(1 - np.minimum(self.ct * np.cos(self.yaw), 0.9999)))
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,7 @@ class Target:
     # `Physics` fills these in for a turbulence model.
     axis: Value = 0.0  # how far the deflected wake's axis lies to the left here
     exposure: Value = 1.0  # the deficit that it feels over the deficit on the axis, from 0 to 1
+    is_later: Value = False  # whether it comes after the rotor in the list of turbines
 
 
 class WakeModel(ABC):
@@ -76,6 +86,13 @@ class WakeModel(ABC):
         """The mean deficit over a disc around (y, z): by 21 points, unless the shape has a closed form."""
         return quadrature("disc-21", lambda y, z: self.deficit(rotor, x, y, z), y, z, radius)
 
+    def edge(self, rotor: Rotor, x: Value) -> Value:
+        """The wake's radius, within which some models add turbulence and blockage adds no speed.
+
+        Here, Jensen's.
+        """
+        return rotor.diameter / 2 + 0.05 * x
+
     @property
     def steers(self) -> bool:
         """Whether the model has a deflection of its own."""
@@ -96,6 +113,9 @@ class GaussianWake(WakeModel):
     @abstractmethod
     def width(self, rotor: Rotor, x: Value) -> Value:
         """σ, in m."""
+
+    def edge(self, rotor: Rotor, x: Value) -> Value:
+        return 2 * self.width(rotor, x)
 
     def peak(self, rotor: Rotor, variance: Value) -> Value:
         return momentum_deficit(rotor.ct * (rotor.diameter**2 / 8) / variance)
@@ -121,6 +141,9 @@ class TopHatWake(WakeModel):
     @abstractmethod
     def depth(self, rotor: Rotor, area: Value) -> Value:
         """The deficit where the rotor's area is this share of the wake's."""
+
+    def edge(self, rotor: Rotor, x: Value) -> Value:
+        return self.radius(rotor, x)
 
     def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
         square = self.radius(rotor, x) ** 2

@@ -15,7 +15,6 @@ _SLOPES: dict[str, Callable[..., tuple[Value, ...]]] = {
     "subtract": lambda r, a, b: (1.0, -1.0),
     "multiply": lambda r, a, b: (b, a),
     "negative": lambda r, a: (-1.0,),
-    "variation": lambda r, a: (1.0,),
     "reciprocal": lambda r, a: (-1.0 * (r * r),),
     "sqrt": lambda r, a: (0.5 * np.where(a > 0, 1 / r, 0.0),),  # finite where a sum of squares is empty
     "exp": lambda r, a: (r,),
@@ -32,6 +31,9 @@ def _links(result: Expression) -> Iterator[tuple[Value, Callable[[Value], Value]
         condition, yes, no = result.arguments
         yield yes, lambda change: np.where(condition, change, 0.0)
         yield no, lambda change: np.where(condition, 0.0, change)
+    elif result.operation == "sloped":
+        for variable, slope in zip(result.arguments[1::2], result.arguments[2::2], strict=True):
+            yield variable, partial(_times, slope)
     elif result.operation in _SLOPES:
         slopes = _SLOPES[result.operation](result, *result.arguments)
         for argument, slope in zip(result.arguments, slopes, strict=True):

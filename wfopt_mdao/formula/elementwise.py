@@ -20,6 +20,9 @@ class Elementwise:
         self.outputs = dict(outputs)
         self._kernels: dict[tuple, _Kernel] = {}
 
+    def __getstate__(self) -> dict:
+        return vars(self) | {"_kernels": {}}  # compiled code cannot be copied
+
     def __call__(self, inputs: Mapping[str, Value]) -> dict[str, Array]:
         """The outputs, in the shape to which all inputs broadcast."""
         return self._kernel(("value",), lambda: self.outputs).run(inputs, {})

@@ -35,6 +35,9 @@ class Expression(NDArrayOperatorsMixin):
     def __ne__(self: Value, other: Value) -> Value:
         return np.not_equal(self, other) if isinstance(other, int | float) else self is not other
 
+    def __deepcopy__(self, _: object) -> "Expression":
+        return self  # equal expressions must stay one object
+
     def __float__(self) -> float:
         raise TypeError("a formula's variable is no number for `math` or `float`; use NumPy's functions")
 
@@ -67,14 +70,36 @@ class Table:
         return hash(self.values.tobytes())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Table) and np.array_equal(self.values, other.values)
+        return type(other) is Table and np.array_equal(self.values, other.values)
+
+    def _is_constant(self) -> bool:
+        return bool(np.all(self.values == self.values[0]))
 
     def __getitem__(self, index: Value) -> Value:
-        if np.all(self.values == self.values[0]):
+        if self._is_constant():
             return float(self.values[0])
         if isinstance(index, Expression):
             return node("take", index, tag=self)
         return self.values.take(np.asarray(index).astype(int), mode="clip")
+
+
+class LiveTable(Table):
+    """One whose `values` may be overwritten in place.
+
+    Code that is already compiled then reads the new ones.
+    """
+
+    __hash__ = object.__hash__
+
+    def __init__(self, values: Value) -> None:
+        self.rows = np.column_stack([values, values]).astype(float)  # compiled code reads entries in pairs
+        self.values = self.rows[:, 0]
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def _is_constant(self) -> bool:
+        return False
 
 
 _known: WeakValueDictionary[tuple, Expression] = WeakValueDictionary()
@@ -92,12 +117,13 @@ def symbol(name: Hashable) -> Expression:
     return node("symbol", tag=name)
 
 
-def walk(roots: Iterable[Value]) -> list[Expression]:
-    """Every expression that the roots need, each after its arguments."""
+def walk(roots: Iterable[Value], slopes: bool = True) -> list[Expression]:
+    """Every expression that the roots need, each after its arguments. Their values need no `slopes`."""
     done: dict[Expression, None] = {}
     stack = [root for root in roots if isinstance(root, Expression)][::-1]
     while stack:
-        waiting = [a for a in stack[-1].arguments if isinstance(a, Expression) and a not in done]
+        arguments = stack[-1].arguments[: None if slopes or stack[-1].operation != "sloped" else 1]
+        waiting = [a for a in arguments if isinstance(a, Expression) and a not in done]
         if waiting:
             stack.extend(waiting[::-1])
         else:
@@ -120,9 +146,12 @@ def substitute(roots: Iterable[Value], replacements: Mapping[Expression, Value])
     return [new.get(root, root) for root in roots]
 
 
-def variation(value: Value) -> Value:
-    """Zero, with the derivative of `value`. It attaches known slopes to a number that was looked up."""
-    return node("variation", value) if isinstance(value, Expression) else 0.0
+def sloped(value: Value, *slopes: tuple[Value, Value]) -> Value:
+    """`value`, whose derivatives are these (variable, slope) and no others: those of a look-up or a
+    series.
+    """
+    known = [pair for pair in slopes if isinstance(pair[0], Expression)]
+    return node("sloped", value, *(part for pair in known for part in pair)) if known else value
 
 
 def usually(comparison: Value) -> Value:
@@ -133,7 +162,7 @@ def usually(comparison: Value) -> Value:
 
 
 def is_number(value: Value, number: float) -> bool:
-    return not isinstance(value, Expression) and value == number
+    return not isinstance(value, Expression) and np.ndim(value) == 0 and value == number
 
 
 def _unknown(function: Callable) -> TypeError:
@@ -235,7 +264,8 @@ UFUNCS: dict[np.ufunc, Callable[..., Value]] = {
     np.degrees: lambda a: a * (180 / np.pi),
     np.tan: lambda a: np.sin(a) / np.cos(a),
     np.tanh: lambda a: 1 - 2 / (np.exp(2 * a) + 1),
-    np.arccos: lambda a: np.pi / 2 - 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
+    np.arcsin: lambda a: 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
+    np.arccos: lambda a: np.pi / 2 - np.arcsin(a),
     np.greater: lambda a, b: node("less", b, a),
     np.greater_equal: lambda a, b: node("less_equal", b, a),
     np.not_equal: lambda a, b: ~np.equal(a, b),

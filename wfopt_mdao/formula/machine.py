@@ -12,7 +12,7 @@ import llvmlite.binding as llvm
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
-from wfopt_mdao.formula.expression import Expression, Table, Value, walk
+from wfopt_mdao.formula.expression import Expression, LiveTable, Table, Value, walk
 from wfopt_mdao.formula.series import SERIES
 from wfopt_mdao.plant.validation import Array
 
@@ -26,7 +26,6 @@ _INSTRUCTIONS = {
     "subtract": f"fsub contract {REAL} {{0}}, {{1}}",
     "multiply": f"fmul contract {REAL} {{0}}, {{1}}",
     "negative": f"fneg {REAL} {{0}}",
-    "variation": f"fsub {REAL} {{0}}, {{0}}",
     "reciprocal": f"fdiv {REAL} splat (double 1.0), {{0}}",
     "sqrt": f"call {REAL} @llvm.sqrt.v{LANES}f64({REAL} {{0}})",
     "floor": f"call {REAL} @llvm.floor.v{LANES}f64({REAL} {{0}})",
@@ -115,18 +114,20 @@ class Function:
     ) -> list[str]:
         """Add what computes the roots. `read` loads a symbol; `known` names what is computed, and grows."""
         roots = list(roots)
-        results = walk(roots)
+        results = walk(roots, slopes=False)
         for result in results:
             if result in known:
                 continue
             if result.operation == "symbol":
                 known[result] = read(result)
+            elif result.operation == "sloped":
+                known[result] = _name(result.arguments[0], known)
             elif result.operation in SERIES:
                 known[result] = self.compute([SERIES[result.operation](*result.arguments)], read, known)[0]
             elif result.operation == "take":
                 pair = result, next((r for r in results if r not in known and _read_alike(r, result)), result)
                 index = _name(result.arguments[0], known)
-                known |= zip(pair, self._take(pair[0].tag, pair[1].tag, index), strict=True)
+                known |= zip(pair[::-1], self._take(pair[0].tag, pair[1].tag, index)[::-1], strict=True)
             else:
                 known[result] = self._operate(result, [_name(a, known) for a in result.arguments])
         return [_name(root, known) for root in roots]
@@ -147,7 +148,7 @@ class Function:
 
     def _take(self, first: Table, second: Table, index: str) -> list[str]:
         """Two tables at one index. Each lane is read by itself, so it reads both entries with one load."""
-        rows = np.column_stack([first.values, second.values])
+        rows = first.rows if isinstance(first, LiveTable) else np.column_stack([first.values, second.values])
         self._tables.append(rows)
         for test, limit in (("ogt", 0.0), ("olt", len(rows) - 1.0)):  # NaN fails the first test
             within = self.let(f"fcmp {test} {REAL} {index}, {_name(limit, {})}")
@@ -188,7 +189,11 @@ class Function:
 def _read_alike(other: Expression, look_up: Expression) -> bool:
     """Whether `other` reads another table of the same length at the same index."""
     alike = other is not look_up and other.operation == "take" and other.arguments == look_up.arguments
-    return alike and other.tag.values.size == look_up.tag.values.size
+    return (
+        alike
+        and type(other.tag) is type(look_up.tag) is Table
+        and other.tag.values.size == look_up.tag.values.size
+    )
 
 
 def _name(value: Value, known: dict[Expression, str]) -> str:

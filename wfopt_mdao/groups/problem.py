@@ -1,5 +1,6 @@
 """A case as an OpenMDAO problem."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from wfopt_mdao.components.spacing_constraint import SpacingConstraint
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.groups.farm import FarmGroup
+from wfopt_mdao.openmdao_private import subsystems
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.site import Site
@@ -34,13 +36,15 @@ def build_problem(
     power_turbines: bool = False,
     network: "Network | None" = None,
     strict: bool = True,
+    free: Sequence[str] = (),
+    thrust_turbines: bool = False,
     setup: bool = True,
 ) -> om.Problem:
     """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
 
     The boundary is the exact one, and spacing is that of all pairs, those with a fixed turbine last, unless
     others are given. To add design variables, responses or a driver, call `setup()` again afterwards,
-    or pass `setup=False`.
+    or pass `setup=False`. `free` names figures of the flow and of the costs that are to be inputs.
 
     A case with economics also has `LCOE`. Its cables keep the topology of `network`, by default the one that
     `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
@@ -49,6 +53,11 @@ def build_problem(
         raise InputError("a network needs a case with economics.cables")
     if network is not None and network.n_turbines != case.count:
         raise InputError(f"the network has {network.n_turbines} turbines, and the case {case.count}")
+    free, priced = [free] if isinstance(free, str) else free, []
+    if case.economics:
+        from wfopt_mdao.economics.free import OF_TURBINE, free_figures
+
+        priced = [name for name in free if name in OF_TURBINE or name in free_figures(case.economics)]
     problem = om.Problem(reports=False)
     model, n = problem.model, case.count
     farm = FarmGroup(
@@ -56,26 +65,38 @@ def build_problem(
         flow=one_of("flow", flow, ASSEMBLIES),
         yaw_schedule=yaw_schedule,
         power_turbines=power_turbines,
+        thrust_turbines=thrust_turbines,
+        free=[name for name in free if name not in priced or name == "rotor_diameter"],
     )
     model.add_subsystem("farm", farm, promotes=["*"])
+    add_geometry(model, case, boundary, pairs)
     fixed = np.column_stack([case.fleet.x, case.fleet.y])[n:]
-    metric = case.spacing_metric if case.spacing_ellipse else None
-    spacing = SpacingConstraint(
-        n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs, fixed=fixed, metric=metric
-    )
-    model.add_subsystem("spacing", spacing, promotes=["*"])
-    if boundary is None and case.site is not None:
-        boundary = ExactBoundary(case.site)
-    if boundary is not None:
-        model.add_subsystem("boundary", BoundaryConstraint(n_turbines=n, boundary=boundary), promotes=["*"])
     x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case, fixed)
     model.set_input_defaults("x_turbines", np.array(x), units="m")
     model.set_input_defaults("y_turbines", np.array(y), units="m")
     if case.economics:
-        _add_economics(model, case, np.column_stack([x, y]), network, strict)
+        _add_economics(model, case, np.column_stack([x, y]), network, strict, priced)
     if setup:
         problem.setup()
     return problem
+
+
+def add_geometry(
+    model: om.Group, case: Case, boundary: Boundary | None = None, pairs: ArrayLike | None = None
+) -> None:
+    """The components of the spacing and of the boundary, promoted, unless the model has them."""
+    n, kinds = case.count, {type(system) for system in subsystems(model)}
+    if SpacingConstraint not in kinds:
+        fixed = np.column_stack([case.fleet.x, case.fleet.y])[n:]
+        metric = case.spacing_metric if case.spacing_ellipse else None
+        spacing = SpacingConstraint(
+            n_turbines=n, min_spacing=case.min_spacing_m, pairs=pairs, fixed=fixed, metric=metric
+        )
+        model.add_subsystem("spacing", spacing, promotes=["*"])
+    if boundary is None and case.site is not None:
+        boundary = ExactBoundary(case.site)
+    if boundary is not None and BoundaryConstraint not in kinds:
+        model.add_subsystem("boundary", BoundaryConstraint(n_turbines=n, boundary=boundary), promotes=["*"])
 
 
 def add_positions(
@@ -88,7 +109,7 @@ def add_positions(
 
 
 def _add_economics(
-    model: om.Group, case: Case, points: Array, network: "Network | None", strict: bool
+    model: om.Group, case: Case, points: Array, network: "Network | None", strict: bool, free: list[str]
 ) -> None:
     # A case without economics waits for none of these imports.
     from wfopt_mdao.components.collection_grid import CollectionGrid
@@ -112,7 +133,7 @@ def _add_economics(
         model.set_input_defaults("loss_factor", appraiser.loss_factor)
         for name, values in zip(SUBSTATIONS, network.substations.T, strict=True):
             model.set_input_defaults(name, values.copy(), units="m")
-    model.add_subsystem("cost", CostGroup(case=case, strict=strict), promotes=["*"])
+    model.add_subsystem("cost", CostGroup(case=case, strict=strict, free=free), promotes=["*"])
 
 
 def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:

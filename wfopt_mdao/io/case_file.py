@@ -2,14 +2,13 @@
 
 import os
 from dataclasses import fields
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from wfopt_mdao.flow.physics import Physics
+from wfopt_mdao.flow.physics import feels_turbulence
 from wfopt_mdao.io.bundled import case_names, case_path
 from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
@@ -18,6 +17,7 @@ from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.sections import Section, fraction, read_sections
 from wfopt_mdao.io.text import FileError, located
+from wfopt_mdao.io.wake import read_wake
 from wfopt_mdao.io.yaml_file import top_keys
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
@@ -28,7 +28,6 @@ from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, assign, number, one_of
-from wfopt_mdao.plant.wake import WakeSettings
 
 _KEYS = (
     "turbine",
@@ -91,7 +90,16 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
     if layout:
         with top.located("layout"):
             check_placement(layout, site, notes)
-    wake, spacing, economics = _wake(top), _spacing(top, notes), read_economics(top, site, notes)
+    wake, spacing, economics = read_wake(top, notes), _spacing(top, notes), read_economics(top, site, notes)
+    with top.section("wind").located("direction_uncertainty"):
+        given = top.section("wind").get("direction_uncertainty", 0.0)
+        uncertainty = number("direction_uncertainty", given, least=0, most=30)
+    if (
+        top.section("wake").whole()
+        and "turbulence_intensity" in top.section("wind")
+        and not feels_turbulence(wake)
+    ):
+        notes.append(f"the wake model {wake.name} takes no account of the wind's turbulence_intensity")
     require_water(top, economics, terrain)
     with top.located("fixed" if fixed and not economics else None):
         return Case(
@@ -105,6 +113,7 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
             layout=layout,
             count=count,
             wake=wake,
+            direction_uncertainty=uncertainty,
             economics=economics,
             optimize=optimize,
             name=str(top.get("name", parts.name)),
@@ -211,37 +220,6 @@ def _losses(top: Section) -> Losses:
     section = top.section("losses", keys)
     with section.located():
         return Losses(**{key: fraction(loss) for key, loss in section.given(*keys).items()})
-
-
-def _wake(top: Section) -> WakeSettings:
-    """Each field of `WakeSettings` is a key. Any other key is a parameter of the wake model."""
-    section = top.section("wake")
-    known = [field.name for field in fields(WakeSettings)]
-    settings: dict[str, Any] = {"parameters": {}}
-    for key, value in section.whole().items():
-        if key not in known:
-            settings["parameters"][str(key)] = value
-        elif key.endswith("parameters"):
-            settings.setdefault(key, {}).update(section.section(key).values)
-        elif isinstance(value, dict) and f"{key}_parameters" in known:  # {model: NAME, parameters...}
-            model = section.section(key)
-            parameters = model.whole()
-            settings[key] = parameters.pop("model", None)
-            settings.setdefault(f"{key}_parameters", {}).update(parameters)
-        elif isinstance(value, dict | list):
-            raise section.error("expected a single value", key)
-        else:
-            settings[key] = "none" if value is False and f"{key}_parameters" in known else value
-    try:
-        with section.located():
-            Physics(wake := WakeSettings(**settings))
-    except InputError as error:
-        for key in settings["parameters"]:  # an unknown parameter may be a misspelt key
-            if f"parameter {key!r}" in str(error) and get_close_matches(key.lower(), known, cutoff=0.75):
-                with section.located(key):
-                    one_of("key", key, known)
-        raise
-    return wake
 
 
 def _method(optimize: Section, name: str, notes: list[str]) -> Any:

@@ -114,7 +114,7 @@ class Section:
         return ", ".join(filter(None, (f"line {line}" if line else "", self._dotted(key if named else None))))
 
 
-def entries(parent: Section, key: str, keys: Iterable[str]) -> list[Section]:
+def entries(parent: Section, key: str, keys: Iterable[str] | None) -> list[Section]:
     """The mappings listed under `key`, each placed at its own line. One mapping serves as a list of one."""
     if key not in parent:
         return []
@@ -122,7 +122,7 @@ def entries(parent: Section, key: str, keys: Iterable[str]) -> list[Section]:
     for item in [parent[key]] if isinstance(parent[key], dict) else parent.items(key):
         section = parent.child(key, item, None if isinstance(item, dict) else keys).with_text_keys()
         section = replace(section, line=min(getattr(item, "lines", {}).values(), default=section.line))
-        section.allow(keys)
+        section.allow(section.values if keys is None else keys)
         sections.append(section)
     return sections
 

@@ -42,6 +42,7 @@ class Case:
     fixed: Mapping[str, Layout] = field(default_factory=dict)  # existing and neighbouring farms, by name
     losses: Losses = field(default_factory=Losses)
     wake: WakeSettings = field(default_factory=WakeSettings)
+    direction_uncertainty: float = 0.0  # degrees, one standard deviation of the wind's direction
     min_spacing: float = 2.0  # rotor diameters
     spacing_ellipse: SpacingEllipse | None = None
     economics: Economics | None = None
@@ -56,6 +57,9 @@ class Case:
             self,
             count=len(self.layout) if self.layout else whole_number("count", self.count, least=1),
             min_spacing=number("min_spacing", self.min_spacing, least=0),
+            direction_uncertainty=number(
+                "direction_uncertainty", self.direction_uncertainty, least=0, most=30
+            ),
             turbines=dict(self.turbines),
             fixed=dict(self.fixed),
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.design_basis import DesignBasis, Sea, Soil, Storm, Structure
@@ -43,23 +44,27 @@ class TurbineFigures(Figures):
 
     def of(self, turbine: Turbine) -> dict[str, float]:
         """Every figure. The defaults are WINDOW's, taken to hold for 10 MW and a rotor of 198 m."""
-        power, size = turbine.rated_power / 10e6, turbine.diameter / 198
-        scaled = {
-            "price": 10e6 * power,
-            "transport": 55e3 + 159e3 * size + 775e3 * size**2.64,  # WINDOW's formula, for 100 km
-            "mass": 589e3 * power,
-            # At like coefficients, power goes as D² U³ and thrust as D² U².
-            "thrust": 1.5e6 * (power * size) ** (2 / 3),
-            "thrust_speed": 11.4 * (power / size**2) ** (1 / 3),
-            "yaw_diameter": 5.5 * size,
-            "yaw_to_hub": 5.0 * size,
-            "eccentricity": 1.9 * size,
-        }
+        scaled = scaled_figures(turbine.diameter, turbine.rated_power)
         known = scaled | {name: value for name, value in asdict(self).items() if value is not None}
         # The blades that give the thrust also catch the storm, so their area goes as thrust over U².
         # At 10 MW: blades of solidity 0.0516 with a coefficient of 0.4, and a nacelle of 14 m² with 1.2.
         blades = known["thrust"] / 1.5e6 * (11.4 / known["thrust_speed"]) ** 2
         return {"parked_drag_area": 652.0 * blades} | known
+
+
+def scaled_figures(diameter: Any, rated_power: Any) -> dict[str, Any]:
+    power, size = rated_power / 10e6, diameter / 198
+    return {
+        "price": 10e6 * power,
+        "transport": 55e3 + 159e3 * size + 775e3 * size**2.64,  # WINDOW's formula, for 100 km
+        "mass": 589e3 * power,
+        # At like coefficients, power goes as D² U³ and thrust as D² U².
+        "thrust": 1.5e6 * (power * size) ** (2 / 3),
+        "thrust_speed": 11.4 * (power / size**2) ** (1 / 3),
+        "yaw_diameter": 5.5 * size,
+        "yaw_to_hub": 5.0 * size,
+        "eccentricity": 1.9 * size,
+    }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

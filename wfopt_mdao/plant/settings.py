@@ -11,6 +11,7 @@ from wfopt_mdao.plant.validation import InputError, assign, finite_vector, numbe
 
 ASSEMBLIES = ("implicit", "coupled", "fused")
 OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
+AGGREGATES = ("none", "spacing", "all")
 OBJECTIVES = ("aep", "lcoe")
 VARIABLES = ("position", "yaw", "hub_height", "substation")
 
@@ -60,6 +61,7 @@ class OptimizeSettings:
     regular: RegularSettings | None = None
     topology: TopologySettings | None = None
     evolution: EvolutionSettings | None = None
+    aggregate: str = "none"  # which constraints of the gradient stages become KS aggregates
 
     @property
     def method(self) -> str:
@@ -86,6 +88,7 @@ class OptimizeSettings:
             raise InputError(f"{' and '.join(asked)} are different ways to place turbines; choose one")
         if asked and "position" not in self.variables:
             raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
+        one_of("aggregate", self.aggregate, AGGREGATES)
         one_of("objective", self.objective, OBJECTIVES)
         one_of("optimizer", str(self.optimizer).lower(), OPTIMIZERS)
         if "substation" in self.variables and self.objective != "lcoe":

@@ -24,6 +24,7 @@ class TopologySettings:
     improve: bool | int = True  # by adding, dropping and swapping: for the time limit, or so many moves
     release: bool = False  # whether turbines may leave their candidates at the end
     sweep: bool | tuple[int, ...] = False  # the counts of the curve; True: spread between the bounds
+    interpolation: str = "ramp"  # or `simp`, whose power is 1 + q
 
     def __post_init__(self) -> None:
         self._check_candidates()
@@ -33,6 +34,7 @@ class TopologySettings:
         if self.min_count and self.max_count and self.min_count > self.max_count:
             raise InputError(f"min_count, {self.min_count}, is above max_count, {self.max_count}")
         assign(self, solver=one_of("solver", str(self.solver).lower(), SOLVERS))
+        one_of("interpolation", self.interpolation, ("ramp", "simp"))
         assign(self, penalties=tuple(number("penalties", q, least=0) for q in self._listed("penalties")))
         if self.initial_density is not None:
             assign(self, initial_density=number("initial_density", self.initial_density, above=0, most=1))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator, PPoly
+from scipy.interpolate import PPoly
 
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
 
@@ -123,28 +123,64 @@ class Turbine:
     @cached_property
     def power_curve(self) -> PPoly:
         """Power in W at any speed in m/s."""
-        return self._curve(self.power, self.interpolation)
+        return self._curve("power", self.power)
 
     @cached_property
     def thrust_curve(self) -> PPoly:
         """The thrust coefficient at any speed in m/s."""
-        return self._curve(self.ct, "smooth" if self.interpolation == "smooth" else "linear")
+        return self._curve("thrust", self.ct)
 
-    def _curve(self, values: Array, interpolation: str) -> PPoly:
-        """Cubic pieces, highest power first: the table's, and at each end a ramp and then a constant."""
-        speed = self.wind_speed
+    def interpolation_of(self, curve: str) -> str:
+        return "linear" if curve == "thrust" and self.interpolation == "cubic" else self.interpolation
+
+    def pieces(self, curve: str, values: Array) -> Array:
+        """Cubics, highest power first, through any values: the table's, and at each end a ramp and a
+        constant.
+
+        The values may be complex, and their imaginary parts then give exact derivatives.
+        """
+        speed, interpolation = self.wind_speed, self.interpolation_of(curve)
+        widths, slope = np.diff(speed), np.diff(values) / np.diff(speed)
         if interpolation == "smooth":
-            pieces = PchipInterpolator(speed, values).c
+            at = _monotone_slopes(widths, slope)
+            bend = (at[:-1] + at[1:] - 2 * slope) / widths
+            pieces = np.array([bend / widths, (slope - at[:-1]) / widths - bend, at[:-1], values[:-1]])
         elif interpolation == "cubic":
-            root, slope = np.cbrt(values[:-1]), np.diff(np.cbrt(values)) / np.diff(speed)
+            root = np.cbrt(values.real)  # whose slope at zero has no bound, and is left out
+            root = root * (1 + (values - values.real) / (3 * np.where(root, values.real, np.inf)))
+            root, slope = root[:-1], np.diff(root) / widths
             pieces = np.array([slope**3, 3 * slope**2 * root, 3 * slope * root**2, values[:-1]])
         else:
-            pieces = np.pad([np.diff(values) / np.diff(speed), values[:-1]], ((2, 0), (0, 0)))
+            pieces = np.pad([slope, values[:-1]], ((2, 0), (0, 0)))
         first, last = values[[0, -1]]
         low, high = (first, last) if self.outside_table == "hold" else (0.0, 0.0)
         before = [[0, 0], [0, 0], [0, (first - low) / RAMP], [low, low]]
         after = [[0, 0], [0, 0], [(high - last) / RAMP, 0], [last, high]]
-        knots = np.concatenate(
-            [speed[0] - RAMP * np.array([2, 1]), speed, speed[-1] + RAMP * np.array([1, 2])]
+        return np.hstack([before, pieces, after])
+
+    def _curve(self, curve: str, values: Array) -> PPoly:
+        speed, ramps = self.wind_speed, RAMP * np.array([1, 2])
+        return PPoly(
+            self.pieces(curve, values), np.concatenate([speed[0] - ramps[::-1], speed, speed[-1] + ramps])
         )
-        return PPoly(np.hstack([before, pieces, after]), knots)
+
+
+def _monotone_slopes(widths: Array, secants: Array) -> Array:
+    """At the knots, by Fritsch and Butland (1984), as in SciPy's PCHIP, which takes no complex values."""
+    if secants.size == 1:
+        return secants.repeat(2)
+    left, right = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
+    agree, before, after = secants[:-1].real * secants[1:].real > 0, secants[:-1], secants[1:]
+    inner = agree * (left + right) * before * after / np.where(agree, left * after + right * before, 1.0)
+
+    def end(near: float, far: float, first: Any, second: Any) -> Any:
+        slope = ((2 * near + far) * first - near * second) / (near + far)
+        if slope.real * first.real <= 0:
+            return 0.0
+        return 3 * first if first.real * second.real <= 0 and abs(slope.real) > 3 * abs(first.real) else slope
+
+    return np.r_[
+        end(widths[0], widths[1], secants[0], secants[1]),
+        inner,
+        end(widths[-1], widths[-2], secants[-1], secants[-2]),
+    ]

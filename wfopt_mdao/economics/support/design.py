@@ -1,12 +1,13 @@
 """The supports of many turbines at once, with their derivatives."""
 
 from collections.abc import Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wfopt_mdao.economics.brent import brent
+from wfopt_mdao.economics.free import resized
 from wfopt_mdao.economics.support.loads import Support
 from wfopt_mdao.economics.support.sizing import quantities, stress_factor
 from wfopt_mdao.formula.formulas import Formula, Values
@@ -45,10 +46,11 @@ def checked_depths(depths: ArrayLike | None, strict: bool = True) -> Array:
 class SupportDesign:
     """Each method takes `hub_heights`, `water_depths` and the turbines' figures, which broadcast."""
 
-    def __init__(self, basis: DesignBasis) -> None:
-        self.basis = basis
-        self.stress = Formula(partial(stress_factor, basis), (*PLACE, DIAMETER))
-        self.quantities = Formula(partial(quantities, basis), (*PLACE, DIAMETER))
+    def __init__(self, basis: DesignBasis, free: tuple[str, ...] = ()) -> None:
+        """`free` are those figures of the turbine that are variables too."""
+        self.basis, self._free, variables = basis, free, (*PLACE, DIAMETER, *free)
+        self.stress = Formula(lambda given: stress_factor(basis, resized(given, free)), variables)
+        self.quantities = Formula(lambda given: quantities(basis, resized(given, free)), variables)
 
     def diameters(self, given: Values) -> Array:
         """The root of the stress equation, by Brent's method."""
@@ -59,7 +61,7 @@ class SupportDesign:
             return 1 / np.cbrt(1 + self.stress({**given, DIAMETER: diameters})["stress_factors"]) - 1
 
         with np.errstate(divide="ignore", invalid="ignore"):  # a tower of no length is refused next
-            outline = Support(self.basis, {**given, DIAMETER: 1.0})
+            outline = Support(self.basis, resized({**given, DIAMETER: 1.0}, self._free))
         self._refuse(~(outline.top > outline.platform), given, "leaves no tower above the waves")
         found = brent(reserve, np.full(shape, _BRACKET[0]), np.full(shape, _BRACKET[1]))
         self._refuse(np.isnan(found), given, f"has no monopile of {_BRACKET[0]:g} to {_BRACKET[1]:g} m")
@@ -91,6 +93,6 @@ class SupportDesign:
 
 
 @lru_cache(maxsize=16)
-def support_design(basis: DesignBasis) -> SupportDesign:
+def support_design(basis: DesignBasis, free: tuple[str, ...] = ()) -> SupportDesign:
     """One for each basis, so that its formulas are recorded once."""
-    return SupportDesign(basis)
+    return SupportDesign(basis, free)

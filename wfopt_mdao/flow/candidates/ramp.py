@@ -1,4 +1,6 @@
-"""RAMP, the rational approximation of material properties (Pollini, eq. 18)."""
+"""The penalties on densities: RAMP (Pollini, eq. 18), and SIMP."""
+
+import numpy as np
 
 from wfopt_mdao.plant.validation import Array
 
@@ -10,3 +12,13 @@ def ramp(densities: Array, penalty: float) -> tuple[Array, Array, Array]:
     """
     divisor = 1 + penalty * (1 - densities)
     return densities / divisor, (1 + penalty) / divisor**2, densities * (densities - 1) / divisor**2
+
+
+def simp(densities: Array, penalty: float) -> tuple[Array, Array, Array]:
+    """Likewise for a power of 1 + penalty (Bendsøe 1989)."""
+    worth = np.abs(densities) ** penalty
+    return (
+        densities * worth,
+        (1 + penalty) * worth,
+        densities * worth * np.log(np.maximum(np.abs(densities), 1e-300)),
+    )

@@ -51,13 +51,20 @@ class Bastankhah2016(WakeModel):
         number("ct_limit", self.ct_limit, above=0, most=0.9999)
         number("ct_floor", self.ct_floor, least=0, most=self.ct_limit)
 
-    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
-        ct, cosine = self._thrust(rotor), np.cos(rotor.yaw)
-        core = self._core(rotor, ct)
+    def _widths(self, rotor: Rotor, x: Value) -> tuple[Value, Value]:
+        """σy and σz."""
+        core = self._core(rotor, self._thrust(rotor))
         start, end = self._first_width(rotor), rotor.diameter / np.sqrt(8)
         near, grown = np.minimum(x, core), start + self._growth(rotor) * np.maximum(x - core, 0.0)
-        wide = grown + near * ((end * cosine - start) / core)  # σy
-        tall = grown + near * ((end - start) / core)  # σz
+        return grown + near * ((end * np.cos(rotor.yaw) - start) / core), grown + near * (
+            (end - start) / core
+        )
+
+    def edge(self, rotor: Rotor, x: Value) -> Value:
+        return sum(self._widths(rotor, x))
+
+    def deficit(self, rotor: Rotor, x: Value, y: Value, z: Value) -> Value:
+        ct, cosine, (wide, tall) = self._thrust(rotor), np.cos(rotor.yaw), self._widths(rotor, x)
         per_area = 1 / (wide * tall)
         # The loading is at most CT, or 0.996 at the rotor, so this root needs no cap.
         peak = 1 - np.sqrt(1 - (ct * cosine * rotor.diameter**2 / 8) * per_area)

@@ -37,8 +37,11 @@ class Larsen(WakeModel):
         peak = 35 / 72 * np.minimum(rotor.ct, self.ct_limit) * rotor.diameter**2 * per_square
         return peak * np.maximum(1 - np.sqrt((y**2 + z**2) * per_square) ** 1.5, 0.0) ** 2
 
-    def reach(self, rotor: Rotor) -> tuple[Value, Value]:
+    def edge(self, rotor: Rotor, x: Value) -> Value:
         first, growth = self._cube(rotor)
-        x = 15 * rotor.diameter
-        radius = (first + growth * x) ** (1 / 3)
+        return (first + growth * x) ** (1 / 3)
+
+    def reach(self, rotor: Rotor) -> tuple[Value, Value]:
+        growth, x = self._cube(rotor)[1], 15 * rotor.diameter
+        radius = self.edge(rotor, x)
         return tangent_line(x, radius, growth / (3 * radius**2))

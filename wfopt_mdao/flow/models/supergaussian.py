@@ -62,6 +62,10 @@ class SuperGaussian(WakeModel):
         peak = limit * momentum_deficit(rotor.ct / 2 * per_gamma * (4 * variance) ** -p)
         return peak * gaussian(((y**2 + z**2) / rotor.diameter**2) ** (order / 2) / variance)
 
+    def edge(self, rotor: Rotor, x: Value) -> Value:
+        first, growth = self._width(rotor)
+        return 2 * rotor.diameter * (first + growth * x)
+
     def reach(self, rotor: Rotor) -> tuple[Value, Value]:
         # The profile is nil from r / D = (GAUSSIAN_REACH σ / D)^(2 / n) on, and n is at least c_f.
         first, growth = (GAUSSIAN_REACH * part for part in self._width(rotor))

@@ -38,6 +38,12 @@ class Job(NamedTuple):
     sector_values: Array = np.empty((0, 0, 0))  # (slots, N, sectors)
     sector_row: int = 0  # of `conditions`: the sector before each direction; the next has the share beyond it
     wakes: bool = True
+    to_all: bool = False  # every turbine is a target of each, upwind or down
+    summed_rows: Indices = np.empty(0, np.int64)  # of `conditions`, which the sweep adds to
+    weights_from: int = (
+        1 << 30
+    )  # rows of `conditions` from this one on are zero in lanes that only pad a vector
+    skips: bool = True  # whether `watched_slots` tell
 
 
 class Chunks(NamedTuple):
@@ -48,6 +54,7 @@ class Chunks(NamedTuple):
     totals: Array  # (chunks, slots, N)
     pairs: Indices  # how many each chunk evaluated, counting each condition and each pass
     fields: Array  # (slots, N, C)
+    rows: Array  # (summed rows, C)
 
 
 class Memory(NamedTuple):
@@ -70,7 +77,14 @@ def chunks_for(job: Job, bounds: Indices) -> Chunks:
     totals = np.empty((len(bounds), job.total_slots.size, job.x.size))
     fields = np.zeros((job.field_slots.size, job.x.size, job.conditions.shape[1]))
     taken, pairs = np.zeros(1, np.int64), np.zeros(len(bounds), np.int64)
-    return Chunks(bounds.astype(np.int64), taken, totals, pairs, fields)
+    return Chunks(
+        bounds.astype(np.int64),
+        taken,
+        totals,
+        pairs,
+        fields,
+        np.zeros((job.summed_rows.size, fields.shape[2])),
+    )
 
 
 def memory_for(banks: Banks, turbines: int) -> Memory:

@@ -15,6 +15,7 @@ import numpy as np
 from wfopt_mdao.flow.sweep.job import Chunks, Indices, Job, Memory
 from wfopt_mdao.flow.sweep.program import ADJOINT, CAST, DEPTH, DERIVATIVE, START, TANGENT, TURN, VALUE
 from wfopt_mdao.flow.sweep.threads import take_next
+from wfopt_mdao.flow.wake_model import ABREAST
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.formula.records import call
 from wfopt_mdao.jit import entry, inner
@@ -49,6 +50,9 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
             while first < end:
                 count, pairs = _walk(job, memory, first, end - first)
                 _store_fields(job, records, first, count, chunks.fields)
+                for k in range(job.summed_rows.size):
+                    for c in range(count):
+                        chunks.rows[k, job.order[first + c]] = memory.shared[job.summed_rows[k], c]
                 chunks.pairs[chunk] += pairs
                 first += count
         _store_totals(job.total_slots, records, chunks.totals[chunk])
@@ -59,49 +63,52 @@ def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
     """Solve up to `count` conditions, while the turbines' order holds. Returns how many, and the pairs."""
     n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
     slack = 0.0  # m, by which the swing of the wind within the group can move a turbine across it
-    if job.wakes:
+    if job.wakes and not job.to_all:
         _sort_downwind(job, memory, job.order[first])
         count, swing = _in_this_order(job, first, count, everyone)
         slack = swing * job.span
     low, high = _FIRST, (count + LANES - 1) // LANES  # the vectors in use
     _load(job, memory, first, count, high * LANES)
 
-    _run(job.functions, memory, _START, _FIRST, low, high)
+    _run(job, memory, _START, _FIRST, low, high)
     for rank in range(n):
-        _run(job.functions, memory, _TURN, rank, low, high)
-        if job.wakes:
+        _run(job, memory, _TURN, rank, low, high)
+        if job.to_all:
+            starts[rank + 1] = starts[rank] + n
+        elif job.wakes:
             _list_targets(memory, rank, high, slack)
-            _run(job.functions, memory, _CAST, rank, low, high)
+        if job.wakes:
+            _run(job, memory, _CAST, rank, low, high)
     if job.mode == VALUE:  # `starts[n]` is now the count of pairs
         return count, starts[n] * count
 
     if job.mode == TANGENT:
-        _run(job.functions, memory, DERIVATIVE + _START, _FIRST, low, high)
+        _run(job, memory, DERIVATIVE + _START, _FIRST, low, high)
         for rank in range(n):
-            _run(job.functions, memory, DERIVATIVE + _TURN, rank, low, high)
-            _run(job.functions, memory, DERIVATIVE + _CAST, rank, low, high)
+            _run(job, memory, DERIVATIVE + _TURN, rank, low, high)
+            _run(job, memory, DERIVATIVE + _CAST, rank, low, high)
     elif job.mode == ADJOINT:
         # Speeds rise along a group, so the vectors of idle rotors and of rated power lie at its ends.
-        while low < high and not _is_seeded(job.watched_slots, records, high - 1):
+        while job.skips and low < high and not _is_seeded(job.watched_slots, records, high - 1):
             high -= 1
-        while low < high and not _is_seeded(job.watched_slots, records, low):
+        while job.skips and low < high and not _is_seeded(job.watched_slots, records, low):
             low += 1
         for rank in range(n - 1, -1, -1):
-            _run(job.functions, memory, DERIVATIVE + _CAST, rank, low, high)
-            _run(job.functions, memory, DERIVATIVE + _TURN, rank, low, high)
-        _run(job.functions, memory, DERIVATIVE + _START, _FIRST, low, high)
+            _run(job, memory, DERIVATIVE + _CAST, rank, low, high)
+            _run(job, memory, DERIVATIVE + _TURN, rank, low, high)
+        _run(job, memory, DERIVATIVE + _START, _FIRST, low, high)
     return count, starts[n] * (count + min(count, high * LANES) - low * LANES)
 
 
 @inner(forceinline=True)
-def _run(functions: Indices, memory: Memory, function: int, rank: int, vector: int, end: int) -> None:
+def _run(job: Job, memory: Memory, function: int, rank: int, vector: int, end: int) -> None:
     """One function of the turbine of this rank, for the vectors from `vector` up to `end`."""
-    records, starts = memory.records, memory.starts
+    records, starts, functions = memory.records, memory.starts, job.functions
     base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
     own = base + memory.everyone[rank] * records.strides[0]
     tape = np.int64(memory.tape.ctypes.data) + _REAL * _GROUP * memory.tape.shape[1] * starts[rank]
     listed, length = np.int64(memory.everyone.ctypes.data), len(records)
-    if function % DERIVATIVE == CAST:
+    if function % DERIVATIVE == CAST and not job.to_all:
         listed = np.int64(memory.targets.ctypes.data) + _INDEX * starts[rank]
         length = starts[rank + 1] - starts[rank]
     while length and vector < end:
@@ -161,7 +168,7 @@ def _load(job: Job, memory: Memory, first: int, count: int, lanes: int) -> None:
     """Fill the lanes. Those past the group's end repeat its last condition, with no weight."""
     records, shared, order = memory.records, memory.shared, job.order[first : first + count]
     for k in range(len(shared)):
-        _fill(shared[k], job.conditions[k], order, lanes, k == _HOURS)
+        _fill(shared[k], job.conditions[k], order, lanes, k == _HOURS or k >= job.weights_from)
     for k in range(job.input_slots.size):
         for i in range(len(records)):
             _fill(records[i, job.input_slots[k]], job.inputs[k, i], order, lanes, k >= job.seeds_from)
@@ -203,13 +210,13 @@ def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, f
 
 @inner()
 def _sort_downwind(job: Job, memory: Memory, condition: int) -> None:
-    """By insertion, from the last direction's order, which is nearly right. Ties go by index."""
+    """By insertion, from the last direction's order, which is nearly right. Those abreast go by index."""
     sine, cosine = job.conditions[_SINE, condition], job.conditions[_COSINE, condition]
     x, y, order, down = job.x, job.y, memory.everyone, memory.down
     for rank in range(x.size):
         i, at = order[rank], rank
         own = -(x[i] * sine + y[i] * cosine)
-        while at > 0 and (down[at - 1] > own or (down[at - 1] == own and order[at - 1] > i)):
+        while at > 0 and down[at - 1] > own + (-ABREAST if order[at - 1] > i else ABREAST):
             order[at], down[at] = order[at - 1], down[at - 1]
             at -= 1
         order[at], down[at] = i, own

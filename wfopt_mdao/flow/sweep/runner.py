@@ -12,7 +12,7 @@ from wfopt_mdao.flow.sweep import kernel
 from wfopt_mdao.flow.sweep.grouping import group_conditions
 from wfopt_mdao.flow.sweep.job import Indices, Job, chunks_for, memory_for
 from wfopt_mdao.flow.sweep.program import DEPTH, VALUE, Program, Request
-from wfopt_mdao.flow.sweep.steps import sweep_steps
+from wfopt_mdao.flow.sweep.steps import blockage_steps, sweep_steps
 from wfopt_mdao.flow.sweep.threads import share_out
 from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.formula.machine import LANES
@@ -40,10 +40,13 @@ class _Task(NamedTuple):
 
 
 class Sweep:
-    """The sweep over the conditions of `equations`, or those of them that `chosen` lists."""
+    """The sweep over the conditions of `equations`, or those of them that `chosen` lists.
 
-    def __init__(self, equations: Equations, chosen: Indices | None = None) -> None:
-        self._equations = equations
+    With `blockage`, it gives that from the states in place of solving the wakes.
+    """
+
+    def __init__(self, equations: Equations, chosen: Indices | None = None, blockage: bool = False) -> None:
+        self._equations, self._blockage, self._chosen = equations, blockage, chosen
         self._turbines = equations.turbines["kind"].size
         self._conditions = np.array(list(equations.conditions.values()))
         self._order, self._groups = group_conditions(equations.conditions, chosen)
@@ -52,7 +55,9 @@ class Sweep:
         self._tuned = self._work(wakes=True) >= _TUNED_WORK
         self.pairs = 0  # evaluated in this process so far, counting each condition and each pass
         self._programs: dict[tuple, Program] = {}
-        self._recipe: Callable[[], Sweep] | None = partial(type(self), equations, chosen)  # for other ranks
+        self._recipe: Callable[[], Sweep] | None = None  # for other ranks
+        if not equations.free:
+            self._recipe = partial(type(self), equations, chosen, blockage)
 
     def select(self, columns: Indices) -> "Sweep":
         """A sweep whose C conditions are these, in this order and with any repeats. Programs are shared."""
@@ -60,7 +65,7 @@ class Sweep:
         other._conditions = np.ascontiguousarray(self._conditions[:, columns])
         named = dict(zip(self._equations.conditions, other._conditions, strict=True))
         other._order, other._groups = group_conditions(named)
-        other._recipe = None
+        other._recipe = other._chosen = None
         return other
 
     def run(
@@ -77,30 +82,52 @@ class Sweep:
 
         Each slot given is one number, N, or (N, C). Derivatives are slots too: give `d x` to a tangent
         and ask for `d speed`, or the other way round for an adjoint. See `sweep_steps` for `chain`.
-        Without `wakes`, each turbine stands alone.
+        Without `wakes`, each turbine stands alone. A quantity of the conditions, given or in `totals`, is
+        (C).
         """
         request = Request(frozenset({*self._equations.turbines, *given}), totals, fields, mode)
         # The chunks depend on the problem alone and are summed in order, so threads and ranks change nothing.
         chunks = max(1, min(self._work(wakes) // _CHUNK_WORK, _MOST_CHUNKS, self._groups.size - 1))
         task = _Task(request, dict(given), chain, wakes, chunks)
+        columns: list[Array]
         # Fields would take longer to send than to compute.
         if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
-            sums, columns = self._on_ranks(ranks, ranks.share(self, self._recipe), task), np.empty(0)
+            sums, columns = self._on_ranks(ranks, ranks.share(self, self._recipe), task), []
         else:
             sums, columns = self._on_threads(task, np.arange(chunks))
-        return dict(zip((*totals, *fields), (*sums.sum(axis=0), *columns), strict=True))
+        rows = [name for name in totals if self.is_by_condition(name)]
+        names = [name for name in totals if name not in rows]
+        return dict(zip((*names, *fields, *rows), (*sums.sum(axis=0), *columns), strict=True))
+
+    @property
+    def columns(self) -> Indices:
+        """The conditions that it solves."""
+        return np.sort(self._order)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._turbines, self._conditions.shape[1]
+
+    def varies_by_condition(self, name: str, value: Value) -> bool:
+        """Whether the last axis of a slot that is given is the conditions'."""
+        return self.is_by_condition(name) or (
+            np.ndim(value) == 2 and name not in self._equations.ground.by_sector
+        )
+
+    def is_by_condition(self, name: str) -> bool:
+        return name.removeprefix("d ") in self._equations.conditions
 
     def _work(self, wakes: bool) -> int:
         """A turbine's own turn counts as 40 pairs."""
         vectors = max(self._groups.size - 1, self._order.size // LANES, 1)
         return self._turbines * (self._turbines * wakes + 40) * vectors
 
-    def _on_threads(self, task: _Task, chosen: Indices) -> tuple[Array, Array]:
-        """The totals of each chunk chosen, and the fields."""
+    def _on_threads(self, task: _Task, chosen: Indices) -> tuple[Array, list[Array]]:
+        """The totals of each chunk chosen; and the fields, then the totals by condition."""
         given = {**self._equations.turbines, **task.given}
         program = self._program(task.request, given, task.chain)
         job = self._job(program, task.request, given)._replace(wakes=task.wakes)
-        edges = np.arange(task.chunks + 1) * (self._groups.size - 1) // task.chunks
+        edges = np.arange(task.chunks + 1) * (job.groups.size - 1) // task.chunks
         chunks = chunks_for(job, np.column_stack([edges[chosen], edges[chosen + 1]]))
         at_once = max(1, task.chunks * _CALL_WORK // self._work(task.wakes))
 
@@ -111,7 +138,7 @@ class Sweep:
 
         share_out(work, chunks.taken, len(chosen))
         self.pairs += int(chunks.pairs.sum())
-        return chunks.totals, chunks.fields
+        return chunks.totals, [*chunks.fields, *chunks.rows]
 
     def _on_ranks(self, ranks: Ranks, key: int, task: _Task) -> Array:
         """Each chunk's totals. They are dealt round, since neighbouring directions cost alike."""
@@ -137,10 +164,14 @@ class Sweep:
         neutral = {k: self._plain[k] for k in steady if np.all(given[k] == self._plain[k])}
         key = (request, chain, *neutral)
         if key not in self._programs:
-            steps = sweep_steps(self._equations, neutral, solve="speed" not in given, chain=chain)
             slot_bytes = 8 * DEPTH * LANES
             tape_room = _TAPE_BYTES // (self._turbines**2 * slot_bytes // 2)
-            shared = tuple(self._equations.conditions)
+            if self._blockage:
+                steps, tape_room = blockage_steps(self._equations, neutral), -1
+            else:
+                steps = sweep_steps(self._equations, neutral, solve="speed" not in given, chain=chain)
+            changes = sorted(name for name in named if name.startswith("d ") and self.is_by_condition(name))
+            shared = (*self._equations.conditions, *changes)
             self._programs[key] = Program(steps, request, shared, self._tuned, tape_room)
         return self._programs[key]
 
@@ -148,29 +179,40 @@ class Sweep:
         def slots(names: list[str] | tuple[str, ...]) -> Indices:
             return np.array([program.slots[name] for name in names], dtype=np.int64)
 
-        shape = (self._turbines, self._conditions.shape[1])
+        shape = self.shape
         used = sorted(given.keys() & program.slots.keys(), key=lambda name: (name.startswith("d "), name))
         inputs = [name for name in used if np.ndim(given[name]) == 2]
         constants = [name for name in used if name not in inputs]
         seeds = [name for name in inputs if name.startswith("d ")]
         x, y = _stack([given["x"], given["y"]], shape[:1])
+        rows, conditions, grouped = program.banks.shared, self._conditions, (self._order, self._groups)
+        if any(map(self.is_by_condition, (*given, *request.totals))):
+            known = dict(zip(self._equations.conditions, conditions, strict=True))
+            conditions = _stack([given.get(name, known.get(name, 0.0)) for name in rows], shape[1:])
+            if "sine" in given and not np.array_equal(conditions[1:3], self._conditions[1:3]):
+                grouped = group_conditions(dict(zip(rows, conditions, strict=True)), self._chosen)
+        summed = [name for name in request.totals if name in rows]
         return Job(
             functions=program.addresses,
             mode=request.mode,
             x=x,
             y=y,
             span=float(np.hypot(np.ptp(x), np.ptp(y))),
-            conditions=self._conditions,
-            order=self._order,
-            groups=self._groups,
+            conditions=conditions,
+            order=grouped[0],
+            groups=grouped[1],
             constant_slots=slots(constants),
             constants=_stack([given[name] for name in constants], shape[:1]),
             input_slots=slots(inputs),
             inputs=_stack([given[name] for name in inputs], shape),
             seeds_from=len(inputs) - len(seeds),
-            total_slots=slots(request.totals),
+            total_slots=slots([name for name in request.totals if name not in rows]),
             field_slots=slots(request.fields),
             watched_slots=slots(seeds + [name for name in program.slots if name.startswith("slope power")]),
+            to_all=self._blockage,
+            summed_rows=np.array([rows.index(name) for name in summed], dtype=np.int64),
+            weights_from=len(self._conditions),
+            skips="d hours" not in summed,
         )
 
 

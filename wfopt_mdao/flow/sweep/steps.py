@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from wfopt_mdao.flow.equations import Equations
+from wfopt_mdao.flow.equations import Equations, Fields
 from wfopt_mdao.formula.derivative import tangent
 from wfopt_mdao.formula.expression import CONDITIONS, Expression, Value, substitute, symbols, walk
 from wfopt_mdao.formula.records import Assignments, slot
@@ -35,22 +35,12 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     With `chain`, derivatives pass from the state that the wakes give (`solved speed`) into the state
     that the turbine acts on (`speed`): a linear solve, where without it there is a Jacobian product.
     """
-    own, target, shared = (
-        equations.fields(partial(slot, bank), **constants) for bank in ("own", "target", "shared")
-    )
+    own, target, shared = _banks(equations, constants)
     place = {target(name): value for name, value in equations.place(target, shared).items()}
-    effects = equations.wake(own, target, shared)
-    merges = equations.merges
-    hoisted, terms = _hoist([m.by.term(effects[m.effect], m.ambient(target, shared)) for m in merges])
-    arrive, cast = {}, Step({}, {})
-    for merge, term in zip(merges, terms, strict=True):
-        name = f"total {merge.effect}"
-        arrive[own(f"solved {merge.state}")] = merge.by.state(own(name), merge.ambient(own, shared))
-        total, winner = target(name), target(f"greatest {merge.effect}")
-        cast.values[total] = merge.by.join(total, term)
-        # Where only the greatest wake has a slope, its turbine's number is kept. Else that slot is dropped.
-        cast.values[winner] = np.where(term > total, own("number"), winner)
-        cast.flows[total] = merge.by.counted(term, np.equal(winner, own("number")))
+    hoisted, cast = _cast(
+        equations, equations.terms(equations.wake(own, target, shared), target, shared), own
+    )
+    arrive = {own(f"solved {state}"): value for state, value in equations.solved(own, shared).items()}
     link = {own(state): own(f"solved {state}") for state in equations.states}
     operate = _with_slopes({own("ct"): equations.thrust(own), own("power"): equations.power(own)})
     at_rotor, growth = equations.reach(own, shared)
@@ -69,12 +59,41 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     )
 
 
+def blockage_steps(equations: Equations, constants: Mapping[str, float]) -> Steps:
+    """From the states, which are given, to each turbine's total of blockage. Every turbine is a target."""
+    own, target, shared = _banks(equations, constants)
+    place = {target(name): value for name, value in equations.place(target, shared).items()}
+    hoisted, cast = _cast(equations, equations.blockage(own, target, shared), own)
+    return Steps(
+        [Step(place, place)],
+        [_with_slopes({own("ct"): equations.thrust(own)}), Step(hoisted, hoisted)],
+        [cast],
+    )
+
+
+def _banks(equations: Equations, constants: Mapping[str, float]) -> list[Fields]:
+    return [equations.fields(partial(slot, bank), **constants) for bank in ("own", "target", "shared")]
+
+
+def _cast(equations: Equations, terms: dict[str, Value], own: Fields) -> tuple[Assignments, Step]:
+    """What the turn prepares, and the step that joins each term to the target's total."""
+    (hoisted, formulas), cast = _hoist(list(terms.values())), Step({}, {})
+    for effect, term in zip(terms, formulas, strict=True):
+        by, target = equations.merges[effect], equations.fields(partial(slot, "target"))
+        total, winner = target(f"total {effect}"), target(f"greatest {effect}")
+        cast.values[total] = by.join(total, term)
+        # Where only the greatest wake has a slope, its turbine's number is kept. Else that slot is dropped.
+        cast.values[winner] = np.where(term > total, own("number"), winner)
+        cast.flows[total] = by.counted(term, np.equal(winner, own("number")))
+    return hoisted, cast
+
+
 def _with_slopes(values: Assignments) -> Step:
     """Keep the step's slopes in slots, so that a derivative pass need not repeat its table look-ups."""
     slopes, flows = {}, dict.fromkeys(values, 0.0)
     for output, value in values.items():
         for source in symbols([value]):
-            if source.tag[1] in ("speed", "yaw"):
+            if source.tag[1] in ("speed", "yaw", "power shift", "thrust shift"):
                 kept = slot("own", f"slope {output.tag[1]} {source.tag[1]}")
                 slopes[kept] = tangent([value], {source: 1.0})[0]
                 flows[output] += kept * source

@@ -9,10 +9,10 @@ _SLOW = {"reciprocal", "sqrt", *SERIES}  # each takes longer than a store and a 
 
 def tape(values: Assignments, derivatives: Assignments) -> tuple[Assignments, Assignments, tuple[str, ...]]:
     """Both sets of assignments, the first now writing `pair` slots for the second; and the slots' names."""
-    slow = [found for found in walk(values.values()) if found.operation in _SLOW]
+    slow = [found for found in walk(values.values(), slopes=False) if found.operation in _SLOW]
     # What only a rare branch needs is left out: the usual one would have to compute it for the tape alone.
     usual = if_usual([*slow, *values.values()])[1]
-    usual_slow, computed = usual[: len(slow)], set(walk(usual[len(slow) :]))
+    usual_slow, computed = usual[: len(slow)], set(walk(usual[len(slow) :], slopes=False))
     places = {
         found: slot("pair", f"kept {k}")
         for k, (found, shortened) in enumerate(zip(slow, usual_slow, strict=True))

@@ -147,7 +147,9 @@ class FlorisInput(Plant):
                 f"its grid of {points} by {points} rotor points is replaced by the rule {rule}"
             )
         if switched := [key for key in _SWITCHES if node.get(key)]:
-            self._notes.append(f"not modelled: {', '.join(switched)}")
+            self._notes.append(
+                f"not read: {', '.join(switched)}; wake: {{preset: gch}} in a case file is FLORIS's default"
+            )
         return wake | {"rotor_average": rule, "ambient_average": rule}
 
     def _deflection(self, node: Node, deficit: str) -> dict[str, Any]:

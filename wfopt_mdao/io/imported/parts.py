@@ -168,7 +168,12 @@ class ImportedParts(CaseParts):
     def settings(self, frame: Frame, own: Collection[Turbine], wind: WindResource) -> Section:
         plant, wake = self._plant, self.top.section("wake")
         chosen = wake.whole() | wake.section("parameters").values
-        self._underlay("wake", plant.wake(chosen, wind.turbulence_intensity), deep=False)
+        if chosen.keys() & {"preset", "ensemble"}:  # these take the place of the file's settings, whole
+            said = len(self.notes)
+            plant.wake({"model": "none"}, wind.turbulence_intensity)
+            del self.notes[said:]
+        else:
+            self._underlay("wake", plant.wake(chosen, wind.turbulence_intensity), deep=False)
         self._underlay("constraints", plant.constraints(max(turbine.diameter for turbine in own)))
         self._underlay("losses", plant.section("losses"))
         if (costs := plant.section("economics")) or "economics" in self.top:

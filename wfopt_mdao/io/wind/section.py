@@ -26,7 +26,17 @@ from wfopt_mdao.plant.wind import TURBULENCE, WindResource
 
 _INTENSITY = "turbulence_intensity"
 _OPTIONS = (_INTENSITY, "directions", "speeds", "interpolation", "height", "shear", "air_density")
-WIND_KEYS = ("file", "grid", "mast", *FIT_KEYS, *_OPTIONS, *TABLE_KEYS, "north", "roughness")
+WIND_KEYS = (
+    "file",
+    "grid",
+    "mast",
+    *FIT_KEYS,
+    *_OPTIONS,
+    *TABLE_KEYS,
+    "north",
+    "roughness",
+    "direction_uncertainty",
+)
 _SAME_NORTH = 1.0  # degrees
 
 

@@ -16,7 +16,7 @@ from wfopt_mdao.plant.wake import WakeSettings
 _K_A = 0.04  # the schema's default
 _LONE_RATE = 0.15  # above every published constant rate, and below every published factor
 _SLOWEST, _FASTEST = 0.01, 0.25  # no wake grows outside these rates
-_MODELS = {model.name.lower(): name for name, model in vocabulary.MODELS.items()} | {
+_MODELS = {model.name.lower(): name for name, model in reversed(vocabulary.MODELS.items())} | {
     "noj": "jensen",
     "bastankhahsgaussianwakemodelsimplifiedversion": "iea37",  # as in the examples of windIO 1
 }
@@ -36,21 +36,24 @@ def wake_section(
     deficit = analysis.optional(analysis.first("wind_deficit_model", "wake_model") or "wind_deficit_model")
     model = _MODELS.get(_word(deficit)) if "name" in deficit else None
     if model is None and "name" in deficit and "model" not in own:
-        known = ", ".join(each.name for each in vocabulary.MODELS.values())
+        known = ", ".join(dict.fromkeys(each.name for each in vocabulary.MODELS.values()))
         cause = f"the wake model {deficit['name']!r} is not modelled; choose from {known}"
         raise deficit.error(f"{cause}, or set wake.model in a case file", "name")
-    chosen = str(own.get("model", model or WakeSettings.model))
+    chosen = str(own.get("model", model or WakeSettings().model))
     wake = {"model": chosen} | _merging(analysis, deficit, notes) | _rotor(analysis, chosen, notes)
     wake |= _deflection(analysis.optional("deflection_model"), chosen, notes)
     wake |= _added(analysis, deficit.optional("wake_expansion_coefficient"), notes)
-    if chosen == (model or WakeSettings.model) and chosen in vocabulary.MODELS:
+    if chosen == (model or WakeSettings().model) and chosen in vocabulary.MODELS:
         added = own.get("turbulence", wake.get("turbulence", "none")) not in ("none", False)
         fixed = None if added or np.ptp(turbulence) else float(turbulence[0])
         wake |= _parameters(deficit, chosen, own, fixed, factor, notes)
     if (induction := analysis.get("axial_induction_model", "1D")) != "1D":
         notes.append(f"the axial_induction_model {induction} is not modelled; induction is by 1D momentum")
-    if _word(blockage := analysis.optional("blockage_model")) not in ("", "none"):
-        notes.append(f"the blockage_model {blockage['name']} is not modelled; the AEP is without blockage")
+    if _word(blockage := analysis.optional("blockage_model")) not in ("", "none") and not own.get("blockage"):
+        notes.append(
+            f"the blockage_model {blockage['name']} is not read, so the AEP is without blockage; "
+            "for ours, set wake.blockage in a case file"
+        )
     _note_defaults(deficit, wake | dict(own), notes)
     return wake
 
@@ -62,12 +65,12 @@ def _word(node: Node) -> str:
 def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> None:
     """Tools differ in their defaults, so say ours."""
     model, assumed = wake["model"], []
-    if "name" not in deficit and model == WakeSettings.model:
+    if "name" not in deficit and model == WakeSettings().model:
         assumed.append(f"model {model}")
     if model in ("jensen", "bastankhah2014") and "k" not in wake:
         assumed.append(f"k {vars(Physics(WakeSettings(model)).model)['k']:g}")
     if "superposition" not in wake and model != "iea37":
-        assumed.append(f"superposition {WakeSettings.superposition}")
+        assumed.append(f"superposition {WakeSettings().superposition}")
     if assumed:
         notes.append(f"the wake settings that the file leaves open are: {', '.join(assumed)}")
 

@@ -31,6 +31,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.wake import PARTS
 
 _FOR_COSTS = ("wind_farm.electrical_substations", "wind_farm.electrical_collection_array")
 
@@ -129,7 +130,7 @@ class System(Plant):
         attributes.get("analysis")
         self._ours.get("turbulence_factor")
         wake = exact.given(*(key for key in exact.values if key != "seal" and not key.endswith("parameters")))
-        for key in ("turbulence", "deflection"):  # so that a case's choice takes their parameters away too
+        for key in PARTS:  # so that a case's choice takes their parameters away too
             if parameters := exact.optional(f"{key}_parameters").whole():
                 wake[key] = {"model": wake.get(key), **parameters}
         same = own.get("model", wake.get("model")) == wake.get("model")

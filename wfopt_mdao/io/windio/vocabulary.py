@@ -15,6 +15,7 @@ class Model(NamedTuple):
 MODELS = {
     "jensen": Model("Jensen", "k", None, None),
     "bastankhah2014": Model("Bastankhah2014", "k", None, "ceps"),
+    "niayifar": Model("Bastankhah2014", "kb", "ka", "ceps"),
     "bastankhah2016": Model("Bastankhah2016", "kb", "ka", None),  # FLORIS's letters are the other way round
     "supergaussian": Model("SuperGaussian", "b_s", "a_s", "c_s"),
     "turbopark": Model("TurbOPark", None, None, "ceps"),

@@ -13,6 +13,7 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.validation import InputError
+from wfopt_mdao.plant.wake import WakeSettings
 
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.result import Result
@@ -32,7 +33,9 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
     site = _site(case, layout, ours, notes)
     farm = _farm(case, layout, result, ours, notes)
     settings = analysis(case.wake, notes)
-    ours["wake"] = {"seal": seal(settings), **{k: v for k, v in asdict(case.wake).items() if v}}
+    ours["wake"] = {"seal": seal(settings), **_wake(case.wake)}
+    if case.direction_uncertainty:
+        notes.append("windIO has no form for wind.direction_uncertainty, so it is left out")
     ours["turbulence_factor"] = "k_a"  # which of k_a and k_b it is; in a file without this key, k_b
     ours["constraints"] = {"min_spacing": case.min_spacing}
     if case.spacing_ellipse:
@@ -51,6 +54,13 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
         "attributes": {"analysis": settings},
     }
     return emit.files(f"{_STEM}.yaml", heading, document)
+
+
+def _wake(wake: WakeSettings) -> dict[str, Any]:
+    if wake.ensemble:
+        return {"ensemble": list(map(_wake, wake.ensemble))}
+    always = ("model", "superposition", "yaw_thrust", "ambient_average")
+    return {name: value for name, value in vars(wake).items() if name in always or name in wake.changes()}
 
 
 def _site(case: Case, layout: Layout, ours: dict[str, Any], notes: list[str]) -> dict[str, Any]:

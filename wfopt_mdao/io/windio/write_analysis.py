@@ -9,7 +9,17 @@ from wfopt_mdao.plant.wake import WakeSettings
 
 def analysis(wake: WakeSettings, notes: list[str]) -> dict[str, Any]:
     """The nearest that windIO can say."""
+    if wake.ensemble:
+        notes.append("windIO has no form for an ensemble, so other tools see its weightiest model alone")
+        wake = max(wake.ensemble, key=lambda member: member.weight)
     physics = Physics(wake)
+    if physics.vortices:
+        notes.append(
+            "windIO has no form for secondary steering and yaw-added recovery, so other tools see neither"
+        )
+    blockage = {"self-similar": "SelfSimilarityDeficit2020", "rathmann": "Rathmann"}.get(
+        wake.blockage or "", "None"
+    )
     deficit = _deficit(wake.model, vars(physics.model), notes)
     deflection: dict[str, Any] = {"name": "Bastankhah2016" if physics.steers else "None"}
     if wake.deflection == "jimenez":
@@ -30,7 +40,7 @@ def analysis(wake: WakeSettings, notes: list[str]) -> dict[str, Any]:
         "turbulence_model": turbulence,
         "superposition_model": superposition,
         "rotor_averaging": {key: "center" if rule == "center" else "grid" for key, rule in averages.items()},
-        "blockage_model": {"name": "None"},
+        "blockage_model": {"name": blockage},
     }
 
 

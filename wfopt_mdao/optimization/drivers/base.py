@@ -1,17 +1,15 @@
 """What the drivers share: their options, and an OpenMDAO problem seen as flat, scaled vectors."""
 
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
-from openmdao.core.driver import Driver, RecordingDebugging
 
+from wfopt_mdao.openmdao_private import OpenDriver
 from wfopt_mdao.plant.validation import Array
 
 STOPPED = "Stopped by the monitor"
 NOT_FINITE = "The model gave NaN or infinity"
-_INFINITE = 1e30  # OpenMDAO takes a limit this large for none
 
 
 def declare_common_options(options: om.OptionsDictionary) -> None:
@@ -26,7 +24,7 @@ def declare_common_options(options: om.OptionsDictionary) -> None:
     )
 
 
-class VectorDriver(Driver):
+class VectorDriver(OpenDriver):
     """A gradient driver whose optimizer takes one design vector and one constraint vector.
 
     After a run the model holds the optimizer's last point, `result.success` says whether the optimizer's
@@ -50,7 +48,7 @@ class VectorDriver(Driver):
         self.opt_settings: dict[str, Any] = {}  # passed to the optimizer as they are
         self.message = ""
 
-    def _declare_options(self) -> None:
+    def declare_options(self) -> None:
         declare_common_options(self.options)
 
     def _solve(self, start: Array) -> tuple[Array, bool, str]:
@@ -61,8 +59,8 @@ class VectorDriver(Driver):
         """Optimize. As OpenMDAO asks, True means failure."""
         start = self._begin()
         self._values(start)
-        self._coloring = self._problem().get_total_coloring(self._coloring_info, run_model=False)
-        self._linear_jacobian = self._totals(self._linear) if self._linear else np.empty((0, start.size))
+        self._coloring = self.total_coloring()
+        self._linear_jacobian = self.totals(self._linear) if self._linear else np.empty((0, start.size))
         end, converged, self.message = self._solve(start)
         if self._stopped and not converged:
             self.message = STOPPED
@@ -71,18 +69,14 @@ class VectorDriver(Driver):
 
     def _begin(self) -> Array:
         """Check the problem, forget any earlier run, and return the start."""
-        self.result.reset()
-        self.iter_count = 0
-        self._total_jac = self._total_jac_linear = None
-        self._check_for_missing_objective()
-        self._check_for_invalid_desvar_values()
-        if not self._designvars:
+        self.prepare()
+        if not self.variables:
             raise RuntimeError(f"{self.msginfo}: the problem has no design variables")
-        if sum(meta["size"] for meta in self._objs.values()) != 1:
+        if sum(meta["size"] for meta in self.objectives.values()) != 1:
             raise RuntimeError(f"{self.msginfo}: the objective must be one number")
 
-        self._nonlinear = [name for name, meta in self._cons.items() if not meta["linear"]]
-        self._linear = [name for name, meta in self._cons.items() if meta["linear"]]
+        self._nonlinear = [name for name, meta in self.constraints.items() if not meta["linear"]]
+        self._linear = [name for name, meta in self.constraints.items() if meta["linear"]]
         self._point: Array | None = None
         self._jacobian: Array | None = None
         self._stopped = False
@@ -93,29 +87,10 @@ class VectorDriver(Driver):
 
     def _limits(self, kind: str) -> tuple[Array, Array]:
         """Scaled lower and upper limits of the "design_var" or "constraint" vector; infinite where absent."""
-        scaled = self._autoscaler.get_bounds_scaling(kind)
-        metadata = self._designvars if kind == "design_var" else self._cons
-        names = list(metadata) if kind == "design_var" else self._nonlinear + self._linear
+        metadata = self.variables if kind == "design_var" else self.constraints
         limits = [np.empty((2, 0))]
-        for name in names:
-            meta = metadata[name]
-            if isinstance(scaled, tuple):  # OpenMDAO 3.45.0, the newest that Ard accepts
-                low, high, equals = (None if vector is None else vector[name] for vector in scaled)
-            else:
-                low, high, equals = scaled[name].lower, scaled[name].upper, scaled[name].equals
-            pair = np.empty((2, meta["size"]))
-            if meta.get("equals") is not None:
-                pair[:] = equals
-            else:
-                # A negative scale turns a lower limit into an upper one, an absent one included.
-                pair[0] = -np.inf if meta["lower"] is None else np.ravel(meta["lower"])
-                pair[1] = np.inf if meta["upper"] is None else np.ravel(meta["upper"])
-                pair = np.where(np.abs(pair) < _INFINITE, pair, np.copysign(np.inf, pair))
-                flipped = np.ravel(1.0 if meta["total_scaler"] is None else meta["total_scaler"]) < 0
-                for side, values in enumerate((low, high)):
-                    absent = np.where(flipped, -pair[side], pair[side])
-                    pair[side] = absent if values is None else np.where(np.isinf(absent), absent, values)
-                pair = np.where(flipped, pair[::-1], pair)
+        for name in list(metadata) if kind == "design_var" else self._nonlinear + self._linear:
+            pair = self.scaled_limits(metadata[name])
             if np.any(pair[0] > pair[1]):  # each optimizer has its own obscure way to fail on it
                 raise ValueError(f"{self.msginfo}: the lower limit of {name!r} is above its upper one")
             limits.append(pair)
@@ -126,11 +101,7 @@ class VectorDriver(Driver):
         """The objective, then the constraints."""
         if self._point is None or not np.array_equal(point, self._point):
             self._point = self._jacobian = None
-            self._vectors["design_var"].set_data(point, driver_scaling=True)
-            self._set_design_vars(driver_scaling=True)
-            with RecordingDebugging(self._get_name(), self.iter_count, self) if record else nullcontext():
-                self.iter_count += record
-                self._run_solve_nonlinear()
+            self.run_at(point, record)
             found = self.get_constraint_values()
             parts = [*self.get_objective_values().values(), *map(found.get, self._nonlinear + self._linear)]
             self._responses_at_point = np.concatenate([np.ravel(part) for part in parts])
@@ -141,11 +112,8 @@ class VectorDriver(Driver):
         """The Jacobian of `_values`. Optimizers ask for it once an iterate, so the monitor is called here."""
         self._values(point)
         if self._jacobian is None:
-            totals = self._totals([*self._objs, *self._nonlinear])
+            totals = self.totals([*self.objectives, *self._nonlinear])
             self._jacobian = np.vstack([totals, self._linear_jacobian])
             if (monitor := self.options["monitor"]) is not None and monitor():
                 self._stopped = True
         return self._jacobian
-
-    def _totals(self, names: list[str]) -> Array:
-        return np.array(self._compute_totals(of=names, wrt=list(self._designvars), return_format="array"))

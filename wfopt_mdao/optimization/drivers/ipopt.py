@@ -20,6 +20,7 @@ def ipopt_settings(options: om.OptionsDictionary) -> dict[str, Any]:
         "tol": float(options["tol"]),
         "hessian_approximation": "limited-memory",
         "nlp_scaling_method": "none",  # OpenMDAO has scaled the problem
+        "theta_max_fact": 1.0,  # by default a step may break a lone aggregate ten thousand times over
         "check_derivatives_for_naninf": "yes",  # MUMPS can crash on them
         "honor_original_bounds": "yes",  # it widens them slightly while it works
         "print_level": 0,
@@ -35,12 +36,11 @@ class IpoptDriver(VectorDriver):
     in linear constraints. An `om.AnalysisError` at a trial point makes IPOPT shorten its step.
     """
 
+    label = "IPOPT"
+
     def __init__(self, **options: Any) -> None:
         import_module("cyipopt")  # fail here, not in mid-run
         super().__init__(**options)
-
-    def _get_name(self) -> str:
-        return "IPOPT"
 
     def _solve(self, start: Array) -> tuple[Array, bool, str]:
         import cyipopt

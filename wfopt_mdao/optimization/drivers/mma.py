@@ -1,10 +1,11 @@
-"""NLopt's method of moving asymptotes as an OpenMDAO driver."""
+"""The method of moving asymptotes as an OpenMDAO driver."""
 
 from typing import Any
 
 import numpy as np
 
 from wfopt_mdao.extras import require
+from wfopt_mdao.optimization.drivers.asymptotes import Asymptotes
 from wfopt_mdao.optimization.drivers.base import NOT_FINITE, VectorDriver
 from wfopt_mdao.plant.validation import Array
 
@@ -12,29 +13,32 @@ _FEASIBLE = 1e-6  # of a scaled constraint
 
 
 class MmaDriver(VectorDriver):
-    """MMA in its globally convergent form, silent. It takes inequalities only, and needs the extra `mma`.
+    """MMA, silent. It takes inequalities only.
 
-    `maxiter` counts evaluations, and `tol` is the least change of a scaled variable. `opt_settings` holds
-    NLopt's parameters of the algorithm, such as `dual_maxeval`.
+    With a `move_limit` it is Svanberg's plain method. Without, it is NLopt's globally convergent form, which
+    needs
+    the extra `mma`, and `opt_settings` holds NLopt's parameters, such as `dual_maxeval`. `maxiter` counts
+    evaluations, and `tol` is the least change of a scaled variable.
     """
 
+    label = "MMA"
+
     def __init__(self, **options: Any) -> None:
-        require("nlopt", "mma")  # fail here, not in mid-run
         super().__init__(**options)
+        if self.options["move_limit"] is None:
+            require("nlopt", "mma")  # fail here, not in mid-run
         self.supports["equality_constraints"] = False
 
-    def _declare_options(self) -> None:
-        super()._declare_options()
+    def declare_options(self) -> None:
+        super().declare_options()
         self.options.declare(
             "first_step", None, allow_none=True, lower=0.0, desc="Scaled distance of the first asymptotes."
         )
-
-    def _get_name(self) -> str:
-        return "MMA"
+        self.options.declare(
+            "move_limit", None, allow_none=True, lower=1e-12, desc="Longest step of a scaled variable."
+        )
 
     def _solve(self, start: Array) -> tuple[Array, bool, str]:
-        import nlopt
-
         lower, upper = self._limits("constraint")
         if np.any(lower == upper):
             raise RuntimeError(f"{self.msginfo}: MMA takes no equality constraints")
@@ -42,12 +46,26 @@ class MmaDriver(VectorDriver):
         kept = np.flatnonzero(np.isfinite(sides))  # NLopt wants each row to be zero or less
         rows, signs, limits = 1 + kept % max(lower.size, 1), np.where(kept < lower.size, -1, 1), sides[kept]
         least, most = self._limits("design_var")
-        solver = nlopt.opt(nlopt.LD_MMA, start.size)
         end, rank = np.clip(start, least, most), (np.inf, np.inf)  # the best point: its violation, its value
         finite = True
 
         def excess(point: Array) -> Array:
             return signs * self._values(point)[rows] - limits
+
+        if self.options["move_limit"] is not None:
+            asymptotes = Asymptotes(least, most, self.options["move_limit"])
+            for _ in range(self.options["maxiter"]):
+                slopes = self._derivatives(end)
+                if self._stopped or not (np.isfinite(slopes).all() and np.isfinite(self._values(end)).all()):
+                    return end, False, NOT_FINITE
+                before, end = end, asymptotes.step(end, slopes[0], excess(end), signs[:, None] * slopes[rows])
+                if np.abs(end - before).max() < self.options["tol"]:
+                    return end, *_settled(float(excess(end).max(initial=0.0)))
+            return end, False, "Iteration limit reached"
+
+        import nlopt
+
+        solver = nlopt.opt(nlopt.LD_MMA, start.size)
 
         def objective(point: Array, gradient: Array) -> float:
             nonlocal end, rank, finite
@@ -85,9 +103,9 @@ class MmaDriver(VectorDriver):
             return end, False, "Rounding errors limited progress" if finite else NOT_FINITE
         if solver.last_optimize_result() == nlopt.MAXEVAL_REACHED:
             return end, False, "Iteration limit reached"
-        feasible = rank[0] <= _FEASIBLE
-        return (
-            end,
-            feasible,
-            "The variables stopped changing" + ("" if feasible else " at an infeasible point"),
-        )
+        return end, *_settled(rank[0])
+
+
+def _settled(violation: float) -> tuple[bool, str]:
+    feasible = violation <= _FEASIBLE
+    return feasible, "The variables stopped changing" + ("" if feasible else " at an infeasible point")

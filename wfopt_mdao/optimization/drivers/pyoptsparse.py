@@ -5,15 +5,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wfopt_mdao.openmdao_private import OpenSparseDriver
 from wfopt_mdao.optimization.drivers.base import STOPPED, declare_common_options
 from wfopt_mdao.optimization.drivers.ipopt import CONVERGED, ipopt_settings
 
-_STOP = 2  # the `fail` flag by which a callback asks pyOptSparse to end the run
 
-
-class SparseDriver(om.pyOptSparseDriver):
+class SparseDriver(OpenSparseDriver):
     """`om.pyOptSparseDriver` with the options of the other drivers. It prints nothing and leaves no files.
 
     Set the option `output_dir` to keep the optimizer's own log.
@@ -25,8 +23,7 @@ class SparseDriver(om.pyOptSparseDriver):
         super().__init__(**{"optimizer": "IPOPT", "print_results": False, **options})
         self.message = ""
 
-    def _declare_options(self) -> None:
-        super()._declare_options()
+    def declare_options(self) -> None:
         declare_common_options(self.options)
 
     def run(self) -> bool:
@@ -41,7 +38,6 @@ class SparseDriver(om.pyOptSparseDriver):
             }
         else:
             defaults = ipopt_settings(self.options)
-        self._stopped = self._user_termination_flag = False
         on_interrupt = signal.getsignal(signal.SIGINT)
         with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             self.opt_settings = {**defaults, **given}
@@ -49,33 +45,26 @@ class SparseDriver(om.pyOptSparseDriver):
             try:
                 super().run()
             except KeyError:  # after Ctrl-C, OpenMDAO hands pyOptSparse no derivatives
-                if not self._user_termination_flag:
+                if not self.was_interrupted:
                     raise
             finally:
                 self.opt_settings, self.options["output_dir"] = given, folder
                 if signal.getsignal(signal.SIGINT) is not on_interrupt:  # OpenMDAO's stays after an error
                     signal.signal(signal.SIGINT, on_interrupt)
-        if self._user_termination_flag:  # OpenMDAO caught Ctrl-C, and ended the run
+        if self.was_interrupted:
             raise KeyboardInterrupt
         inform = self.pyopt_solution.optInform
         # OpenMDAO also takes SNOPT's 2, "feasible point found", and IPOPT's 1 for success.
         self.fail = inform["value"] != (1 if snopt else CONVERGED)
-        self.message = STOPPED if self._stopped and self.fail else inform["text"]
+        self.message = STOPPED if self.stopped and self.fail else inform["text"]
         return self.fail
 
     def _refuse_flipped_limits(self) -> None:
         """OpenMDAO scales the limits without swapping them, so the optimizer would keep to the wrong side."""
-        for name, meta in (*self._designvars.items(), *self._cons.items()):
+        for name, meta in (*self.variables.items(), *self.constraints.items()):
             limited = any(meta[side] is not None for side in ("lower", "upper"))
             if limited and meta["total_scaler"] is not None and np.any(meta["total_scaler"] < 0):
                 raise ValueError(f"{self.msginfo}: {name!r} has limits, so its scale must be positive")
 
-    def _objfunc(self, dv_dict: dict[str, Any]) -> tuple[dict[str, Any], int]:
-        values, fail = super()._objfunc(dv_dict)
-        return values, _STOP if self._stopped else fail
-
-    def _gradfunc(self, dv_dict: dict[str, Any], func_dict: dict[str, Any]) -> tuple[dict[str, Any], int]:
-        derivatives, fail = super()._gradfunc(dv_dict, func_dict)
-        if not fail and (monitor := self.options["monitor"]) is not None and monitor():
-            self._stopped = True
-        return derivatives, _STOP if self._stopped else fail
+    def at_iterate(self) -> None:
+        self.stopped |= bool(self.options["monitor"] and self.options["monitor"]())

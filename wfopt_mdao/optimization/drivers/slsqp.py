@@ -21,8 +21,7 @@ class SlsqpDriver(VectorDriver):
     SciPy reports success whenever the last step was tiny. Here it is none if a failed line search made it so.
     """
 
-    def _get_name(self) -> str:
-        return "SLSQP"
+    label = "SLSQP"
 
     def _solve(self, start: Array) -> tuple[Array, bool, str]:
         lower, upper = self._limits("constraint")

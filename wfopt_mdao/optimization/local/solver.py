@@ -23,7 +23,8 @@ from wfopt_mdao.optimization.study import Constraint, Design, Study
 from wfopt_mdao.plant.settings import Stage
 from wfopt_mdao.plant.validation import InputError, one_of
 
-CONSTRAINT_FORMS = ("near", "all", "ks")
+CONSTRAINT_FORMS = ("near", "all", "ks", "ks-spacing")
+FORM_OF_AGGREGATE = {"none": "near", "spacing": "ks-spacing", "all": "ks"}
 # In ranking iterates: scaled energy for each diameter of a violation, and for its square. The first lets
 # a slight violation count as progress. The second outweighs whatever a large one gains.
 _PENALTY, _STEEPER = 10.0, 1000.0
@@ -47,6 +48,7 @@ class StageRun:
     clock: Clock
     least_gain: float  # scaled, over `_PATIENCE` iterates
     merits: list[float] = field(default_factory=list)  # of the best iterate, after each iterate
+    latest: float = -math.inf  # the merit of the last iterate
     evaluations: int = 0
     converged: bool = False
     message: str = ""
@@ -56,7 +58,7 @@ class StageRun:
 class Solver:
     """Runs stages from any design like this one, in its count, its placement and having a yaw schedule.
 
-    `form` keeps `near` pairs or `all` apart, or takes two `ks` aggregates.
+    `form` keeps `near` pairs or `all` apart, or takes one aggregate for the spacing, or `ks`: two.
     """
 
     def __init__(self, study: Study, design: Design, optimizer: str, form: str = "near") -> None:
@@ -64,6 +66,7 @@ class Solver:
         placement, case = placement_of(study, design), self._farm.smooth_case
         self._is_free = isinstance(placement, Free)
         self._form = one_of("form of constraints", form, CONSTRAINT_FORMS) if self._is_free else "near"
+        self._is_aggregated = self._form.startswith("ks")
         self._site = study.rules if isinstance(study.rules, Rules) and placement.moves else None
         stations = self._is_free and case.moves_substations and study.objective.is_priced
         free = {
@@ -91,7 +94,7 @@ class Solver:
             strict=False,
             setup=False,
         )
-        placement.declare(problem.model, study, self._form == "ks")
+        placement.declare(problem.model, study, self._is_aggregated)
         self._terms: list[TermComponent] = []
         self._rows: dict[Constraint, np.ndarray] = {}  # those of each that are kept
         self._limits: dict[str, tuple[float, bool]] = {}  # in the merit: each scale, and if an equality
@@ -123,7 +126,7 @@ class Solver:
                 "hub_heights", bounds.lower[free], bounds.upper[free], indices=free, ref=length
             )
         if len(self._pairs) and rules.spacing > 0:
-            if self._form == "ks":
+            if self._is_aggregated:
                 model.add_constraint("spacing_ks", upper=0, ref=length)
             else:
                 model.add_constraint("turbine_spacing", lower=rules.spacing, ref=length)
@@ -245,6 +248,7 @@ class Solver:
         if merit > best:
             run.design, best = design, merit
         run.merits.append(best)
+        run.latest = merit
         return design
 
     def _watch(self, run: StageRun) -> bool:
@@ -257,11 +261,19 @@ class Solver:
             run.message = TIME_LIMIT
         elif done >= _MOST_ITERATES:
             run.message = ITERATION_LIMIT
-        elif done > 2 * _PATIENCE and run.merits[-1] - run.merits[-1 - _PATIENCE] < run.least_gain:
+        elif self._has_stalled(run):
             run.message = NO_GAIN
         elif self._is_stale(design):
             run.message, run.stale = "Near pairs stale", design
         return bool(run.message)
+
+    def _has_stalled(self, run: StageRun) -> bool:
+        """Under an aggregate, the iterates may be far outside the site for long, and come back much
+        better.
+        """
+        if len(run.merits) <= 2 * _PATIENCE or run.merits[-1] - run.merits[-1 - _PATIENCE] >= run.least_gain:
+            return False
+        return not self._is_aggregated or run.merits[-1] - run.latest < _PATIENCE * run.least_gain
 
     def _is_stale(self, design: Design) -> bool:
         """Whether a row outside those that are kept is broken, and a new choice would hold it."""

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-from openmdao.utils.coloring import Coloring, _compute_coloring
-from scipy.sparse import coo_matrix
+from openmdao.utils.coloring import Coloring
 
 from wfopt_mdao.geometry.spacing import Pairs
+from wfopt_mdao.openmdao_private import reverse_coloring
 
 
 def stage_coloring(responses: Mapping[str, int], variables: Mapping[str, int], pairs: Pairs) -> Coloring:
@@ -21,7 +21,4 @@ def stage_coloring(responses: Mapping[str, int], variables: Mapping[str, int], p
         else:
             block[:] = True
         pattern.append(block)
-    coloring = _compute_coloring(coo_matrix(np.vstack(pattern)), "rev")
-    coloring._row_vars, coloring._row_var_sizes = list(responses), list(responses.values())
-    coloring._col_vars, coloring._col_var_sizes = list(variables), list(variables.values())
-    return coloring
+    return reverse_coloring(np.vstack(pattern), responses, variables)

@@ -9,6 +9,7 @@ import numpy as np
 from wfopt_mdao.geometry.placing.spots import seeded_start
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.local.polish import LocalSearch
+from wfopt_mdao.optimization.local.solver import FORM_OF_AGGREGATE
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Incumbent, Study
 from wfopt_mdao.plant.validation import Array, InputError
@@ -32,7 +33,9 @@ class Job:
     def __post_init__(self) -> None:
         self.case, self.rng = self.study.case, np.random.default_rng(self.seed)
         self.incumbent = Incumbent(self.study)
-        self.local = LocalSearch(self.incumbent, self.optimizer, self.rng)
+        self.local = LocalSearch(
+            self.incumbent, self.optimizer, self.rng, FORM_OF_AGGREGATE[self.case.optimize.aggregate]
+        )
         layout = self.case.layout
         # The layout that the result is compared with.
         self.initial: Array = np.column_stack([layout.x, layout.y]) if layout else np.empty((0, 2))

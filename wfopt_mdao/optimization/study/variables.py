@@ -40,14 +40,14 @@ def check_variables(case: Case) -> list[str]:
                 f"{beyond} of {count} given angles lie outside yaw_bounds and were turned within them, "
                 "so the AEP may end below that at the start"
             )
-        if not Physics(case.wake).steers:
+        if not any(Physics(wake).steers for wake in case.wake.members):
             notes.append(
-                f"yaw deflects no wake in this {case.wake.model} model, so it can only lower thrust and will "
-                "gain little or nothing; use bastankhah2016, or give the wake a deflection such as jimenez"
+                f"yaw deflects no wake in this {case.wake.name} model, so it can only lower thrust and will "
+                "gain little or nothing; use the preset gch, or give the wake a deflection such as jimenez"
             )
     if for_gradients(case.wake) is not case.wake:
         notes.append(
-            f"{case.wake.model} at the hub's centre has no slope across a wake, so gradients use rotor "
+            f"{case.wake.name} at the hub's centre has no slope across a wake, so gradients use rotor "
             "overlap; every AEP reported is that of the case's own model"
         )
     if case.economics:

@@ -28,7 +28,9 @@ class LayoutDriver(VectorDriver):
     and `message` says what the design breaks if there is none. Recorders get each new best design.
     """
 
-    def _declare_options(self) -> None:
+    label = "LayoutDriver"
+
+    def declare_options(self) -> None:
         declare = self.options.declare
         declare(
             "case",
@@ -45,9 +47,6 @@ class LayoutDriver(VectorDriver):
         declare("workers", None, types=int, allow_none=True, desc="The most threads to use.")
         declare("progress", None, allow_none=True, recordable=False, desc="Called often with a `Progress`.")
         declare("tol", 1e-6, lower=0.0, desc="By how much a feasible design may break a scaled constraint.")
-
-    def _get_name(self) -> str:
-        return "LayoutDriver"
 
     def run(self) -> bool:
         """Optimize. As OpenMDAO asks, True means failure."""
@@ -91,7 +90,7 @@ class LayoutDriver(VectorDriver):
 
     def _show(self, job: Job, model: UserModel, now: Progress, record: bool = True) -> None:
         best = job.incumbent.best
-        if record and best is not None and best is not self._shown and self._rec_mgr.has_recorders():
+        if record and best is not None and best is not self._shown and self.is_recorded:
             self._shown = best
             model.hold(best.design)
         if self.options["progress"] is not None:
@@ -109,7 +108,7 @@ class LayoutDriver(VectorDriver):
                 "the case's topology chooses the count of turbines, which a model cannot follow; "
                 "give it one count, or use another method"
             )
-        if self._problem().comm.size > 1:
+        if self.problem.comm.size > 1:
             raise InputError("LayoutDriver runs the model in one process; start it without MPI")
         case = case.without_economics()
         return replace(case, optimize=replace(case.optimize, variables=("position",)))

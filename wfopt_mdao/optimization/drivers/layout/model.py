@@ -33,9 +33,9 @@ class UserModel:
     """Responses are the objective and then the constraints, as the driver scales them."""
 
     def __init__(self, driver: VectorDriver, count: int) -> None:
-        self._driver, self._problem, self.count = driver, driver._problem(), count
+        self._driver, self._problem, self.count = driver, driver.problem, count
         self._start = start = driver._begin()
-        self._columns = _spans({name: meta["size"] for name, meta in driver._designvars.items()})
+        self._columns = _spans({name: meta["size"] for name, meta in driver.variables.items()})
         names = [self._position(name) for name in POSITIONS]
         self._xy = np.column_stack([self._columns[name] for name in names])
         self._rest = np.setdiff1d(np.arange(start.size), self._xy)
@@ -48,8 +48,10 @@ class UserModel:
         self._widths[self._widths == 0] = 1.0
         others = (each[self._rest] / self._widths for each in (start.clip(lower, upper), lower, upper))
         self.variables = Variables(*others) if self._rest.size else None
-        responses = [*driver._objs, *driver._nonlinear, *driver._linear]
-        self._rows = _spans({name: (driver._objs | driver._cons)[name]["size"] for name in responses})
+        responses = [*driver.objectives, *driver._nonlinear, *driver._linear]
+        self._rows = _spans(
+            {name: (driver.objectives | driver.constraints)[name]["size"] for name in responses}
+        )
         self.objective, self.constraints = responses[0], self._limited(responses[1:])
         self.differentiated = responses  # those whose slopes are wanted
         self._wec = self._own_wec()
@@ -57,7 +59,7 @@ class UserModel:
         self._slopes = lru_cache(1)(self._differentiate)
 
     def _position(self, name: str) -> str:
-        variables = self._driver._designvars
+        variables = self._driver.variables
         found = [name] if name in variables else [each for each in variables if each.endswith(f".{name}")]
         if len(found) != 1:
             raise InputError(
@@ -78,9 +80,11 @@ class UserModel:
     def _vector_at(self, names: list[str], far: float) -> Array:
         """With every turbine at (`far`, `far`) m, whatever the model's units and scaling."""
         for name in names:
-            source = self._driver._designvars[name]["source"]
-            has_units = self._problem.model._var_allprocs_abs2meta["output"][source]["units"]
-            self._problem.set_val(source, np.full(self.count, far), units="m" if has_units else None)
+            source = self._driver.variables[name]["source"]
+            try:
+                self._problem.set_val(source, np.full(self.count, far), units="m")
+            except TypeError:  # it has no units
+                self._problem.set_val(source, np.full(self.count, far))
         return self._driver._design_vector()
 
     def _metres(self, vector: Array) -> Array:
@@ -106,7 +110,7 @@ class UserModel:
             source = self._problem.model.get_source("wec_factor")
         except (KeyError, RuntimeError):
             return None
-        is_free = source.startswith("_auto_ivc.") and "wec_factor" not in self._driver._designvars
+        is_free = source.startswith("_auto_ivc.") and "wec_factor" not in self._driver.variables
         return self._problem.get_val("wec_factor").copy() if is_free else None
 
     def _key(self, design: Design, wec: float) -> tuple[bytes, float]:
@@ -131,7 +135,7 @@ class UserModel:
         slopes = np.zeros((values.size, self._start.size))
         if np.isfinite(values).all():
             rows = np.concatenate([self._rows[name] for name in self.differentiated])
-            slopes[rows] = self._driver._totals(self.differentiated)
+            slopes[rows] = self._driver.totals(self.differentiated)
         return values, slopes
 
     def keep_slopes_of(self, names: set[str]) -> None:
@@ -152,7 +156,7 @@ class UserModel:
 
     def unscaled(self, value: float) -> float:
         """The objective in the user's terms, from its value in a study."""
-        meta = self._driver._objs[self.objective]
+        meta = self._driver.objectives[self.objective]
         scaler, adder = meta["total_scaler"], meta["total_adder"]
         return np.ravel(
             -value / (1.0 if scaler is None else scaler) - (0.0 if adder is None else adder)

@@ -58,7 +58,7 @@ class YawProblem:
 
     def _given(self, angles: Array) -> dict[str, Array]:
         self.solves += len(angles)
-        return self.design | self.flow.with_fixed({"yaw": angles.T})
+        return self.design | self.flow.slots({"yaw": angles.T})
 
 
 def _limits(bounds: ArrayLike, names: tuple[str, ...]) -> Array:
