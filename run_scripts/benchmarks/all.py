@@ -10,6 +10,7 @@ import harness
 # Each script, and the options that it takes besides --quick.
 BENCHMARKS = {
     "aep_gradient": ("--peer-python",),
+    "presets": ("--peer-python",),
     "kernel": (),
     "growth": ("--peer-python", "--out"),
     "time_to_aep": ("--peer-python",),

@@ -1,6 +1,8 @@
 import pytest
 
 from wfopt_mdao import InputError, load_case
+from wfopt_mdao.io.wake import NO_WAKE
+from wfopt_mdao.plant.validation import assign
 
 FILES = {
     "turbine.csv": "wind_speed,power_kw,ct\n3,0,0\n4,66.6,0.818\n10,1341,0.793\n25,2000,0.053\n",
@@ -22,7 +24,9 @@ def load(tmp_path):
         text = "".join(f"{key}: {value}\n" for key, value in (SECTIONS | sections).items())
         for name, content in (FILES | {"case.yaml": text} | (files or {})).items():
             (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_case(tmp_path / "case.yaml")
+        case = load_case(tmp_path / "case.yaml")
+        assign(case, notes=tuple(note for note in case.notes if note != NO_WAKE))  # it has a test of its own
+        return case
 
     return load
 

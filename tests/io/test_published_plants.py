@@ -108,7 +108,7 @@ def test_a_floris_input_is_a_case(tmp_path):
         1.2,
         [0.5, 0.5],
     )
-    assert "not modelled: enable_secondary_steering" in case.notes
+    assert any(note.startswith("not read: enable_secondary_steering") for note in case.notes)
     path.write_text(FLORIS.replace("velocity_model: gauss", "velocity_model: cc"))
     with pytest.raises(InputError, match="'cc' is not modelled"):
         load_case(path)

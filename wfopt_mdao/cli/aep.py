@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
+from wfopt_mdao.flow.comparison import aep_by_model
 from wfopt_mdao.flow.energy_record import GWH, energy_record
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.io.case_file import load_case
@@ -15,7 +16,7 @@ from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
-from wfopt_mdao.report.energy import installed_power, loss_steps
+from wfopt_mdao.report.energy import installed_power, loss_steps, model_rows
 from wfopt_mdao.report.text import counted, percent
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def run(options: Namespace) -> console.Status:
         from wfopt_mdao.economics.appraisal import appraise
 
         appraisal = appraise(case, energy.net)
-    _print(case, energy, appraisal, options.json)
+    _print(case, energy, appraisal, _compared(options, case, energy, yaw), options.json)
     return console.Status.DONE
 
 
@@ -57,10 +58,12 @@ def _run_to_folder(options: Namespace) -> console.Status:
         console.tell_notes(case.notes)
         console.tell_if_compiling(cables=case.collection is not None)
         result = assess(case, yaw)
+        assert result.breakdown is not None
+        result = replace(result, aep_by_model_gwh=_compared(options, case, result.breakdown, yaw))
         results.write_result(result, folder, case)
         write_views(case, result, folder, provenance)
     assert result.breakdown is not None
-    _print(case, result.breakdown, result.appraisal, options.json)
+    _print(case, result.breakdown, result.appraisal, result.aep_by_model_gwh, options.json)
     if not result.feasible:
         console.tell_notes([f"the layout is not feasible; {results.REPORT} shows where"])
     (console.tell if options.json else print)(written_text(result, folder))
@@ -72,14 +75,29 @@ def _inputs(options: Namespace) -> tuple[Case, Array | None]:
     return case, None if options.yaw is None else read_yaw_table(options.yaw, case)
 
 
-def _print(case: Case, energy: Breakdown, appraisal: "Appraisal | None", as_json: bool) -> None:
+def _compared(options: Namespace, case: Case, energy: Breakdown, yaw: Array | None) -> dict[str, float]:
+    found = aep_by_model(case, energy.net, yaw) if options.compare else {}
+    return {name: aep / GWH for name, aep in found.items()}
+
+
+def print_models(after: dict[str, float], before: dict[str, float], unwaked: float) -> None:
+    if after:
+        print("Under other wake models (the first is the case's):")
+        console.print_figures(model_rows(after, before, unwaked))
+
+
+def _print(
+    case: Case, energy: Breakdown, appraisal: "Appraisal | None", models: dict[str, float], as_json: bool
+) -> None:
     console.tell_notes(appraisal.faults if appraisal else ())
     if as_json:
-        print(json.dumps(_record(energy) | (appraisal.record() if appraisal else {}), allow_nan=False))
+        record = _record(energy) | (appraisal.record() if appraisal else {})
+        print(json.dumps(record | ({"aep_by_model_gwh": models} if models else {}), allow_nan=False))
         return
     _print_summary(case, energy, appraisal)
     _print_chain(energy)
     _print_fixed(energy)
+    print_models(models, {}, energy.no_wake / GWH * case.losses.efficiency)
     print_costs(appraisal)
 
 

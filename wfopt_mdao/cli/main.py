@@ -91,6 +91,7 @@ def _parser() -> ArgumentParser:
     add = command("aep", "compute a layout's annual energy production, and any cost of energy").add_argument
     add("--layout", metavar="FILE", type=Path, help=_LAYOUT_HELP)
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
+    add("--compare", action="store_true", help="also give the AEP under niayifar2016 and nygaard2022")
     add("--json", action="store_true", help="print JSON, with each turbine's energy")
     add("--out", metavar="DIR", type=Path, help="also write report.html and the other files of a result")
     add("--force", action="store_true", help="replace the result in DIR")

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from wfopt_mdao.cli import console
+from wfopt_mdao.cli.aep import print_models
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.io import results
@@ -38,7 +39,14 @@ def print_result(case: Case, result: Result) -> None:
         ("Time", f"{result.seconds:.1f} s"),
     ]
     console.print_columns(rows, indent="  ")
+    print_models(
+        result.aep_by_model_gwh,
+        result.initial_aep_by_model_gwh,
+        result.aep_no_wake_gwh * case.losses.efficiency,
+    )
     print_costs(result.appraisal)
+    for doubt in result.doubts:
+        console.tell(f"wfopt: warning: {doubt}")
 
 
 def tell_violations(result: Result) -> None:

@@ -7,7 +7,7 @@ from wfopt_mdao.components.kept_options import KeptOptions
 from wfopt_mdao.openmdao_private import RunHook
 from wfopt_mdao.plant.validation import InputError
 
-STEP = 2.0**-14  # m, for the positions in a geometric constraint
+STEP = 2.0**-10  # m, for the positions in a geometric constraint
 
 
 def exact_step(step: float) -> float:

@@ -41,7 +41,10 @@ class Breakdown:
 
     @property
     def waked(self) -> float:
-        return self.no_wake - self.losses["own_wakes"] - self.losses["fixed_wakes"]
+        """After the wakes, and after any blockage."""
+        return self.no_wake - sum(
+            self.losses.get(name, 0.0) for name in ("own_wakes", "fixed_wakes", "blockage")
+        )
 
 
 def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:

@@ -22,14 +22,28 @@ _TYPICAL_DEFICIT = 0.1  # by whose cost each speed counts
 
 
 class FrozenThrust:
-    """For a case of one turbine, the one to be placed, and any fixed ones. The ground is taken as flat."""
+    """For a case of one turbine, the one to be placed, and any fixed ones. The ground is taken as flat.
+
+    There is no blockage, and there are no vortices.
+    """
 
     def __init__(self, case: Case) -> None:
-        self.equations = Equations(replace(case, terrain=None, wind=replace(case.wind, grid=None)))
+        wake = replace(case.wake, blockage="none", secondary_steering=False, yaw_added_recovery=False)
+        wake = (
+            replace(wake, rotor_average="disc-4", ambient_average="disc-4")
+            if wake.rotor_average == "grid"
+            else wake
+        )
+        flat = replace(case.wind, grid=None)
+        self.equations = Equations(replace(case, terrain=None, wind=flat, wake=wake))
         self.merging = self.equations.physics.superposition
         self._fleet, wind = case.fleet, case.wind
         blows = wind.probability > 0
-        direction, speed, duration = wind.direction[blows], wind.speed[blows], hours(case)[blows]
+        direction, speed, duration = (
+            wind.direction[blows] + wake.direction_offset,
+            wind.speed[blows],
+            hours(case)[blows],
+        )
         if np.unique(direction).size > 360:
             direction = np.round(direction)
         if np.unique(speed).size > speed.max() / _SPEED_STEP:
@@ -43,21 +57,36 @@ class FrozenThrust:
         at_stake, intensity = duration * (lost + 1e-9), wind.turbulence_intensity[blows]
         self.speed = float(np.average(self._speeds[column], weights=at_stake))  # m/s, at the wind's height
         self.turbulence = np.bincount(row, at_stake * intensity) / np.bincount(row, at_stake)  # by direction
-        self._mean_turbulence = float(np.average(intensity, weights=at_stake))
+        self.mean_turbulence = float(np.average(intensity, weights=at_stake))
 
-    def deficit(self, x: Value, y: Value, condition: Fields, source: int = 0, wec: float = 1.0) -> Value:
-        """At the placed turbine, `x` m east and `y` m north of the fleet's turbine `source`."""
-        target = self._turbine(0, x, y, condition)
-        wake = self.equations.wake(self._turbine(source, 0.0, 0.0, condition, wec), target, condition)
-        return wake["loss"] / target("ambient")
+    def effects(
+        self, x: Value, y: Value, condition: Fields, source: int = 0, wec: float = 1.0, **states: Value
+    ) -> dict[str, Value]:
+        """At the placed turbine, `x` m east and `y` m north of the fleet's turbine `source`.
 
-    def deficit_behind(self, down: Value, across: Value, wec: float = 1.0) -> Value:
-        """At the placed turbine behind another, at `self.speed` and the mean turbulence."""
-        return self.deficit(across, -down, _north_wind(self.speed, self._mean_turbulence), wec=wec)
+        Its `loss` is a deficit. The source's `states` are those of the free wind, unless given.
+        """
+        target, casting = self._turbine(0, x, y, condition), self._turbine(source, 0.0, 0.0, condition, wec)
+        wake = self.equations.wake(self.equations.fields(casting, **states), target, condition)
+        return wake | {"loss": wake["loss"] / target("ambient")}
+
+    def deficit(self, x: Value, y: Value, condition: Fields, source: int = 0) -> Value:
+        return self.effects(x, y, condition, source)["loss"]
+
+    def behind(
+        self, down: Value, across: Value, wec: float = 1.0, left: Value = 1.0, intensity: Value = None
+    ) -> dict[str, Value]:
+        """At `self.speed` and the mean turbulence, behind a rotor that has `left` of its speed, and an
+        `intensity`.
+        """
+        wind = _north_wind(self.speed, self.mean_turbulence)
+        speed = left * self._turbine(0, 0.0, 0.0, wind)("ambient")
+        turbulence = self.mean_turbulence if intensity is None else intensity
+        return self.effects(across, -down, wind, wec=wec, speed=speed, turbulence=turbulence)
 
     def energy(self, depths: Array) -> Array:
         """(directions, depths), in Wh."""
-        winds = _north_wind(np.r_[self.speed, self._speeds], self._mean_turbulence)
+        winds = _north_wind(np.r_[self.speed, self._speeds], self.mean_turbulence)
         deficits = self.deficit(0.0, -_TYPICAL_GAP * self._fleet.diameters[0], winds)
         strengths = deficits[1:, None] / (deficits[0] + 1e-30)
         return self._hours @ self._power(self.merging.left(depths, strengths))

@@ -184,8 +184,8 @@ def inputs_of(case: Case, equations: Equations, free: Sequence[str]) -> dict[str
     x, y = (case.layout.x, case.layout.y) if case.layout else np.zeros((2, n))
     widening = "How many times wider wakes are made; 1 is the model itself"
     found: dict[str, Input] = {
-        "x": Input(("x",), x, "m", "Position of each turbine, east", 1e-2, fleet.x[n:]),
-        "y": Input(("y",), y, "m", "Position of each turbine, north", 1e-2, fleet.y[n:]),
+        "x": Input(("x",), x, "m", "Position of each turbine, east", 4e-3, fleet.x[n:]),
+        "y": Input(("y",), y, "m", "Position of each turbine, north", 4e-3, fleet.y[n:]),
         "height": Input(
             ("height",),
             fleet.hub_heights[:n],

@@ -65,12 +65,13 @@ class Table:
 
     def __init__(self, values: Value) -> None:
         self.values = np.array(values, dtype=float)
+        self._hash = hash(self.values.tobytes())
 
     def __hash__(self) -> int:
-        return hash(self.values.tobytes())
+        return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is Table and np.array_equal(self.values, other.values)
+        return other is self or (type(other) is Table and np.array_equal(self.values, other.values))
 
     def _is_constant(self) -> bool:
         return bool(np.all(self.values == self.values[0]))

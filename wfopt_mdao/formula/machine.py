@@ -6,7 +6,7 @@ to whatever registers the processor has.
 
 import struct
 from collections.abc import Callable, Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -148,7 +148,7 @@ class Function:
 
     def _take(self, first: Table, second: Table, index: str) -> list[str]:
         """Two tables at one index. Each lane is read by itself, so it reads both entries with one load."""
-        rows = first.rows if isinstance(first, LiveTable) else np.column_stack([first.values, second.values])
+        rows = first.rows if isinstance(first, LiveTable) else _side_by_side(first, second)
         self._tables.append(rows)
         for test, limit in (("ogt", 0.0), ("olt", len(rows) - 1.0)):  # NaN fails the first test
             within = self.let(f"fcmp {test} {REAL} {index}, {_name(limit, {})}")
@@ -184,6 +184,11 @@ class Function:
             self.address = self._engine.get_function_address("formula")
         self._lines = []
         return self
+
+
+@lru_cache(maxsize=16)  # a large table is read in many places
+def _side_by_side(first: Table, second: Table) -> Array:
+    return np.column_stack([first.values, second.values])
 
 
 def _read_alike(other: Expression, look_up: Expression) -> bool:

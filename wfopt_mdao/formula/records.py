@@ -31,6 +31,7 @@ class Banks:
     shared: tuple[str, ...] = ()
     pair: tuple[str, ...] = ()
     depth: int = 1  # vectors in a slot
+    uniform: tuple[str, ...] = ()  # slots of a record whose vectors are all equal
 
     def slots(self, bank: str) -> tuple[str, ...]:
         return {"shared": self.shared, "pair": self.pair}.get(bank, self.record)
@@ -81,12 +82,21 @@ def _compile(
         known: list[dict[Expression, str]] = [{} for _ in range(width)]
         guards, short = if_usual(values) if short_way else ([], values)
 
+        def once(roots: list[Value]) -> None:
+            """What is the same in every vector is computed for the first alone."""
+            parts = _uniform_parts(roots, banks) if width > 1 else []
+            names = dict(zip(parts, compute(parts, 0, dict(known[0])), strict=True))
+            for each in known:
+                each |= names
+
         def interleaved() -> None:
+            once(short)
             code.interleave(width, lambda vector: store(short, vector, known[vector]))
 
         if not guards:
             return interleaved()
         masks: list[str] = []
+        once(guards)
         code.interleave(width, lambda vector: masks.extend(compute(guards, vector, known[vector])))
         code.branch(masks, interleaved, lambda: code.loop(str(width), 1, lambda at: store(values, at, {})))
 
@@ -103,6 +113,18 @@ def _compile(
     else:
         assign()
     return code.compile()
+
+
+def _uniform_parts(roots: list[Value], banks: Banks) -> list[Value]:
+    found: dict[Expression, None] = {}
+    for result in walk(roots, slopes=False):
+        if result.operation == "symbol":
+            is_uniform = result.tag[0] in ("own", "target") and result.tag[1] in banks.uniform
+        else:
+            is_uniform = all(each in found for each in result.arguments if isinstance(each, Expression))
+        if is_uniform:
+            found[result] = None
+    return list(found)
 
 
 def if_usual(values: list[Value]) -> tuple[list[Value], list[Value]]:

@@ -69,10 +69,21 @@ def _cos(x: Value) -> Value:
     return sign * _polynomial(x * x, [(-1) ** n / factorial(2 * n) for n in range(11)])
 
 
+_EIGHTH = 2**0.5 - 1  # the tangent of an eighth of a half turn
+_ARCTAN = _economized([(n % 2 == 0) * (-1) ** (n // 2) / (n + 1) for n in range(41)], _EIGHTH, 20)[::2]
+
+
 def _arctan(x: Value) -> Value:
-    for _ in range(3):  # each pass halves the angle
-        x = x / (1 + np.sqrt(1 + x * x))
-    return 8 * x * _polynomial(x * x, [(-1) ** n / (2 * n + 1) for n in range(11)])
+    """From the nearest of 0°, 45° and 90°, which takes one division."""
+    size = np.abs(x)
+    low, high = size < _EIGHTH, size > 1 / _EIGHTH
+
+    def either(*values: Value) -> Value:
+        return np.where(low, values[0], np.where(high, values[2], values[1]))
+
+    rest = either(size, size - 1, -1.0) / either(1.0, size + 1, size)
+    angle = either(0.0, np.pi / 4, np.pi / 2) + rest * _polynomial(rest * rest, _ARCTAN)
+    return np.where(x < 0, -angle, angle)
 
 
 SERIES: dict[str, Callable[[Value], Value]] = {

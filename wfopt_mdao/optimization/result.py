@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfopt_mdao.flow.breakdown import Breakdown
+from wfopt_mdao.flow.comparison import doubts
 from wfopt_mdao.flow.energy_record import GWH as GWH
 from wfopt_mdao.flow.energy_record import energy_record
 from wfopt_mdao.plant.layout import Layout
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
 
 FORMAT_VERSION = 1
+_BY_MODEL = ("aep_by_model_gwh", "initial_aep_by_model_gwh")
 
 # Why a stage ended, where the optimizer did not end it. The first is a normal end.
 NO_GAIN, TIME_LIMIT, ITERATION_LIMIT = "No further gain", "Time limit reached", "Iteration limit reached"
@@ -72,6 +74,8 @@ class Result:
     aep_no_wake_gwh: float
     turbine_aep_gwh: Array
     breakdown: Breakdown | None = None  # from gross to net, and the fixed farms' loss, in Wh
+    aep_by_model_gwh: dict[str, float] = field(default_factory=dict)  # the case's own wake model first
+    initial_aep_by_model_gwh: dict[str, float] = field(default_factory=dict)
     objective: str = "aep"
     appraisal: "Appraisal | None" = None  # where the case has economics, whatever the objective
     initial_lcoe_per_mwh: float | None = None
@@ -106,6 +110,12 @@ class Result:
         return np.full(len(self.layout), np.nan) if heights is None else heights
 
     @property
+    def doubts(self) -> list[str]:
+        """Where another wake model sees less than half of the gain. Another count of turbines is no gain."""
+        is_alike = len(self.layout) == len(self.initial_x)
+        return doubts(self.initial_aep_by_model_gwh, self.aep_by_model_gwh) if is_alike else []
+
+    @property
     def lcoe_per_mwh(self) -> float | None:
         """In EUR, where the case has economics."""
         return None if self.appraisal is None else self.appraisal.lcoe_per_mwh
@@ -130,6 +140,7 @@ class Result:
             "aep_fine_gwh": self.aep_fine_gwh,
             "aep_no_wake_gwh": self.aep_no_wake_gwh,
             **({} if self.breakdown is None else energy_record(self.breakdown)),
+            **{name: found for name in _BY_MODEL if (found := getattr(self, name))},
             "objective": self.objective,
             **({} if self.appraisal is None else self.appraisal.record()),
             **({} if self.appraisal is None else {"initial_lcoe_per_mwh": self.initial_lcoe_per_mwh}),

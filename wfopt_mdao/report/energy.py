@@ -1,9 +1,11 @@
 """Figures on energy that both the report and the command give. Imports no Matplotlib."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from wfopt_mdao.flow.breakdown import Breakdown
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.report.text import percent, percent_change
 
 _LABELS = {"yaw": "Yaw misalignment", "own_wakes": "Own wakes", "fixed_wakes": "Fixed farms' wakes"}
 
@@ -22,6 +24,21 @@ def loss_steps(energy: Breakdown) -> list[LossStep]:
             steps.append(LossStep(_LABELS.get(name, name.capitalize()), loss, remaining))
             remaining -= loss
     return steps
+
+
+def model_rows(
+    after: Mapping[str, float], before: Mapping[str, float], unwaked: float
+) -> list[tuple[str, ...]]:
+    """A table of the wake models, with its header.
+
+    Energies are in GWh, and `unwaked` is net of other losses.
+    """
+    header = ("Wake model", "AEP (GWh)", "Wake loss", *(("At the start (GWh)", "Gain") if before else ()))
+    return [header] + [
+        (name, f"{aep:,.3f}", percent(unwaked - aep, unwaked))
+        + ((f"{before[name]:,.3f}", percent_change(aep, before[name])) if before else ())
+        for name, aep in after.items()
+    ]
 
 
 def installed_power(case: Case) -> float:

@@ -15,7 +15,7 @@ from wfopt_mdao.report.markup import Html, callout, joined, tag
 _Part = Callable[[Subject], Html | None]  # None where the case has nothing of its kind
 _CHAPTERS: dict[str, tuple[_Part, ...]] = {
     "Layout": (maps.final_map, maps.before_and_after),
-    "Energy": (energy.chain, energy.fixed_farms, energy.yield_bars, maps.turbine_maps),
+    "Energy": (energy.chain, energy.wake_models, energy.fixed_farms, energy.yield_bars, maps.turbine_maps),
     "Wind and wakes": (energy.wind_climate, maps.flow_map, energy.yaw_schedule),
     "Costs": (costs.cost_bars, costs.cost_tables, costs.cable_table),
     "Constraints": (run.margin_table, run.margin_plots),

@@ -15,7 +15,7 @@ _SOFT = 1e-3  # a depth; a root has no slope at zero, so for densities it is str
 
 
 class Wakes(NamedTuple):
-    """A rotor's terms join into a total. Its `depth`, the total's `power`-th root, gives the energy."""
+    """A rotor's terms join into a total. Its `depth`, the total's root by its power, gives the energy."""
 
     points: Array  # (M, 2), in units of the innermost ring's radius
     kinds: NDArray[np.int32]  # (source, target); empty where there are too many pairs to keep
@@ -25,8 +25,9 @@ class Wakes(NamedTuple):
     base: NDArray[np.float32]  # (M, directions), the totals of the fixed turbines' wakes
     table: Array  # (directions, CELLS, 4), cubics of the share of the unwaked energy
     free: Array  # (M), the unwaked energy
-    power: int  # 1 or 2
-    takes_greatest: bool
+    powers: NDArray[np.uint8]  # (directions), 1 or 2
+    takes_greatest: NDArray[np.bool_]  # (directions)
+    any_greatest: bool
     strength: float  # multiplies every depth
 
 
@@ -61,14 +62,14 @@ def pair_kind(wakes: Wakes, source: int, target: int) -> Any:
 
 
 @inner(inline="always")
-def root(wakes: Wakes, total: float) -> float:
+def root(wakes: Wakes, direction: Any, total: float) -> float:
     total = max(total, 0.0)  # rounding may leave less where wakes were added and taken away
-    return total if wakes.power == 1 else math.sqrt(total)
+    return total if wakes.powers[direction] == 1 else math.sqrt(total)
 
 
 @inner(inline="always")
-def joined(wakes: Wakes, total: float, term: float) -> float:
-    return max(total, term) if wakes.takes_greatest else total + term
+def joined(wakes: Wakes, direction: Any, total: float, term: float) -> float:
+    return max(total, term) if wakes.any_greatest and wakes.takes_greatest[direction] else total + term
 
 
 @inner(inline="always")
@@ -88,7 +89,7 @@ def weighted_energy(wakes: Wakes, weights: Array, room: Array, gradient: Array) 
 
     `room` has two rows of directions.
     """
-    energy, bend, totals, slopes = 0.0, 1 - 1 / wakes.power, room[0], room[1]
+    energy, totals, slopes = 0.0, room[0], room[1]
     for j in range(len(weights)):
         gradient[j] = 0.0
     for j in range(len(weights)):
@@ -99,11 +100,11 @@ def weighted_energy(wakes: Wakes, weights: Array, room: Array, gradient: Array) 
                 kind = pair_kind(wakes, j, i) ^ 1  # along a row of `kinds`, which is in the cache
                 for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
                     way = wakes.directions[at]
-                    totals[way] = joined(wakes, totals[way], weights[i] * wakes.terms[at])
+                    totals[way] = joined(wakes, way, totals[way], weights[i] * wakes.terms[at])
         for k in range(len(totals)):
             total = max(totals[k], 0.0)
-            padded = total + _SOFT**wakes.power
-            ratio = root(wakes, padded) / padded
+            padded = total + _SOFT ** wakes.powers[k]
+            ratio, bend = root(wakes, k, padded) / padded, 1 - 1 / wakes.powers[k]
             share, slope = share_at(wakes, k, total * ratio)
             energy += weights[j] * wakes.free[j] * share
             gradient[j] += wakes.free[j] * share
@@ -113,6 +114,6 @@ def weighted_energy(wakes: Wakes, weights: Array, room: Array, gradient: Array) 
                 kind = pair_kind(wakes, j, i) ^ 1
                 for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
                     way = wakes.directions[at]
-                    if not wakes.takes_greatest or weights[i] * wakes.terms[at] >= totals[way]:
+                    if not wakes.takes_greatest[way] or weights[i] * wakes.terms[at] >= totals[way]:
                         gradient[i] += slopes[way] * wakes.terms[at]
     return energy

@@ -17,6 +17,7 @@ from wfopt_mdao.flow.candidates.kernel import (
 )
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.frozen_thrust import FrozenThrust
+from wfopt_mdao.flow.mixture import blurred, members
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.case import Case
@@ -55,29 +56,26 @@ class CandidateFlow:
         self.free_aep = _unwaked(case, points)  # Wh, after losses other than to wakes
         self.unit = float(self.free_aep.mean()) or 1.0
         lone = case_with(case.without_economics(), points[:1])
-        self._fleet, self._frozen = lone.fleet, FrozenThrust(lone)
-        self._merging = self._frozen.merging
-        angles = np.radians(self._frozen.directions)
-        self._winds = {
-            "sine": np.sin(angles),
-            "cosine": np.cos(angles),
-            "wind_turbulence": self._frozen.turbulence,
-        }
-        radius = self._fleet.diameters[0] / 2
+        radius = lone.fleet.diameters[0] / 2
         near = (points - points[0]) / radius
         kinds, offsets = _kinds(near)
-        starts, directions, terms = self._pair_terms(radius * offsets)
+        # The models of an ensemble stand side by side, as further directions.
+        weights, cases = zip(*members(blurred(lone)), strict=True)
+        models = [_Model(each, points) for each in cases]
+        starts, directions, terms = _pair_terms(models, radius * offsets)
+        merges = [model.merging for model in models for _ in range(model.size)]
         self.wakes = Wakes(
             points=near,
             kinds=kinds,
             starts=starts,
             directions=directions,
             terms=terms,
-            base=self._fixed_totals(),
-            table=self._table(),
+            base=np.hstack([model.fixed_totals() for model in models]),
+            table=np.vstack([weight * model.table() for weight, model in zip(weights, models, strict=True)]),
             free=self.free_aep / self.unit,
-            power=self._merging.power,
-            takes_greatest=self._merging.takes_greatest,
+            powers=np.array([by.power for by in merges], np.uint8),
+            takes_greatest=np.array([by.takes_greatest for by in merges]),
+            any_greatest=any(by.takes_greatest for by in merges),
             strength=1.0,
         )
 
@@ -88,50 +86,70 @@ class CandidateFlow:
         energy = weighted_energy(self.wakes, weights, np.empty((2, len(self.wakes.table))), gradient)
         return self.unit * energy, self.unit * gradient
 
-    def _table(self) -> Array:
+
+class _Model:
+    """One wake model's terms and table."""
+
+    def __init__(self, lone: Case, points: Array) -> None:
+        self._fleet, self._frozen, self._points = lone.fleet, FrozenThrust(lone), points
+        self.merging, angles = self._frozen.merging, np.radians(self._frozen.directions)
+        self._winds = {
+            "sine": np.sin(angles),
+            "cosine": np.cos(angles),
+            "wind_turbulence": self._frozen.turbulence,
+        }
+        self.size = angles.size
+
+    def table(self) -> Array:
         """For each direction, cubics of its share of the unwaked energy against the depth."""
-        totals = self._merging.deepest * np.linspace(0, 1, CELLS + 1) ** self._merging.power
-        energy = self._frozen.energy(self._merging.depth(totals))
+        totals = self.merging.deepest * np.linspace(0, 1, CELLS + 1) ** self.merging.power
+        energy = self._frozen.energy(self.merging.depth(totals))
         cubics = PchipInterpolator(np.arange(CELLS + 1), energy / (energy[:, 0].sum() or 1.0), axis=1).c
         return np.ascontiguousarray(cubics.T)
 
-    def _terms(self, source: int) -> Elementwise:
+    def terms(self, source: int) -> Elementwise:
         """The `term` of a turbine of the fleet at offsets `x` and `y`, given the arrays of `_winds`."""
         condition = {**{name: symbol(name) for name in self._winds}, "wind_speed": self._frozen.speed}
         deficit = self._frozen.deficit(symbol("x"), symbol("y"), condition.__getitem__, source)
-        term = self._merging.term(deficit, 1.0) / self._merging.deepest
+        term = self.merging.term(deficit, 1.0) / self.merging.deepest
         return Elementwise({"term": np.where(deficit > _NEGLIGIBLE, term, 0.0)})
 
-    def _evaluate(self, formula: Elementwise, offsets: Array) -> Array:
+    def evaluate(self, formula: Elementwise, offsets: Array) -> Array:
         return formula(self._winds | {"x": offsets[:, :1], "y": offsets[:, 1:]})["term"]
 
-    def _chunks(self, indices: np.ndarray) -> list[np.ndarray]:
-        return np.array_split(indices, 1 + indices.size * self._winds["sine"].size // _CHUNK)
-
-    def _pair_terms(self, offsets: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The starts, directions and terms of `Wakes`. A kind that does not occur has no offset."""
-        formula, sizes = self._terms(0), np.zeros(len(offsets) + 1, np.uint32)
-        directions, terms = [np.empty(0, np.uint16)], [np.empty(0, np.float32)]
-        for kinds in filter(len, self._chunks(np.flatnonzero(offsets.any(axis=1)))):
-            found = self._evaluate(formula, offsets[kinds])
-            rows, columns = np.divmod(np.flatnonzero(found > 0), found.shape[1])
-            sizes[kinds + 1] = np.bincount(rows, minlength=kinds.size)
-            directions.append(columns.astype(np.uint16))
-            terms.append(found[rows, columns].astype(np.float32))
-        return np.cumsum(sizes, dtype=np.uint32), np.concatenate(directions), np.concatenate(terms)
-
-    def _fixed_totals(self) -> np.ndarray:
+    def fixed_totals(self) -> np.ndarray:
         fleet = self._fleet
-        totals = np.zeros((len(self.points), self._winds["sine"].size), np.float32)
+        totals = np.zeros((len(self._points), self.size), np.float32)
         formulas: dict[tuple, Elementwise] = {}  # one for all that are alike
         for index in (1 + np.flatnonzero(fleet.running[1:])).tolist():
             build = fleet.turbines[index], fleet.hub_heights[index], fleet.yaw[index]
             if build not in formulas:
-                formulas[build] = self._terms(index)
-            for rows in self._chunks(np.arange(len(totals))):
-                offsets = self.points[rows] - (fleet.x[index], fleet.y[index])
-                totals[rows] = self._merging.join(totals[rows], self._evaluate(formulas[build], offsets))
+                formulas[build] = self.terms(index)
+            for rows in _chunks(np.arange(len(totals)), self.size):
+                offsets = self._points[rows] - (fleet.x[index], fleet.y[index])
+                totals[rows] = self.merging.join(totals[rows], self.evaluate(formulas[build], offsets))
         return totals
+
+
+def _chunks(indices: np.ndarray, directions: int) -> list[np.ndarray]:
+    return np.array_split(indices, 1 + indices.size * directions // _CHUNK)
+
+
+def _pair_terms(models: list[_Model], offsets: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The starts, directions and terms of `Wakes`. A kind that does not occur has no offset."""
+    formulas, sizes = [model.terms(0) for model in models], np.zeros(len(offsets) + 1, np.uint32)
+    directions, terms = [np.empty(0, np.uint16)], [np.empty(0, np.float32)]
+    for kinds in filter(
+        len, _chunks(np.flatnonzero(offsets.any(axis=1)), sum(model.size for model in models))
+    ):
+        found = np.hstack(
+            [model.evaluate(each, offsets[kinds]) for model, each in zip(models, formulas, strict=True)]
+        )
+        rows, columns = np.divmod(np.flatnonzero(found > 0), found.shape[1])
+        sizes[kinds + 1] = np.bincount(rows, minlength=kinds.size)
+        directions.append(columns.astype(np.uint16))
+        terms.append(found[rows, columns].astype(np.float32))
+    return np.cumsum(sizes, dtype=np.uint32), np.concatenate(directions), np.concatenate(terms)
 
 
 def _unwaked(case: Case, points: Array) -> Array:

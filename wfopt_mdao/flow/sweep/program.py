@@ -8,7 +8,7 @@ import numpy as np
 from wfopt_mdao.flow.sweep.steps import Step, Steps
 from wfopt_mdao.flow.sweep.tape import tape
 from wfopt_mdao.formula.derivative import adjoint, tangent, varying
-from wfopt_mdao.formula.expression import Expression, substitute, symbols
+from wfopt_mdao.formula.expression import Expression, substitute, symbols, walk
 from wfopt_mdao.formula.machine import Function
 from wfopt_mdao.formula.records import Assignments, Banks, compile_assignments, slot
 
@@ -16,6 +16,7 @@ VALUE, TANGENT, ADJOINT = 0, 1, 2
 DEPTH = 3  # vectors in a slot
 KERNEL_SLOTS = ("reach", "reach growth")  # the first of every record
 START, TURN, CAST = 0, 1, 2  # a program's functions
+_MOST_TUNED = 700  # operations of a cast; a longer one keeps the processor busy by itself
 DERIVATIVE = 3  # how much further on each one's derivative is
 
 
@@ -35,10 +36,17 @@ class Program:
     `addresses[f, w - 1]` is function f for w vectors at once. A `tuned` program has each for up to `DEPTH`
     vectors, and short ways through the casts (see `compile_assignments`). It runs about a fifth faster, and
     compiles three times slower. The cast writes a tape if that needs at most `tape_room` slots for each pair.
+    The `uniform` slots are the same in all lanes.
     """
 
     def __init__(
-        self, steps: Steps, request: Request, shared: tuple[str, ...], tuned: bool, tape_room: int
+        self,
+        steps: Steps,
+        request: Request,
+        shared: tuple[str, ...],
+        tuned: bool,
+        tape_room: int,
+        uniform: tuple[str, ...] = (),
     ) -> None:
         code, names = _assignments(steps, request, shared)
         # An odd length keeps the records' equal slots out of each other's places in the cache.
@@ -47,7 +55,8 @@ class Program:
         *casts, kept = tape(code[CAST], code[DERIVATIVE + CAST])
         if taped := len(kept) <= tape_room:
             code[CAST], code[DERIVATIVE + CAST] = casts
-        self.banks = Banks(order, shared, kept if taped else (), DEPTH)
+        self.banks = Banks(order, shared, kept if taped else (), DEPTH, uniform)
+        tuned = tuned and len(walk(code[CAST].values(), slopes=False)) <= _MOST_TUNED
 
         def compiled(function: int, width: int) -> Function:
             phase = function % DERIVATIVE

@@ -23,6 +23,7 @@ from wfopt_mdao.plant.validation import Array
 _CHUNK_WORK = 125_000
 _TUNED_WORK = 2_000_000  # from which a faster program soon repays its compiling
 _CALL_WORK = 20_000_000  # after which the kernel returns, so that Python can notice an interrupt
+_GEOMETRY = ("down", "across", "height", "foot", "diameter", "number")  # these do not change with the speed
 _MOST_CHUNKS = 128  # each has totals of its own to store and sum
 _CHUNKS_FOR_RANKS = 64  # fewer are done before another MPI rank has heard of them
 # Of a tape with room for every pair. A fifth or so is used, and beyond the cache it costs more than it saves.
@@ -49,7 +50,7 @@ class Sweep:
         self._equations, self._blockage, self._chosen = equations, blockage, chosen
         self._turbines = equations.turbines["kind"].size
         self._conditions = np.array(list(equations.conditions.values()))
-        self._order, self._groups = group_conditions(equations.conditions, chosen)
+        self._group(equations.conditions, chosen)
         # Compiled in while all turbines have them, which spares the terms that they cancel.
         self._plain = {"yaw": 0.0, "wec": 1.0, "height": equations.hub_height}
         self._tuned = self._work(wakes=True) >= _TUNED_WORK
@@ -59,12 +60,19 @@ class Sweep:
         if not equations.free:
             self._recipe = partial(type(self), equations, chosen, blockage)
 
+    def _group(self, conditions: Mapping[str, Array], chosen: Indices | None) -> None:
+        self._order, self._groups = group_conditions(conditions, chosen)
+        turns = np.flatnonzero(
+            np.diff(conditions["sine"][self._order] + 1j * conditions["cosine"][self._order])
+        )
+        self._is_aligned = bool(np.isin(turns + 1, self._groups).all())  # each group has one direction
+
     def select(self, columns: Indices) -> "Sweep":
         """A sweep whose C conditions are these, in this order and with any repeats. Programs are shared."""
         other = copy(self)
         other._conditions = np.ascontiguousarray(self._conditions[:, columns])
         named = dict(zip(self._equations.conditions, other._conditions, strict=True))
-        other._order, other._groups = group_conditions(named)
+        other._group(named, None)
         other._recipe = other._chosen = None
         return other
 
@@ -162,7 +170,8 @@ class Sweep:
         # A schedule that is all zeros is about to change, and not worth a program of its own.
         steady = [k for k in self._plain if f"d {k}" not in named and np.ndim(given[k]) < 2]
         neutral = {k: self._plain[k] for k in steady if np.all(given[k] == self._plain[k])}
-        key = (request, chain, *neutral)
+        uniform = _GEOMETRY if self._tuned and self._is_aligned and "sine" not in given else ()
+        key = (request, chain, uniform, *neutral)
         if key not in self._programs:
             slot_bytes = 8 * DEPTH * LANES
             tape_room = _TAPE_BYTES // (self._turbines**2 * slot_bytes // 2)
@@ -172,7 +181,7 @@ class Sweep:
                 steps = sweep_steps(self._equations, neutral, solve="speed" not in given, chain=chain)
             changes = sorted(name for name in named if name.startswith("d ") and self.is_by_condition(name))
             shared = (*self._equations.conditions, *changes)
-            self._programs[key] = Program(steps, request, shared, self._tuned, tape_room)
+            self._programs[key] = Program(steps, request, shared, self._tuned, tape_room, uniform)
         return self._programs[key]
 
     def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> Job:

@@ -28,6 +28,8 @@ FORM_OF_AGGREGATE = {"none": "near", "spacing": "ks-spacing", "all": "ks"}
 # In ranking iterates: scaled energy for each diameter of a violation, and for its square. The first lets
 # a slight violation count as progress. The second outweighs whatever a large one gains.
 _PENALTY, _STEEPER = 10.0, 1000.0
+# 1/m. An aggregate holds n turbines on the border ln(n) / rho inside it, so the exact stage sharpens it.
+_SOFT_RHO, _SHARP_RHO = 0.1, 0.5
 _PATIENCE = 20  # iterates
 _MOST_ITERATES = 300
 _SPARE_ROWS = 20  # of a constraint, beyond two for each turbine; those nearest to their limits are kept
@@ -38,6 +40,7 @@ _IPOPT = {
     "mu_init": 1e-2,
     "limited_memory_max_history": 10,
 }
+_IPOPT_KS = {"limited_memory_max_history": 40}  # all the border's curvature is then in one row
 
 
 @dataclass
@@ -103,7 +106,7 @@ class Solver:
         self._declare_others(design)
         problem.driver = make_driver(optimizer, maxiter=_MOST_ITERATES)
         if optimizer == "ipopt" and placement.mode == "rev":
-            problem.driver.opt_settings.update(_IPOPT)
+            problem.driver.opt_settings.update(_IPOPT | (_IPOPT_KS if self._form == "ks" else {}))
         inspection.set_up(problem, placement.mode)
 
     def _declare_objective(self, design: Design) -> None:
@@ -173,6 +176,8 @@ class Solver:
         if self._site:
             problem.model.boundary.options["boundary"] = boundary or self._site.boundary
             problem.set_val("boundary_relaxation", stage.relax)
+        if self._form == "ks" and self._site:
+            problem.model.boundary.options["rho"] = _SOFT_RHO if stage != Stage() else _SHARP_RHO
         if design.schedule is not None:
             problem.set_val("yaw_schedule", design.schedule)
         problem.set_val("wec_factor", stage.wec)

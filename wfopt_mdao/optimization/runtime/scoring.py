@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfopt_mdao.flow.breakdown import energy_breakdown
+from wfopt_mdao.flow.comparison import other_models
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
 from wfopt_mdao.optimization.study import Design, Study
@@ -56,6 +57,8 @@ class Scorer:
             self._appraised(design, net, fields["finished"]) if case.economics else (None, None)
         )
         fine = net if self._fine is case.wind else fine_aep(case.wind, self._on_fine(case), layout, schedule)
+        if self._start and fields["finished"]:
+            fields |= self._compared(design, net, *self._start)
         return Result(
             layout=layout,
             yaw=schedule,
@@ -74,6 +77,24 @@ class Scorer:
             **fields,
             seconds=perf_counter() - began,
         )
+
+    def _compared(self, design: Design, aep: float, start: Design, start_aep: float) -> dict[str, Any]:
+        """The fields of a `Result` that hold its energy under other wake models."""
+        study, is_yawed = self._study, bool(np.any(design.schedule))
+        flows = lru_cache(2)(
+            lambda case: {name: FarmFlow(each) for name, each in other_models(case, is_yawed).items()}
+        )
+
+        def by_model(each: Design, own: float) -> dict[str, float]:
+            return {study.case.wake.name: own / GWH} | {
+                name: flow.energy(*each.xy, each.heights, each.schedule).aep / GWH
+                for name, flow in flows(study.farm(each).case).items()
+            }
+
+        return {
+            "aep_by_model_gwh": by_model(design, aep),
+            "initial_aep_by_model_gwh": by_model(start, start_aep),
+        }
 
     def _appraised(self, design: Design, aep: float, final: bool) -> "tuple[Appraisal, float]":
         """The design's appraisal, and the LCOE at the start, with the substations that the case gave."""

@@ -5,7 +5,7 @@ import numpy as np
 from wfopt_mdao.flow.energy_record import GWH
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
-from wfopt_mdao.report.energy import loss_steps
+from wfopt_mdao.report.energy import loss_steps, model_rows
 from wfopt_mdao.report.markup import Html, table, tag
 from wfopt_mdao.report.text import percent, shortened
 from wfopt_mdao.report.turbines import plot_yaw, plot_yields
@@ -30,6 +30,21 @@ def chain(subject: Subject) -> Html | None:
     headers = ("From gross to net", "Loss (GWh)", "Share", "Remaining (GWh)")
     return tag(
         "div", table(headers, rows, "lrrr", total=True), tag("p", remark, class_="small"), class_="together"
+    )
+
+
+def wake_models(subject: Subject) -> Html | None:
+    result = subject.result
+    if not result.aep_by_model_gwh:
+        return None
+    unwaked = result.aep_no_wake_gwh * subject.case.losses.efficiency
+    header, *rows = model_rows(result.aep_by_model_gwh, result.initial_aep_by_model_gwh, unwaked)
+    remark = "The first model is the case's own. The spread shows how far the wake loss can be trusted."
+    return tag(
+        "div",
+        table(header, rows, "l".ljust(len(header), "r")),
+        tag("p", remark, class_="small"),
+        class_="together",
     )
 
 

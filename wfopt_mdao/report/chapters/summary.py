@@ -52,6 +52,7 @@ def warnings(subject: Subject) -> Html:
         doubts.append("The run was stopped before its end. This is the best design that it had found.")
     elif _gained_nothing(result):
         doubts.append("The run found no better design than its start. The notes under Inputs may say why.")
+    doubts += [f"{line[0].upper()}{line[1:]}." for line in result.doubts]
     if (excess := result.aep_gwh - result.aep_fine_gwh) > _COARSE_ROSE_EXCESS * result.aep_gwh:
         doubts.append(
             f"On a 1° rose the AEP is {percent(excess, result.aep_gwh)} lower: the design suits the few "

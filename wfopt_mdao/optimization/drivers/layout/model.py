@@ -81,10 +81,10 @@ class UserModel:
         """With every turbine at (`far`, `far`) m, whatever the model's units and scaling."""
         for name in names:
             source = self._driver.variables[name]["source"]
-            try:
-                self._problem.set_val(source, np.full(self.count, far), units="m")
-            except TypeError:  # it has no units
-                self._problem.set_val(source, np.full(self.count, far))
+            has_units = self._problem.model.get_io_metadata("output", ["units"], return_rel_names=False)[
+                source
+            ]["units"]
+            self._problem.set_val(source, np.full(self.count, far), units="m" if has_units else None)
         return self._driver._design_vector()
 
     def _metres(self, vector: Array) -> Array:

@@ -43,7 +43,7 @@ class Screen:
     def __init__(self, case: Case, space: GridSpace, spare_nodes: float, steering: Steering) -> None:
         self._space, self._count = space, case.count
         self._most = int(case.count * (1 + spare_nodes) + 1e-9)  # legal nodes
-        self._flow = FrozenFlow(case)  # owns the code that the kernels address
+        self._flow = FrozenFlow(case, space.centre)  # owns the code that the kernels address
         self._kernels = self._flow.kernels()
         self._memory = scratch(case.count + len(space.rules.fixed))
         bounds = np.reshape(self._space.rules.site.bounds, (2, 2))
@@ -121,7 +121,7 @@ class Screen:
         return OccupiedGrid(self._energy(grid, cells), grid, cells)
 
     def _points(self, grid: Grid, cells: Array) -> Array:
-        return self._space.rules.with_fixed(grid.nodes(cells)) - self._space.centre
+        return np.vstack([grid.nodes(cells), self._space.rules.fixed[self._flow.near]]) - self._space.centre
 
     def _energy(self, grid: Grid, cells: Array) -> float:
         """With what the local wind adds, and less any costs that the layout changes."""

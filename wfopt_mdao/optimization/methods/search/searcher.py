@@ -68,11 +68,12 @@ class Searcher:
     def __init__(self, case: Case, seed: int) -> None:
         self._rules = rules = Rules(case)
         self._count, self.origin = case.count, rules.boundary.border.origin
-        self.frozen = FrozenFlow(case)
+        self.frozen = FrozenFlow(case, self.origin)
         stages = case.optimize.stages
         self._wec = _WEC if stages is None else tuple(stage.wec for stage in stages if stage.wec > 1)
         self._flows = {wec: self.frozen.kernels(wec) for wec in (*self._wec, 1.0)}
         self._limits = limits_of(rules, case.turbine.diameter)
+        self._limits = self._limits._replace(fixed=self._limits.fixed[self.frozen.near])
         rng = np.random.default_rng(seed)
         self._spots = rng.permutation(spots_for(rules, case.count, rng)) - self.origin
         site = rules.site

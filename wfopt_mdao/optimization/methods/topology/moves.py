@@ -103,7 +103,8 @@ def _gather_greatest(wakes: Wakes, choice: Choice, row: int, old: Any, new: int)
         if source not in (NONE, old, target):
             kind = pair_kind(wakes, source, target)
             for at in range(wakes.starts[kind], wakes.starts[kind + 1]):
-                change[wakes.directions[at]] = max(change[wakes.directions[at]], wakes.terms[at])
+                to = wakes.directions[at]
+                change[to] = joined(wakes, to, change[to], wakes.terms[at])
     for way in range(len(change)):
         change[way] -= choice.totals[row, way]
     return len(change)
@@ -140,20 +141,20 @@ def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: An
                 touched = _gather(wakes, choice, kind, 1.0, touched)
                 for at in range(wakes.starts[kind ^ 1], wakes.starts[(kind ^ 1) + 1]):
                     to = wakes.directions[at]
-                    arriving[to] = joined(wakes, arriving[to], wakes.terms[at])
-            if touched and wakes.takes_greatest:
+                    arriving[to] = joined(wakes, to, arriving[to], wakes.terms[at])
+            if touched and wakes.any_greatest:
                 touched = _gather_greatest(wakes, choice, row, old, new)
         for touch in range(touched):
             way = np.uint64(choice.touched[touch])
             if choice.change[way] != 0:  # both wakes may have listed it
                 total, choice.change[way] = totals[row, way] + choice.change[way], 0.0
-                share = share_at(wakes, way, root(wakes, total))[0]
+                share = share_at(wakes, way, root(wakes, way, total))[0]
                 part += share - shares[row, way]
                 if make:
                     totals[row, way], shares[row, way] = total, share
         gain += wakes.free[member] * part
     for k in range(len(arriving) if new != NONE else 0):
-        share = share_at(wakes, k, root(wakes, arriving[k]))[0]
+        share = share_at(wakes, k, root(wakes, k, arriving[k]))[0]
         gain += wakes.free[new] * share
         if make:
             totals[vacant, k], shares[vacant, k] = arriving[k], share
