@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from wfopt_mdao.cli.main import main
+from wfopt_mdao.io.wake import NO_WAKE
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def refused(wfopt):
 
     def run(line):
         answer = wfopt(line)
-        (error,) = answer.err.splitlines()
+        (error,) = [each for each in answer.err.splitlines() if NO_WAKE not in each]
         assert (answer.status, answer.out) == (2, "")
         assert error.startswith("wfopt: error: ")
         return error

@@ -5,6 +5,8 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
@@ -17,7 +19,9 @@ from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 from wfopt_mdao.report.energy import installed_power, loss_steps, model_rows
+from wfopt_mdao.report.rules import siting_rows
 from wfopt_mdao.report.text import counted, percent
+from wfopt_mdao.siting.figures import layout_figures, spacing_notes
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
@@ -38,7 +42,11 @@ def run(options: Namespace) -> console.Status:
         from wfopt_mdao.economics.appraisal import appraise
 
         appraisal = appraise(case, energy.net)
-    _print(case, energy, appraisal, _compared(options, case, energy, yaw), options.json)
+    figures = _of_layout(case, appraisal)
+    console.tell_notes(
+        [*spacing_notes(case, figures), *figures.get("violations", appraisal.faults if appraisal else ())]
+    )
+    _print(case, energy, appraisal, figures | _compared(options, case, energy, yaw), options.json)
     return console.Status.DONE
 
 
@@ -59,11 +67,17 @@ def _run_to_folder(options: Namespace) -> console.Status:
         console.tell_if_compiling(cables=case.collection is not None)
         result = assess(case, yaw)
         assert result.breakdown is not None
-        result = replace(result, aep_by_model_gwh=_compared(options, case, result.breakdown, yaw))
+        compared = _compared(options, case, result.breakdown, yaw)
+        result = replace(result, **compared)
         results.write_result(result, folder, case)
         write_views(case, result, folder, provenance)
     assert result.breakdown is not None
-    _print(case, result.breakdown, result.appraisal, result.aep_by_model_gwh, options.json)
+    faults = result.appraisal.faults if result.appraisal else ()
+    console.tell_notes(
+        [*spacing_notes(case, result.figures), *(result.violations if case.has_siting_rules else faults)]
+    )
+    verdict = {"feasible": result.feasible, "violations": result.violations} if case.has_siting_rules else {}
+    _print(case, result.breakdown, result.appraisal, result.figures | verdict | compared, options.json)
     if not result.feasible:
         console.tell_notes([f"the layout is not feasible; {results.REPORT} shows where"])
     (console.tell if options.json else print)(written_text(result, folder))
@@ -75,9 +89,25 @@ def _inputs(options: Namespace) -> tuple[Case, Array | None]:
     return case, None if options.yaw is None else read_yaw_table(options.yaw, case)
 
 
-def _compared(options: Namespace, case: Case, energy: Breakdown, yaw: Array | None) -> dict[str, float]:
-    found = aep_by_model(case, energy.net, yaw) if options.compare else {}
-    return {name: aep / GWH for name, aep in found.items()}
+def _of_layout(case: Case, appraisal: "Appraisal | None") -> dict[str, Any]:
+    """Under a summary's keys. A case with rules of siting is also judged."""
+    assert case.layout
+    points, heights = np.column_stack([case.layout.x, case.layout.y]), case.fleet.hub_heights[: case.count]
+    if not case.has_siting_rules:
+        return layout_figures(case, points, heights)
+    from wfopt_mdao.optimization.study import Study
+
+    study = Study(case)
+    found = study.findings(replace(study.design(points), heights=heights), case.layout.names, appraisal)
+    return found["figures"] | {key: found[key] for key in ("feasible", "violations")}
+
+
+def _compared(options: Namespace, case: Case, energy: Breakdown, yaw: Array | None) -> dict[str, Any]:
+    if not options.compare:
+        return {}
+    return {
+        "aep_by_model_gwh": {name: aep / GWH for name, aep in aep_by_model(case, energy.net, yaw).items()}
+    }
 
 
 def print_models(after: dict[str, float], before: dict[str, float], unwaked: float) -> None:
@@ -87,17 +117,16 @@ def print_models(after: dict[str, float], before: dict[str, float], unwaked: flo
 
 
 def _print(
-    case: Case, energy: Breakdown, appraisal: "Appraisal | None", models: dict[str, float], as_json: bool
+    case: Case, energy: Breakdown, appraisal: "Appraisal | None", figures: dict[str, Any], as_json: bool
 ) -> None:
-    console.tell_notes(appraisal.faults if appraisal else ())
     if as_json:
         record = _record(energy) | (appraisal.record() if appraisal else {})
-        print(json.dumps(record | ({"aep_by_model_gwh": models} if models else {}), allow_nan=False))
+        print(json.dumps(record | figures, allow_nan=False))
         return
-    _print_summary(case, energy, appraisal)
+    _print_summary(case, energy, appraisal, figures)
     _print_chain(energy)
     _print_fixed(energy)
-    print_models(models, {}, energy.no_wake / GWH * case.losses.efficiency)
+    print_models(figures.get("aep_by_model_gwh", {}), {}, energy.no_wake / GWH * case.losses.efficiency)
     print_costs(appraisal)
 
 
@@ -125,7 +154,9 @@ def _record(energy: Breakdown) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, **energy_record(energy), "turbine_aep_gwh": each}
 
 
-def _print_summary(case: Case, energy: Breakdown, appraisal: "Appraisal | None") -> None:
+def _print_summary(
+    case: Case, energy: Breakdown, appraisal: "Appraisal | None", figures: dict[str, Any]
+) -> None:
     capacity = installed_power(case)
     off = case.count - case.fleet.running[: case.count].sum()
     print(
@@ -139,6 +170,8 @@ def _print_summary(case: Case, energy: Breakdown, appraisal: "Appraisal | None")
         ("Capacity factor", percent(energy.net, capacity * HOURS_PER_YEAR)),
         *([("LCOE", lcoe_text(appraisal.lcoe_per_mwh))] if appraisal else []),
         *cable_rows(appraisal),
+        *siting_rows(case, figures),
+        *([("Feasible", "yes" if figures["feasible"] else "no")] if "feasible" in figures else []),
     ]
     console.print_columns(rows, indent="  ")
 

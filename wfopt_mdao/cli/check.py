@@ -15,6 +15,7 @@ from wfopt_mdao.groups.problem import SUBSTATIONS, build_problem
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
+from wfopt_mdao.plant.operation import STOP
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
@@ -56,10 +57,15 @@ def _sample(case: Case) -> Case:
     """The turbines nearest the middle in some likely winds, moved off symmetries and the tables' knots."""
     random = np.random.default_rng(0)
     layout, wind = _sample_layout(case, random), _sample_wind(case.wind, random)
+    rules = tuple(
+        replace(rule, turbines=layout.names[: len(rule.turbines)])
+        for rule in case.operation
+        if rule.mode in (STOP, *case.turbine.modes)
+    )
     if economics := case.economics:  # the sample's turbines are all of the case's own type
         own = {name: figures for name, figures in economics.turbines.items() if name == case.turbine.name}
         economics = replace(economics, turbines=own)
-    return replace(case, layout=layout, wind=wind, economics=economics)
+    return replace(case, layout=layout, wind=wind, economics=economics, operation=rules)
 
 
 def _sample_layout(case: Case, random: np.random.Generator) -> Layout:

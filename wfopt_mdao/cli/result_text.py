@@ -1,6 +1,7 @@
 """The result of an optimization as text."""
 
 from collections import Counter
+from dataclasses import replace
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.aep import print_models
@@ -9,6 +10,7 @@ from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.io import results
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.report.rules import binding, siting_rows
 from wfopt_mdao.report.text import counted, percent_change
 
 _SHOWN_VIOLATIONS = 20
@@ -32,7 +34,9 @@ def print_result(case: Case, result: Result) -> None:
         *_costs(result),
         *cable_rows(result.appraisal),
         *_ranges(result),
+        *siting_rows(replace(case, layout=result.layout), result.figures),
         ("Feasible", _feasibility(result)),
+        *[("Binding", ", ".join(names)) for names in [binding(result.margins)] if names],
         ("Method", _method(result)),
         ("Optimizer", result.optimizer),
         ("Stages", _stage_endings(result)),

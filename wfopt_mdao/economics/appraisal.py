@@ -55,6 +55,7 @@ class Appraisal:
         return record | {
             "cable_length_m": network.length,
             "cable_cost": network.cost,
+            **({"cable_crossings": int(network.crossings.sum())} if network.collection.crossings else {}),
             "cable_faults": list(self.faults),
             "substations": network.substations.tolist(),
         }

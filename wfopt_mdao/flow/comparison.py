@@ -19,7 +19,12 @@ def other_models(case: Case, is_yawed: bool = False) -> dict[str, Case]:
     """The case under each preset that is not its own. These have no deflection, so for yaw they get one."""
     is_yawed = is_yawed or bool(case.fleet.yaw.any())
     return {
-        name: replace(case, wake=WakeSettings(preset=name, deflection="jimenez" if is_yawed else None))
+        name: replace(
+            case,
+            wake=WakeSettings(
+                preset=name, terrain=case.wake.members[0].terrain, deflection="jimenez" if is_yawed else None
+            ),
+        )
         for name in COMPARED
         if name != case.wake.name
     }

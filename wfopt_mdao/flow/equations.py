@@ -130,7 +130,9 @@ class Equations:
         losses = self.physics.losses
         shares = [share for *_, share in self._grid(turbine)[0]] if len(losses) > 1 else [1.0]
         speeds = {name: share * turbine("ambient") for name, share in zip(losses, shares, strict=True)}
-        return dict.fromkeys(self.effects, 0.0) | speeds | {"added": condition("wind_turbulence")}
+        return (
+            dict.fromkeys(self.effects, 0.0) | speeds | {"added": self.ground.turbulence(turbine, condition)}
+        )
 
     def terms(self, effects: dict[str, Value], target: Fields, condition: Fields) -> dict[str, Value]:
         """What one turbine's effects bring to another's totals."""
@@ -172,6 +174,7 @@ class Equations:
 
     def rotor(self, turbine: Fields, condition: Fields) -> Rotor:
         """Needs the results of `place`, and that of `thrust` as `ct`."""
+        ambient = self.ground.turbulence(turbine, condition)
         return Rotor(
             diameter=turbine("diameter"),
             height=turbine("height"),
@@ -179,8 +182,8 @@ class Equations:
             ct=turbine("ct"),
             speed=turbine("speed"),
             ambient_speed=turbine("ambient"),
-            turbulence=turbine("turbulence") if self.physics.turbulence else condition("wind_turbulence"),
-            ambient_turbulence=condition("wind_turbulence"),
+            turbulence=turbine("turbulence") if self.physics.turbulence else ambient,
+            ambient_turbulence=ambient,
             shear=self._wind.shear,
             **{name: turbine(name) for name in _ACROSS if name in self.states},
         )
@@ -193,7 +196,7 @@ class Equations:
         rise = target("foot") - source("foot") if self.ground.has_relief else 0.0
         return Target(
             x,
-            y,
+            y + x * self.ground.veer(source),
             z + rise,
             target("diameter"),
             target("ambient"),
@@ -215,7 +218,9 @@ class Equations:
         return {BLOCKED: source("running") * self._physics(source).blocked(rotor, felt)}
 
     def reach(self, turbine: Fields, condition: Fields) -> tuple[Value, Value]:
-        return self._physics(turbine).reach(self.rotor(turbine, condition), turbine("wec"), turbine("widest"))
+        rotor = self.rotor(turbine, condition)
+        at_rotor, growth = self._physics(turbine).reach(rotor, turbine("wec"), turbine("widest"))
+        return at_rotor, growth + np.abs(self.ground.veer(turbine))
 
 
 def parameters_of(physics: Physics) -> dict[str, float]:

@@ -34,7 +34,7 @@ class FrozenThrust:
             if wake.rotor_average == "grid"
             else wake
         )
-        flat = replace(case.wind, grid=None)
+        flat = case.wind.even()
         self.equations = Equations(replace(case, terrain=None, wind=flat, wake=wake))
         self.merging = self.equations.physics.superposition
         self._fleet, wind = case.fleet, case.wind

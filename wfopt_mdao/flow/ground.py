@@ -28,7 +28,7 @@ class Ground:
     def __init__(self, case: Case) -> None:
         self._terrain = case.terrain if case.terrain and not case.terrain.is_submerged else None
         self.grid = grid = case.wind.grid
-        self.has_relief = self._terrain is not None
+        self.has_relief = self._terrain is not None and case.wake.terrain == "level"
         self.has_weights = case.wind.has_local_climates
         self._axes = _AXES if grid and grid.has_profile else _AXES[:2]
         # The slots of shape (turbines, sectors), which are interpolated to each condition's direction.
@@ -38,7 +38,7 @@ class Ground:
     def at(self, x: Array, y: Array, height: Array) -> dict[str, Array]:
         """The slots of turbines or points, in the user's coordinates and at a height above the ground."""
         found: dict[str, Array] = {}
-        if self._terrain:
+        if self._terrain and self.has_relief:
             from wfopt_mdao.geometry.terrain import surface_of  # flat ground needs none of it
 
             found |= zip(_slots("elevation", _AXES[:2]), surface_of(self._terrain).base(x, y), strict=True)
@@ -78,6 +78,18 @@ class Ground:
         if self.has_weights:
             return _read(turbine, "weibull_a", self._axes) / condition("mean weibull_a")
         return _read(turbine, "speedup", self._axes) if self.grid else 1.0
+
+    def turbulence(self, turbine: Fields, condition: Fields) -> Value:
+        """The ambient intensity at a turbine."""
+        if self.grid is None or self.grid.turbulence_intensity is None:
+            return condition("wind_turbulence")
+        return _read(turbine, "turbulence_intensity", self._axes)
+
+    def veer(self, turbine: Fields) -> Value:
+        """How far the wind at a turbine heads to the right of the condition's, for each m downwind."""
+        if self.grid is None or self.grid.turning is None:
+            return 0.0
+        return np.tan(np.radians(_read(turbine, "turning", self._axes)))
 
     def weight(self, turbine: Fields, condition: Fields) -> Value:
         """A condition's probability at a turbine over that in the mean climate.

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
+from wfopt_mdao.components.noise_level import NoiseLevel
+from wfopt_mdao.components.shadow_flicker import ShadowFlicker
+from wfopt_mdao.components.site_suitability import SiteSuitability
 from wfopt_mdao.components.spacing_constraint import SpacingConstraint
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
@@ -38,6 +41,7 @@ def build_problem(
     strict: bool = True,
     free: Sequence[str] = (),
     thrust_turbines: bool = False,
+    siting: bool = True,
     setup: bool = True,
 ) -> om.Problem:
     """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
@@ -46,6 +50,7 @@ def build_problem(
     others are given. To add design variables, responses or a driver, call `setup()` again afterwards,
     or pass `setup=False`. `free` names figures of the flow and of the costs that are to be inputs.
 
+    With `siting`, it has the components of any noise, flicker and suitability in the case.
     A case with economics also has `LCOE`. Its cables keep the topology of `network`, by default the one that
     `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
     """
@@ -74,6 +79,8 @@ def build_problem(
     x, y = (case.layout.x, case.layout.y) if case.layout else _grid(case, fixed)
     model.set_input_defaults("x_turbines", np.array(x), units="m")
     model.set_input_defaults("y_turbines", np.array(y), units="m")
+    if siting:
+        _add_siting(model, case)
     if case.economics:
         _add_economics(model, case, np.column_stack([x, y]), network, strict, priced)
     if setup:
@@ -106,6 +113,16 @@ def add_positions(
     for name, (low, high) in zip(names, np.reshape(site.bounds, (2, 2)).T, strict=True):
         limits = {"lower": low - length, "upper": high + length} if bounded else {}
         model.add_design_var(name, ref0=(low + high) / 2, ref=(low + high) / 2 + length, **limits)
+
+
+def _add_siting(model: om.Group, case: Case) -> None:
+    for section, kind in (
+        ("noise", NoiseLevel),
+        ("flicker", ShadowFlicker),
+        ("suitability", SiteSuitability),
+    ):
+        if getattr(case, section):
+            model.add_subsystem(section, kind(case=case), promotes=["*"])
 
 
 def _add_economics(

@@ -11,15 +11,15 @@ from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.maps.coordinates import Frame, transform
 from wfopt_mdao.io.maps.geojson import typed_vertices
 from wfopt_mdao.io.maps.positions import read_positions
-from wfopt_mdao.io.maps.source import Source, read_crs
-from wfopt_mdao.io.sections import Section, entries
+from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source, read_crs
+from wfopt_mdao.io.sections import Section, entries, switch
 from wfopt_mdao.io.site.section import listed_shapes, read_disc
 from wfopt_mdao.io.tables.columns import Column
 from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
-from wfopt_mdao.plant.cables import CableType, Collection
-from wfopt_mdao.plant.site import Disc, Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.cables import CableType, Collection, Crossing
+from wfopt_mdao.plant.site import Disc, Shape, Site, outline
+from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
 
 if TYPE_CHECKING:  # reading a case needs none of the routing
     from wfopt_mdao.economics.cables.network import Network
@@ -33,8 +33,10 @@ _PLAIN_KEYS = (
     "topology",
     "laying_cost",
     "resistivity",
+    "max_feeders",
+    "max_cables",
 )
-_KEYS = ("substations", "catalogue", "zones", "crs", *_PLAIN_KEYS)
+_KEYS = ("substations", "catalogue", "zones", "crs", "within_site", "crossings", *_PLAIN_KEYS)
 _FARTHEST = 3e5  # m from the site; what lies beyond is in other coordinates
 
 
@@ -75,6 +77,11 @@ def read_collection(section: Section, site: Site | None, notes: list[str]) -> Co
         settings["catalogue"] = _catalogue(section, notes)
     if "zones" in section:
         settings["zones"] = _zones(section, place, notes)
+    crossed = entries(section, "crossings", ("price", "lines", *SOURCE_KEYS))
+    settings["crossings"] = [_crossing(each, place, notes) for each in crossed]
+    if switch(section, "within_site"):
+        with section.located("within_site"):
+            settings["within"] = _lease(site, settings["substations"])
     with section.located():
         collection = Collection(**settings)
     notes += collection.notes
@@ -177,6 +184,49 @@ def _zones(section: Section, place: _Placer, notes: list[str]) -> list[Shape]:
     return zones
 
 
+def _crossing(section: Section, place: _Placer, notes: list[str]) -> Crossing:
+    """Lines from a GIS layer, or written out.
+
+    Of a polygon, such as a corridor, the outline would count twice.
+    """
+    if "file" in section:
+        layer = Source.of(section).read(notes)
+        parts, crs = [part for feature in layer.features for part in feature.parts], layer.crs
+    else:
+        with section.located("lines"):
+            parts, crs = [_line(item) for item in listed_shapes(section, "lines")], None
+    if not parts or not all(isinstance(part, shapely.LineString) for part in parts):
+        raise section.error("give lines, as in lines: [[[x, y], [x, y]]], or a file that has only lines")
+    with section.located():
+        return Crossing(
+            shapely.transform(shapely.MultiLineString(parts), lambda points: place(points, crs)),
+            section["price"],
+        )
+
+
+def _line(item: Any) -> shapely.LineString:
+    if not isinstance(item, list) or len(item) < 2:
+        raise InputError("a line is two or more points, each [x, y]")
+    return shapely.LineString(
+        [finite_vector("a point", point if isinstance(point, list) else [], 2) for point in item]
+    )
+
+
+def _lease(site: Site | None, substations: Array) -> shapely.Polygon | shapely.MultiPolygon:
+    """All that the site includes. Its exclusions bind cables only through `zones`."""
+    if site is None:
+        raise InputError("the case has no site")
+    lease = outline((site.unlimited or site).include)
+    held = shapely.dwithin(shapely.get_parts(lease)[:, None], shapely.points(substations), 1e-3)
+    if not held.any(axis=0).all():
+        raise InputError(
+            f"substation {held.any(axis=0).argmin() + 1} is outside the site, so no cable could reach it"
+        )
+    if not held.any(axis=1).all():
+        raise InputError("a parcel of the site has no substation; bar the ground outside with zones instead")
+    return lease
+
+
 def _exclusions(site: Site | None, notes: list[str]) -> Sequence[Shape]:
     """The excluded shapes, without limits on depth and the like, which bind only turbines."""
     if site is None:
@@ -201,7 +251,7 @@ def _cables(network: "Network", names: Sequence[str] | None) -> list[dict[str, A
         "length_m": network.lengths.tolist(),
         "load_mw": (network.loads / 1e6).tolist(),
         "current_a": network.currents.tolist(),
-        "cost_eur": (network.lengths * network.prices).tolist(),
+        "cost_eur": (network.lengths * network.prices + network.tolls).tolist(),
         "rated_loss_kw": (network.lengths * network.loss_rates / 1e3).tolist(),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -14,8 +14,9 @@ from wfopt_mdao.io.candidates import read_candidates
 from wfopt_mdao.io.case_parts import CaseParts
 from wfopt_mdao.io.economics import read_economics, require_water
 from wfopt_mdao.io.layouts import FAR, check_placement
-from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
+from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import Section, fraction, read_sections
+from wfopt_mdao.io.siting import read_siting
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.io.wake import read_wake
 from wfopt_mdao.io.yaml_file import top_keys
@@ -27,7 +28,7 @@ from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import InputError, assign, number, one_of
+from wfopt_mdao.plant.validation import Array, InputError, number, one_of
 
 _KEYS = (
     "turbine",
@@ -40,6 +41,10 @@ _KEYS = (
     "losses",
     "wake",
     "constraints",
+    "receptors",
+    "noise",
+    "flicker",
+    "suitability",
     "economics",
     "optimize",
     "name",
@@ -81,10 +86,12 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
     fixed = parts.fixed(frame, turbine, types)
     others = [each for farm in fixed.values() for each in farm.turbines]
     site = site_input.site(_size(turbine, layout, optimize)) if site_input else None
-    wind = parts.wind(frame, {turbine, *types.values(), *others}, _place(frame, site, layout))
+    middle = _middle(site, layout)
+    place = None if middle is None else frame.on_globe(*middle)
+    wind = parts.wind(frame, {turbine, *types.values(), *others}, place)
     terrain, site = parts.terrain(frame, site, layout, fixed.values())
     if site_input and site:
-        assign(site, drawn_for=site_input.drawn_for)
+        site = site_input.finished(site)
     top = parts.settings(frame, (layout and layout.turbines) or (turbine,), wind)
     _note_far_farms(fixed, layout, site, notes)
     if layout:
@@ -94,11 +101,9 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
     with top.section("wind").located("direction_uncertainty"):
         given = top.section("wind").get("direction_uncertainty", 0.0)
         uncertainty = number("direction_uncertainty", given, least=0, most=30)
-    if (
-        top.section("wake").whole()
-        and "turbulence_intensity" in top.section("wind")
-        and not feels_turbulence(wake)
-    ):
+    siting = read_siting(top, frame, middle, place, terrain, notes)
+    is_given = top.section("wake").whole() and "turbulence_intensity" in top.section("wind")
+    if is_given and "suitability" not in siting and not feels_turbulence(wake):
         notes.append(f"the wake model {wake.name} takes no account of the wind's turbulence_intensity")
     require_water(top, economics, terrain)
     with top.located("fixed" if fixed and not economics else None):
@@ -119,14 +124,14 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
             name=str(top.get("name", parts.name)),
             notes=(*notes, *wind.notes, *(site.notes if site else ())),
             **spacing,
+            **siting,
         )
 
 
-def _place(frame: Frame, site: Site | None, layout: Layout | None) -> GlobePoint | None:
-    """The middle of the site, or else of the layout, where the case's system is known."""
+def _middle(site: Site | None, layout: Layout | None) -> Array | None:
     if site:
-        return frame.on_globe(*np.reshape(site.bounds, (2, 2)).mean(axis=0))
-    return frame.on_globe(layout.x.mean(), layout.y.mean()) if layout else None
+        return np.reshape(site.bounds, (2, 2)).mean(axis=0)
+    return np.array([layout.x.mean(), layout.y.mean()]) if layout else None
 
 
 def _note_far_farms(

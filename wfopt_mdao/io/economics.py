@@ -1,6 +1,7 @@
 """The case file's `economics` section."""
 
 from dataclasses import fields
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import one_of
 
+_Kind = TypeVar("_Kind", bound=Figures)
 _GROUPS: dict[str, type[Figures]] = {
     "finance": Finance,
     "operation": Operation,
@@ -56,9 +58,9 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
             raise section.error(f"the {model} model does not use {key}; remove it, or change the model", key)
 
     given = section.given("depth", "cable_loss")
-    given |= {key: _figures(section, key, kind) for key, kind in _GROUPS.items() if key in section}
+    given |= {key: read_figures(section, key, kind) for key, kind in _GROUPS.items() if key in section}
     types = section.section("turbines").with_text_keys()
-    given["turbines"] = {name: _figures(types, name, TurbineFigures) for name in types.values}
+    given["turbines"] = {name: read_figures(types, name, TurbineFigures) for name in types.values}
     if "cables" in section:
         given["collection"] = read_collection(section.section("cables"), site, notes)
     if "cable_loss" in given:
@@ -79,9 +81,15 @@ def require_water(top: Section, economics: Economics | None, terrain: Terrain | 
         raise top.error(f"no ground is under water, as the offshore cost model needs; {remedy}", "terrain")
 
 
-def _figures(parent: Section, key: str, kind: type[Figures]) -> Figures:
+def read_figures(parent: Section, key: str, kind: type[_Kind]) -> _Kind:
     units = {each.name: each.metadata["unit"] for each in fields(kind)}
     section = parent.section(key, units)
     given = section.given(*units)
     with section.located():
-        return kind(**{name: fraction(v) if units[name] == FRACTION else v for name, v in given.items()})
+        return kind(**{name: _as_unit(v, units[name]) for name, v in given.items()})
+
+
+def _as_unit(value: object, unit: str) -> object:
+    if unit == "%" and isinstance(value, str) and isinstance(share := fraction(value), float):
+        return 100 * share
+    return fraction(value) if unit == FRACTION else value

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import shapely
 from shapely import MultiPolygon, Polygon
 
 from wfopt_mdao.plant.site import Shape, Site
 from wfopt_mdao.plant.validation import Array, InputError, assign, number, one_of, whole_number
 
+_BEYOND = 1e4  # m; how far the ground outside the site is barred
 TOPOLOGIES = ("branched", "radial", "hybrid")
 
 
@@ -52,6 +55,17 @@ CATALOGUE = (
 
 
 @dataclass(frozen=True, eq=False)
+class Crossing:
+    """Lines, such as pipelines, that a cable may cross at a price."""
+
+    lines: shapely.Geometry
+    price: float  # EUR, for each crossing
+
+    def __post_init__(self) -> None:
+        assign(self, price=number("price", self.price, least=0))
+
+
+@dataclass(frozen=True, eq=False)
 class Collection:
     """The rules and prices of the cables that join turbines to substations.
 
@@ -69,6 +83,10 @@ class Collection:
     zones: Sequence[Shape] = ()
     laying_cost: float = 365.0  # EUR/m; what WINDOW adds to each cable's price
     resistivity: float = 0.022  # Ω mm²/m; our assumption: copper at 90 °C
+    within: Polygon | MultiPolygon | None = None  # the ground that cables may not leave
+    crossings: Sequence[Crossing] = ()
+    max_feeders: int | None = None  # at each substation
+    max_cables: int | None = None  # at each turbine, its own included
     notes: tuple[str, ...] = ()  # what was repaired
     forbidden: Polygon | MultiPolygon | None = field(init=False, repr=False, default=None)
 
@@ -88,6 +106,10 @@ class Collection:
             laying_cost=number("laying_cost", self.laying_cost, least=0),
             resistivity=number("resistivity", self.resistivity, least=0, most=1),
         )
+        assign(self, crossings=tuple(self.crossings))
+        for name, least in (("max_feeders", 1), ("max_cables", 2)):
+            if getattr(self, name) is not None:
+                assign(self, **{name: whole_number(name, getattr(self, name), least=least)})
         if 0 < self.resistivity < 1e-4:
             raise InputError(f"resistivity is in Ω mm²/m, such as 0.022, not {self.resistivity:g}")
         if self.zones:
@@ -97,6 +119,36 @@ class Collection:
                 raise InputError(str(error).replace("included", "zones:")) from None
             repairs = (note.replace("included shape", "cable zone") for note in union.notes)
             assign(self, zones=union.include, forbidden=union.area, notes=(*self.notes, *repairs))
+
+    @cached_property
+    def barred(self) -> Polygon | MultiPolygon | None:
+        """The zones, and the ground round `within`."""
+        if self.within is None:
+            return self.forbidden
+        outside = self.within.envelope.buffer(_BEYOND, join_style="mitre").difference(self.within)
+        return outside if self.forbidden is None else outside.union(self.forbidden)
+
+    def most_children(self, n_turbines: int, n_substations: int) -> np.ndarray:
+        """How many cables may arrive at each turbine, and then at each substation."""
+        arriving = 1 if self.topology == "radial" else (self.max_cables or n_turbines + 1) - 1
+        return np.repeat([arriving, self.max_feeders or n_turbines], [n_turbines, n_substations]).astype(
+            np.int64
+        )
+
+    def check_feeders(self, rated_powers: Sequence[float]) -> None:
+        """Refuse turbines that `max_feeders` of the largest type cannot carry."""
+        each = self.capacities.max()
+        needed = math.ceil(
+            sum(rated_powers)
+            / (each // rated_powers[0] * rated_powers[0] if len({*rated_powers}) == 1 else each)
+            - 1e-9
+        )
+        if self.max_feeders and needed > self.max_feeders * len(self.substations):
+            raise InputError(
+                f"max_feeders is {self.max_feeders} at each substation, "
+                f"but the turbines need {needed} feeders of the "
+                "largest type; add a larger type or a substation, or raise voltage_kv"
+            )
 
     @property
     def amperes_per_watt(self) -> float:

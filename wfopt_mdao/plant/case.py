@@ -12,8 +12,10 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.lattice import require_area, require_turbines
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.losses import Losses
+from wfopt_mdao.plant.operation import OperatingRule, regime_of
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.siting import FlickerRules, NoiseRules, Receptors, Suitability
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
 from wfopt_mdao.plant.turbine import Turbine
@@ -45,6 +47,11 @@ class Case:
     direction_uncertainty: float = 0.0  # degrees, one standard deviation of the wind's direction
     min_spacing: float = 2.0  # rotor diameters
     spacing_ellipse: SpacingEllipse | None = None
+    receptors: Receptors | None = None
+    noise: NoiseRules | None = None
+    flicker: FlickerRules | None = None
+    suitability: Suitability | None = None
+    operation: tuple[OperatingRule, ...] = ()
     economics: Economics | None = None
     optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
     name: str = "case"
@@ -74,6 +81,7 @@ class Case:
             Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
         self._check_ground()
         self._note_outgrown_site()
+        self._check_siting()
         self._check_economics()
 
     def _check_ground(self) -> None:
@@ -98,6 +106,30 @@ class Case:
             bool(size and (diameters.max() > size.diameter or tips.max() > size.tip_height)), _OUTGROWN
         )
 
+    def _check_siting(self) -> None:
+        fleet = self.fleet
+        assign(self, operation=tuple(self.operation))
+        used = {*regime_of(fleet, self.count, ())}
+        for rule in self.operation:
+            used |= {*regime_of(fleet, self.count, [rule])}
+        if (self.noise or self.flicker) and not self.receptors:
+            raise InputError("noise and flicker need receptors, as in receptors: {file: houses.csv}")
+        if self.noise and (silent := [each.name for each in used if each and not each.sound_power]):
+            raise InputError(
+                f"noise needs the sound_power of every turbine that runs, and {min(silent)} has none"
+            )
+        if self.flicker and self.flicker.latitude is None:
+            raise InputError(
+                "flicker needs the site's place on the globe: give the site a crs, or flicker.latitude"
+            )
+        if self.suitability and not self.suitability.wind_class:
+            for name in [each.name for each in fleet.turbines[: self.count] if not each.wind_class][:1]:
+                raise InputError(f"suitability needs a class, such as class: IIB, and {name} has none")
+
+    @property
+    def has_siting_rules(self) -> bool:
+        return bool(self.noise or self.flicker or self.suitability)
+
     def _note_if(self, holds: bool, note: str) -> None:
         """For a note that follows the case as it is varied."""
         assign(self, notes=(*(each for each in self.notes if each != note), *[note] * holds))
@@ -113,6 +145,7 @@ class Case:
         economics.figures_of(turbines)
         if economics.collection:
             economics.collection.check_rating(max(turbine.rated_power for turbine in turbines))
+            economics.collection.check_feeders([turbine.rated_power for turbine in turbines])
         if economics.offshore and economics.depth is None and self.terrain is None:
             raise InputError(
                 "the offshore cost model needs the water depth: give economics.depth in m, or a bathymetry "

@@ -23,7 +23,7 @@ def fingerprint(case: Case) -> dict[str, str]:
 def _parts(value: Any) -> Iterator[tuple[str, Any]]:
     """A dataclass's fields, less those at their default: so a new field changes no earlier digest."""
     for field in sorted(fields(value), key=lambda field: field.name):
-        if field.init and field.name not in _REMARKS:
+        if field.init and field.name not in _REMARKS and field.metadata.get("digest", True):
             part = getattr(value, field.name)
             default = field.default if field.default_factory is MISSING else field.default_factory()
             default = field.metadata.get("digest_default", default)  # of a field whose default has changed

@@ -13,7 +13,18 @@ from wfopt_mdao.plant.lattice import footprint, rising_axis
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
 
 CLIMATE = ("frequency", "weibull_a", "weibull_k")
-_GREATEST = {"speedup": 5.0, "frequency": np.inf, "weibull_a": 100.0, "weibull_k": 20.0}
+LOCAL = ("turbulence_intensity", "inflow", "turning")  # a grid of either kind may have these too
+_SIGNED = ("inflow", "turning")
+_LATER = {"digest": False}  # earlier releases dropped these, and their checkpoints must still resume
+_GREATEST = {
+    "speedup": 5.0,
+    "frequency": np.inf,
+    "weibull_a": 100.0,
+    "weibull_k": 20.0,
+    "turbulence_intensity": 1.0,
+    "inflow": 89.0,
+    "turning": 80.0,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,9 @@ class ResourceGrid:
     frequency: Array | None = None
     weibull_a: Array | None = None  # m/s
     weibull_k: Array | None = None
+    turbulence_intensity: Array | None = field(default=None, metadata=_LATER)  # in place of the wind's
+    inflow: Array | None = field(default=None, metadata=_LATER)  # degrees above the horizontal
+    turning: Array | None = field(default=None, metadata=_LATER)  # degrees clockwise from the sector's wind
     # Between sectors. By default `smooth` for climates, and `linear` for speed-ups.
     interpolation: str = field(default="", metadata={"digest_default": "linear"})
     reference_height: float | None = None  # m, at which `mean_climate` holds; by default amid the heights
@@ -40,7 +54,7 @@ class ResourceGrid:
     def __post_init__(self) -> None:
         assign(self, interpolation=self.interpolation or ("smooth" if self.is_climate else "linear"))
         one_of("interpolation", self.interpolation, rose.INTERPOLATIONS)
-        if tuple(self.fields) not in (("speedup",), CLIMATE):
+        if tuple(name for name in self.fields if name not in LOCAL) not in (("speedup",), CLIMATE):
             raise InputError("a resource grid holds either speedup, or frequency, weibull_a and weibull_k")
         direction = rose.compass(finite_vector("direction", self.direction))
         axes = {"y": rising_axis("y", self.y), "x": rising_axis("x", self.x)}
@@ -64,10 +78,14 @@ class ResourceGrid:
         for values in fields.values():
             values[missing] = np.nan
         if self.is_climate:
-            self._complete(*fields.values())
+            self._complete(*(fields[name] for name in CLIMATE))
         for name, values in fields.items():
-            self._refuse((values < 0) | (values > _GREATEST[name]), values, f"{name} cannot be")
-            if name != "frequency":
+            self._refuse(
+                ((values < 0) & (name not in _SIGNED)) | (np.abs(values) > _GREATEST[name]),
+                values,
+                f"{name} cannot be",
+            )
+            if name not in ("frequency", *LOCAL):
                 self._refuse(values == 0, values, f"{name} cannot be")
             values.flags.writeable = False
         assign(self, **fields)
@@ -101,6 +119,10 @@ class ResourceGrid:
     @property
     def fields(self) -> dict[str, Array]:
         return {name: values for name in _GREATEST if (values := getattr(self, name)) is not None}
+
+    @property
+    def local_fields(self) -> dict[str, Any]:
+        return {name: values for name, values in self.fields.items() if name in LOCAL}
 
     @property
     def is_climate(self) -> bool:

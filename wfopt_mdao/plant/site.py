@@ -70,6 +70,8 @@ class Site:
     unlimited: "Site | None" = field(default=None, repr=False)
     # The size for which its setbacks were drawn, if they depend on one. Infinite in what they do not use.
     drawn_for: Size | None = field(default=None, init=False, repr=False)
+    # What it was drawn from, such as roads and houses, by name and without setbacks. It is for maps alone.
+    layers: dict[str, shapely.Geometry] = field(default_factory=dict, init=False, repr=False)
     area: Polygon | MultiPolygon = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,11 @@ def merge(polygons: Iterable[Polygon | MultiPolygon]) -> Polygon | MultiPolygon:
     touching = np.isin(np.arange(parts.size), first[first != second])
     merged = [*parts[~touching], *shapely.get_parts(shapely.union_all(parts[touching]))]
     return merged[0] if len(merged) == 1 else MultiPolygon(merged)
+
+
+def outline(shapes: Iterable[Shape]) -> Polygon | MultiPolygon:
+    """At least the union of the shapes."""
+    return merge(_as_polygon(shape, enclose=True) for shape in shapes)
 
 
 def polygonal(geometry: shapely.Geometry) -> Polygon | MultiPolygon:

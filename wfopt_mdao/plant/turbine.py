@@ -1,6 +1,7 @@
 """A type of turbine: its size, and its power and thrust against wind speed."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
+from wfopt_mdao.plant.siting import WindClass
+from wfopt_mdao.plant.sound import SoundPower
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
 
 RAMP = 0.1  # m/s beyond each end of the table, over which the curves fall to zero
@@ -45,6 +48,10 @@ class Turbine:
     outside_table: str = "zero"
     air_density: float = STANDARD_DENSITY  # kg/m³, at which the table holds
     yaw_power_exponent: float = 1.88  # below rated, power goes as cos(yaw) to this; FLORIS's default
+    sound_power: SoundPower | None = None
+    wind_class: WindClass | None = None
+    modes: Mapping[str, "Turbine"] = field(default_factory=dict)  # other curves of the same machine, by name
+    hub_heights: tuple[float, ...] = ()  # m; the towers on offer, where the type is to be chosen
 
     def __post_init__(self) -> None:
         speed = finite_vector("wind_speed", self.wind_speed)
@@ -58,6 +65,13 @@ class Turbine:
             power=finite_vector("power", self.power, speed.size),
             ct=finite_vector("ct", self.ct, speed.size),
         )
+        assign(
+            self,
+            modes=dict(self.modes),
+            hub_heights=tuple(finite_vector("hub_heights", self.hub_heights).tolist()),
+        )
+        for height in self.hub_heights:
+            number("each of hub_heights", height, least=self.diameter / 2)
         one_of("interpolation", self.interpolation, ("linear", "smooth", "cubic"))
         one_of("outside_table", self.outside_table, ("zero", "hold"))
         if self.hub_height < self.diameter / 2:
@@ -109,6 +123,11 @@ class Turbine:
     def rated_power(self) -> float:
         """The greatest power, in W."""
         return float(self.power.max())
+
+    @property
+    def rated_speed(self) -> float:
+        """The first tabulated speed with 99 % of the rated power, in m/s."""
+        return float(self.wind_speed[np.argmax(self.power >= 0.99 * self.rated_power)])
 
     @property
     def cut_in(self) -> float:

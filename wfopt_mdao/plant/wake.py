@@ -72,6 +72,7 @@ class WakeSettings:
     secondary_steering: bool | None = None  # these two come of a yawed rotor's vortices
     yaw_added_recovery: bool | None = None
     tip_speed_ratio: float = 8.0  # of the rotors, for the rotation of their wakes
+    terrain: str = "level"  # or `follow`: a wake keeps its height above the ground
     direction_offset: float = 0.0  # degrees clockwise by which wakes turn from the wind's given direction
     ensemble: tuple[
         "WakeSettings", ...
@@ -92,6 +93,7 @@ class WakeSettings:
             kept = chosen.get(key, {}) if getattr(self, part) == chosen.get(part) else {}
             assign(self, **{key: kept | dict(getattr(self, key))})
         one_of("ambient_at", self.ambient_at or "source", ("source", "target"))
+        one_of("terrain", self.terrain, ("level", "follow"))
         one_of("yaw_thrust", self.yaw_thrust, ("cosine", "projected"))
         for name in ("secondary_steering", "yaw_added_recovery"):
             if not isinstance(getattr(self, name), bool | None):
@@ -115,7 +117,7 @@ class WakeSettings:
     @property
     def name(self) -> str:
         """That of the preset that it equals, or else of its model."""
-        own = replace(self, weight=1.0).changes()
+        own = replace(self, weight=1.0, terrain="level").changes()
         presets = (name for name in PRESETS if WakeSettings(preset=name).changes() == own)
         return next(presets, "ensemble" if self.ensemble else self.model)
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wfopt_mdao.plant import rose, series, wind_tables
 from wfopt_mdao.plant.resource_grid import ResourceGrid
@@ -36,6 +36,10 @@ class WindResource:
     is_series: bool = False
     air_density: float | None = None  # kg/m³; None: that at which each turbine's table holds
     grid: ResourceGrid | None = None  # how the wind differs from place to place
+    # Of a series' rows, by the clock that its file shows; and by how many s that is ahead of UTC, if the file
+    # says.
+    times: NDArray[np.datetime64] | None = field(default=None, metadata={"digest": False})
+    utc_offsets: Array | None = field(default=None, metadata={"digest": False})
     # Makes the 1° rose from the data as given. `dataclasses.replace` clears it, so it cannot go stale.
     _refine: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
     # Likewise, makes a smooth wind again with `interpolation="linear"`.
@@ -55,6 +59,9 @@ class WindResource:
             shear=number("shear", self.shear, least=-1, most=1),
             notes=tuple(self.notes),
         )
+        for name in ("times", "utc_offsets"):  # they are of other conditions, once those are replaced
+            if np.shape(getattr(self, name)) != (size,):
+                assign(self, **{name: None})
         if self.air_density is not None:
             assign(self, air_density=number("air_density", self.air_density, least=0.5, most=2))
         if self.shear and self.height is None:
@@ -256,6 +263,37 @@ class WindResource:
         if self._linear:
             assign(wind, _linear=partial(self._with_grid_by, self._linear, grid, "linear"))
         return wind
+
+    def even(self) -> "WindResource":
+        """The same everywhere: without its grid, but with the mean of any turbulence in that."""
+        if self.grid is None or (local := self.grid.turbulence_intensity) is None:
+            return replace(self, grid=None)
+        mean = np.nanmean(local, axis=(0, 1, 2))[rose.nearest_sector(self.grid.direction, self.direction)]
+        return replace(self, grid=None, turbulence_intensity=mean)
+
+    def binned(self, degrees: float, step: float, labels: ArrayLike = 0) -> "tuple[WindResource, np.ndarray]":
+        """The conditions merged in bins of so many degrees and m/s, and each one's bin. Unlike `labels`
+        stay apart.
+
+        A bin has its centre's direction, and the mean speed and turbulence of its conditions.
+        """
+        sector = np.round(self.direction / degrees) % round(360 / degrees)
+        keys = (sector * 1e4 + np.round(self.speed / step)) * (np.max(labels) + 1) + labels
+        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+        weights = self.probability + 1e-300
+        speed, turbulence = (
+            np.round(np.bincount(index, weights * each) / np.bincount(index, weights), 9)
+            for each in (self.speed, self.turbulence_intensity)
+        )
+        merged = replace(
+            self,
+            direction=degrees * sector[first],
+            speed=speed,
+            probability=np.bincount(index, self.probability).astype(float),
+            turbulence_intensity=turbulence,
+            times=None if self.times is None else self.times[first],
+        )
+        return merged, index
 
     def turbulence_near(self, direction: Array, speed: Array) -> Array:
         """For each condition, the intensity at this wind's nearest direction, at its nearest speed there."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.report import ground
 from wfopt_mdao.report.cables import plot_cables
+from wfopt_mdao.report.siting import plot_layers, plot_receptors
 from wfopt_mdao.report.style import ACCENT, BORDER, FIXED, INK, LEGAL, round_ticks
 
 if TYPE_CHECKING:
@@ -65,13 +67,21 @@ def marker_size(count: int) -> float:
 
 
 def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) -> AxesImage | None:
-    """Draw the site, and any terrain, cable zones and candidates; with `result`, its cables too.
+    """Draw the site, and any terrain, layers, receptors, cable zones and candidates; with `result`, its
+    cables too.
 
     Call it once the turbines are drawn. Returns the terrain's image, where there is one.
     """
     legal = plot_site(axes, case.site) if case.site else None
     if case.collection and (zones := case.collection.forbidden):
         ground.plot_cable_zones(axes, zones)
+    plot_layers(axes, case.site.layers if case.site else {})
+    if case.collection and (
+        lines := [part for each in case.collection.crossings for part in shapely.get_parts(each.lines)]
+    ):
+        plot_layers(axes, {"Crossed at a price": shapely.GeometryCollection(lines)})
+    if case.receptors:
+        plot_receptors(axes, case.receptors)
     if case.optimize.topology and case.site and (result is None or result.variables):
         from wfopt_mdao.optimization.methods.topology.candidates import candidate_points
 

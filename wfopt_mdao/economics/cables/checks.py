@@ -23,7 +23,9 @@ def check_positions(points: ArrayLike, collection: Collection, names: Sequence[s
         raise InputError(f"{labels[one]} and {labels[other]} stand on one spot, ({x:.10g}, {y:.10g})")
     if not collection.free_substations:
         for index in _in_zones(shapely.points(collection.substations), collection):
-            raise InputError(f"{labels[count + index]} stands in a zone that cables may not enter")
+            raise InputError(
+                f"{labels[count + index]} stands in a zone that cables may not enter{_or_outside(collection)}"
+            )
 
 
 def network_faults(network: Network, names: Sequence[str] | None = None) -> list[str]:
@@ -36,12 +38,25 @@ def network_faults(network: Network, names: Sequence[str] | None = None) -> list
     shared = (network.edges[one, :, None] == network.edges[other, None]).any(axis=(1, 2))
     meet = ~(shared & shapely.covers(ends[one], shapely.intersection(lines[one], lines[other])))
     overloaded = network.loads > np.ceil(network.collection.capacities[network.types])
+    arriving = np.bincount(network.parents, minlength=len(network.nodes))
+    most, own = (
+        network.collection.most_children(network.n_turbines, len(network.substations)),
+        network.n_turbines,
+    )
     return [
+        *(
+            f"{labels[node]} has {arriving[node] + (node < own)} cables, "
+            f"over its limit of {most[node] + (node < own)}"
+            for node in np.flatnonzero(arriving > most)
+        ),
         *(
             f"the cables from {labels[a]} and {labels[b]} cross"
             for a, b in zip(one[meet], other[meet], strict=True)
         ),
-        *(f"the cable from {labels[index]} enters a zone" for index in _in_zones(lines, network.collection)),
+        *(
+            f"the cable from {labels[index]} enters a zone{_or_outside(network.collection)}"
+            for index in _in_zones(lines, network.collection)
+        ),
         *(f"the cable from {labels[index]} is overloaded" for index in np.flatnonzero(overloaded)),
     ]
 
@@ -52,10 +67,14 @@ def node_labels(n_turbines: int, n_substations: int, names: Sequence[str] | None
     return turbines + [f"substation {index}" for index in range(1, n_substations + 1)]
 
 
+def _or_outside(collection: Collection) -> str:
+    return ", or is outside the site" if collection.within else ""
+
+
 def _in_zones(shapes: np.ndarray, collection: Collection) -> list[int]:
-    if collection.forbidden is None:
+    if collection.barred is None:
         return []
-    parts = shapely.get_parts(collection.forbidden)
+    parts = shapely.get_parts(collection.barred)
     near, zones = shapely.STRtree(parts).query(shapes, predicate="intersects")
     inside = shapely.intersects(shapes[near], shapely.buffer(parts[zones], -SLACK, join_style="mitre"))
     return np.unique(near[inside]).tolist()

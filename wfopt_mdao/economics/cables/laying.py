@@ -28,8 +28,10 @@ def lay_cables(
     bent = np.flatnonzero(is_bent).tolist()
     # Of cables that run side by side the shorter is mostly the inner. One shut in goes first next time.
     order = sorted(bent, key=lambda turbine: links.lengths[used[turbine]])
-    for _ in range(_ATTEMPTS):
-        laid = _in_order(order, tree.parents, obstacles, len(nodes))
+    for attempt in range(_ATTEMPTS):
+        # In a narrow corridor the usual lanes have no room, so later attempts lay them ever closer.
+        closer = obstacles.waypoints * [1, 1, 1, 1, 1, 0.4 ** max(attempt - 2, 0)]
+        laid = _in_order(order, tree.parents, obstacles._replace(waypoints=closer), len(nodes))
         if len(laid) == len(order):
             break
         order.sort(key=laid.__contains__)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from wfopt_mdao.plant.cables import Collection
@@ -82,8 +83,19 @@ class Network:
 
     @property
     def cost(self) -> float:
-        """Of the cables and their laying, in EUR."""
-        return float(self.lengths @ self.prices)
+        """Of the cables, their laying and their crossings, in EUR."""
+        return float(self.lengths @ self.prices + self.tolls.sum())
+
+    @property
+    def tolls(self) -> Array:
+        """What each cable's crossings cost."""
+        return np.array([each.price for each in self.collection.crossings]) @ self.crossings
+
+    @cached_property
+    def crossings(self) -> Indices:
+        """(kinds, N): how often each cable crosses each of the collection's `crossings`."""
+        cables, _, vertices = self._vertices
+        return crossings_of(self.collection, vertices, cables)
 
     @property
     def rated_loss(self) -> float:
@@ -133,6 +145,17 @@ class Network:
         anchors = np.concatenate([turbines, self.corner_anchors, self.parents])[order]
         offsets = np.vstack([ends, self.corner_offsets, ends])[order]
         return cables[order], anchors, np.vstack([self.nodes, [0, 0]])[anchors] + offsets
+
+
+def crossings_of(collection: Collection, vertices: Array, owners: Indices) -> Indices:
+    """(kinds, paths), for the paths whose `vertices` belong to `owners`."""
+    counts = np.zeros((len(collection.crossings), owners[-1] + 1), np.int64)
+    paths = shapely.linestrings(vertices, indices=owners) if len(counts) else None
+    for row, crossing in zip(counts, collection.crossings, strict=True):
+        lines = shapely.get_parts(crossing.lines)
+        path, line = shapely.STRtree(lines).query(paths, predicate="crosses")
+        np.add.at(row, path, shapely.get_num_geometries(shapely.intersection(paths[path], lines[line])))  # type: ignore[index]
+    return counts
 
 
 def loss_factor(power_farm: ArrayLike, probabilities: ArrayLike, rated_power: float) -> float:

@@ -109,10 +109,10 @@ def _nearest(nodes: Array) -> Array:
 @lru_cache(maxsize=4)
 def _zones(collection: Collection) -> tuple[shapely.STRtree, Obstacles] | None:
     """The zones' polygons in a tree, and as obstacles, one for each."""
-    if collection.forbidden is None:
+    if collection.barred is None:
         return None
     parts = shapely.get_parts(
-        shapely.buffer(shapely.get_parts(collection.forbidden), -SLACK, join_style="mitre")
+        shapely.buffer(shapely.get_parts(collection.barred), -SLACK, join_style="mitre")
     )
     parts = parts[~shapely.is_empty(parts)]
     if not parts.size:

@@ -23,8 +23,8 @@ _GAPS = (0.1, 0.2, 0.4, 0.7, 1.0)  # shares of the gap to the relaxation: a narr
 class Pool:
     """The cheapest legal branch seen for each set of turbines. Type t carries `limits[t]` at `prices[t]`."""
 
-    def __init__(self, links: Links, count: int, limits: Indices, prices: Array, radial: bool) -> None:
-        self.links, self.count, self.limits, self.prices, self.radial = links, count, limits, prices, radial
+    def __init__(self, links: Links, count: int, limits: Indices, prices: Array, room: Indices) -> None:
+        self.links, self.count, self.limits, self.prices, self._room = links, count, limits, prices, room[0]
         self._hashes = np.random.default_rng(0).integers(2**63, size=count)  # their sum is a set's key
         self._branches: dict[int, tuple[float, Indices, Indices]] = {}  # cost, turbines, their links
 
@@ -38,8 +38,7 @@ class Pool:
         tops = _roots(above)
         prices = np.append(self.prices, np.inf)[np.searchsorted(self.limits, loads)]
         link_costs = (self.links.lengths[used] * prices).ravel()
-        if self.radial:
-            link_costs[np.bincount(above[~is_top.ravel()], minlength=own.size) > 1] = np.inf
+        link_costs[np.bincount(above[~is_top.ravel()], minlength=own.size) > self._room] = np.inf
         costs, keys = np.bincount(tops, link_costs, own.size), np.zeros(own.size, np.int64)
         np.add.at(keys, tops, np.tile(self._hashes, len(own)))
         legal = np.flatnonzero(is_top.ravel() & np.isfinite(costs))

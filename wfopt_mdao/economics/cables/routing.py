@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.economics.cables.laying import lay_cables
 from wfopt_mdao.economics.cables.links import Links, candidate_links, first_crossing
-from wfopt_mdao.economics.cables.network import Indices, Network
+from wfopt_mdao.economics.cables.network import Indices, Network, crossings_of
 from wfopt_mdao.economics.cables.obstacles import find_obstacles
 from wfopt_mdao.economics.cables.pool import Pool
 from wfopt_mdao.economics.cables.sizing import cheapest_types, useful_types
@@ -49,12 +49,13 @@ _EFFORTS = {
     ),
 }
 EFFORTS = tuple(_EFFORTS)
+_FORKS = 4  # with less room than this at a turbine, the first trees are strings, which always fit
 _PENALTY = 2.5  # typical links that a turbine too many costs at first
 
 
 class _Design(NamedTuple):
     tree: Tree
-    cost: float
+    cost: tuple[int, float]  # the cables too many at its nodes, and then EUR
     n_types: int  # how many of the useful types it may use, from the smallest
 
 
@@ -87,6 +88,12 @@ def route(
 
     nodes, obstacles = find_obstacles(positions, collection)
     links = candidate_links(nodes, len(points), obstacles, sectors, start.parents if start else None)
+    if collection.crossings:  # each counts as the length of an average cable that costs as much
+        owners = np.arange(len(links.ends)).repeat(np.diff(links.first_point))
+        tolls = [each.price for each in collection.crossings] @ crossings_of(
+            collection, links.points[: owners.size, :2], owners
+        )
+        links = links._replace(lengths=links.lengths + tolls / (np.median(collection.laid_prices) or 1.0))
     designer = _Designer(links, nodes, np.rint(rated).astype(np.int64), collection)
     designs = designer.constructed(patience)
     if start is not None:
@@ -106,7 +113,7 @@ class _Designer:
 
     def __init__(self, links: Links, nodes: Array, powers: Indices, collection: Collection) -> None:
         self.links, self.powers, self.collection = links, powers, collection
-        self.radial = collection.topology == "radial"
+        self.room = collection.most_children(len(powers), len(nodes) - len(powers))
         self.star = star(links, powers, len(nodes) - len(powers))
         self.points, self.seeds = nodes[: len(powers)], itertools.count(1)
         limits = np.ceil(np.minimum(collection.capacities, powers.sum())).astype(np.int64)
@@ -122,9 +129,12 @@ class _Designer:
             tree = self.star.copy()
             if self.collection.topology == "hybrid":
                 join_branches(self.links, tree, self.limits[0], True)
-            join_branches(self.links, tree, self.limits[n_types - 1], self.radial)
-            designs.append(_Design(tree, self._sized(tree)[1], n_types))
-            if designs[-1].cost > patience * min(design.cost for design in designs):
+            join_branches(
+                self.links, tree, self.limits[n_types - 1], bool(self.room[0] < min(_FORKS, len(self.powers)))
+            )
+            designs.append(_Design(tree, self._cost(tree), n_types))
+            faults, least = min(design.cost for design in designs)
+            if designs[-1].cost > (faults, patience * least):
                 break
         return designs
 
@@ -144,26 +154,26 @@ class _Designer:
         tree = Tree(parents.copy(), used, loads, np.bincount(parents, minlength=size))
         if (
             loads.max() > self.limits[-1]
-            or (self.radial and tree.children[:count].max() > 1)
+            or np.any(tree.children > self.room)
             or any(first_crossing(self.links, link, used, -1) >= 0 for link in used.tolist())
         ):
             return []
-        return [_Design(tree, self._sized(tree)[1], self._types_needed(tree))]
+        return [_Design(tree, self._cost(tree), self._types_needed(tree))]
 
     def annealed(self, design: _Design, plan: _Round) -> _Design:
         """`design`, or a cheaper one."""
         chosen = self._sized(design.tree, design.n_types)[0]
-        rules = self.limits[chosen], self.prices[chosen], self.radial
+        rules = self.limits[chosen], self.prices[chosen], self.room
         median_length = np.sort(self.links.lengths[design.tree.used])[len(self.powers) // 2]
         typical = median_length * self.prices[chosen[-1]]  # EUR
         progress = np.arange(plan.sweeps) / (plan.sweeps - 1)
         temperatures = typical * plan.hot * (plan.cold / plan.hot) ** progress
-        pool = Pool(self.links, len(self.powers), *rules) if plan.pooled else None
+        pool = Pool(self.links, len(self.powers), *rules) if plan.pooled and not design.cost[0] else None
         found = [design]
         for _ in range(plan.runs):
             tree = design.tree.copy()
             history = anneal(self.links, tree, *rules, temperatures, _PENALTY * typical, next(self.seeds))
-            found.append(_Design(tree, self._sized(tree)[1], design.n_types))
+            found.append(_Design(tree, self._cost(tree), design.n_types))
             if pool:
                 pool.add(*history)
         if pool:
@@ -176,6 +186,9 @@ class _Designer:
         """Each cable's place in the catalogue."""
         chosen = self._sized(tree)[0]
         return self.useful[chosen[np.searchsorted(self.limits[chosen], tree.loads)]]
+
+    def _cost(self, tree: Tree) -> tuple[int, float]:
+        return int((tree.children - self.room).clip(0).sum()), self._sized(tree)[1]
 
     def _types_needed(self, tree: Tree) -> int:
         return int(self.limits.searchsorted(tree.loads.max())) + 1

@@ -112,7 +112,7 @@ def anneal(
     tree: Tree,
     limits: Indices,
     prices: Array,
-    radial: bool,
+    room: Indices,
     temperatures: Array,
     penalty: float,
     seed: int,
@@ -120,7 +120,8 @@ def anneal(
     """Replace `tree` by the cheapest legal one that annealing meets. Type t has `limits[t]`, `prices[t]`.
 
     Each temperature, in EUR, has one sweep that tries every link both ways. Full strings can trade turbines
-    only by way of an overload or a fork, so those faults are allowed at a `penalty`, which adapts to keep
+    only by way of an overload, or of more cables at a node than it has `room` for, so those faults are
+    allowed at a `penalty`, which adapts to keep
     about half of the sweeps legal. Crossings are never allowed.
 
     Returns the parents, links and loads (3, sweeps, N) of the tree, legal or not, at the end of each sweep.
@@ -144,7 +145,10 @@ def anneal(
         return (load - most + unit - 1) // unit if load > most else 0
 
     # Costs are counted from that of the tree as given.
-    cost, least, faults, state = 0.0, 0.0, 0, seed
+    cost, faults, state = 0.0, 0, seed
+    for node in range(len(room)):
+        faults += max(children[node] - room[node], 0)
+    least = math.inf if faults else 0.0
     history = np.empty((3, len(temperatures), count), np.int64)
     for sweep, temperature in enumerate(temperatures):
         for arc in range(2 * len(ends)):  # each link, from either end
@@ -181,12 +185,12 @@ def anneal(
                     above = parents[above]
                     if above >= count:  # only a feeder's overload counts
                         fault_change += overload(load + change) - overload(load)
-            if radial and node != parents[top]:  # a fork is a fault
-                fault_change += int(node < count and children[node] > 0)
-                fault_change -= int(parents[top] < count and children[parents[top]] > 1)
-            if radial and tip != top:
-                fault_change += int(children[tip] > 0) - int(children[top] > 1)
-
+            if node != parents[top]:
+                fault_change += int(children[node] >= room[node]) - int(
+                    children[parents[top]] > room[parents[top]]
+                )
+            if tip != top:
+                fault_change += int(children[tip] >= room[tip]) - int(children[top] > room[top])
             rise = (cost_change + penalty * fault_change) / temperature
             state, draw = _random(state)
             if rise > 15 or draw > math.exp(-rise):  # beyond 15 the chance is too small to work out

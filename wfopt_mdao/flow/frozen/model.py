@@ -40,7 +40,7 @@ class FrozenFlow:
             "wake": for_gradients(case.wake),
         }
         wind = mixture.blurred(
-            Case(**lone, wind=replace(case.wind, grid=None), direction_uncertainty=case.direction_uncertainty)
+            Case(**lone, wind=case.wind.even(), direction_uncertainty=case.direction_uncertainty)
         ).wind
         span = (
             np.hypot(*np.ptp(np.reshape(case.site.bounds, (2, 2)), axis=0))

@@ -30,9 +30,14 @@ class GridInterpolant:
         """(3 order, points, ...): z, z_x and z_y, and for order 2 also z_xx, z_xy and z_yy."""
         columns, steps_x, along_x = self._cells(self._x, x, order)
         rows, steps_y, along_y = self._cells(self._y, y, order)
-        nodes = self._values[rows[:, None], columns[None]]  # (4 in y, 4 in x, points, fields)
-        by_x = _ends(nodes.swapaxes(0, 1), steps_x)
-        data = _ends(by_x.swapaxes(0, 1), steps_y)  # each cell's 4 × 4 values and slopes
+        _, first, cell = np.unique(
+            rows[0] * self._x.size + columns[0], return_index=True, return_inverse=True
+        )
+        nodes = self._values[rows[:, None, first], columns[None, :, first]]  # (4 in y, 4 in x, cells, fields)
+        by_x = _ends(nodes.swapaxes(0, 1), steps_x[:, first])
+        data = _ends(by_x.swapaxes(0, 1), steps_y[:, first])[
+            :, :, cell
+        ]  # each point's 4 × 4 values and slopes
         across = [np.einsum("ip,jipf->jpf", weights, data) for weights in along_x]
         out = [np.einsum("jp,jpf->pf", along_y[j], across[i]) for i, j in _DERIVATIVES[: 3 * order]]
         return np.reshape(out, (len(out), x.size, *self._shape))

@@ -13,7 +13,13 @@ from wfopt_mdao.plant.validation import Array, InputError, number
 
 _BLOCK = 2**16  # points × values at a node, interpolated at a time
 _LOWEST = 1.0  # m; the logarithm of the height has no value at the ground
-_LEAST = {"speedup": 0.0, "frequency": 0.0, "weibull_a": 0.0, "weibull_k": 0.1}  # for extrapolations
+_LEAST = {
+    "speedup": 0.0,
+    "frequency": 0.0,
+    "weibull_a": 0.0,
+    "weibull_k": 0.1,
+    "turbulence_intensity": 0.0,
+}  # for extrapolations
 
 _interpolants: WeakKeyDictionary[ResourceGrid, GridInterpolant] = WeakKeyDictionary()
 
@@ -32,8 +38,8 @@ def resource_at(grid: ResourceGrid, x: Array, y: Array, height: Array) -> dict[s
         out[:, 3, part] = np.einsum("pfhs,ph->fps", levels[0], slopes[part])
     found = dict(zip(fields, out, strict=True))
     for name, field in found.items():
-        field[1:] *= field[0] > _LEAST[name]
-        field[0] = np.maximum(field[0], _LEAST[name])
+        field[1:] *= field[0] > _LEAST.get(name, -np.inf)
+        field[0] = np.maximum(field[0], _LEAST.get(name, -np.inf))
     if grid.is_climate:  # interpolated one by one, the frequencies no longer sum to exactly 1
         frequency = found["frequency"]
         frequency /= frequency[0].sum(axis=1, keepdims=True)
@@ -60,6 +66,7 @@ def speedups_from_mast(grid: ResourceGrid, x: float, y: float, height: float | N
         heights=grid.heights,
         speedup=speedup,
         interpolation=grid.interpolation,
+        **grid.local_fields,
     )
 
 

@@ -30,10 +30,24 @@ from wfopt_mdao.io.site.tree import read_tree
 from wfopt_mdao.io.tables.reader import TABLE_KEYS
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site, Size
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number
 
-_KEYS = ("file", "layer", *TABLE_KEYS, *ROLES, "circle", "layers", "tree", "learned", "crs", "binds")
+_KEYS = (
+    "file",
+    "layer",
+    *TABLE_KEYS,
+    *ROLES,
+    "circle",
+    "layers",
+    "tree",
+    "learned",
+    "crs",
+    "binds",
+    "ground_radius",
+)
 _WIDEST = 1e6  # m; no one projection serves a wider site
+_SIMPLIFIED = 0.01  # m
+_DRAWN = 3e3  # m round the site, within which a layer is kept for the maps
 _NAME_THE_CRS = f"if so, add crs: {WGS84} to the site"
 
 
@@ -90,6 +104,26 @@ class SiteInput:
 
         with section.located("learned"):
             return limited(site, models)
+
+    def finished(self, site: Site) -> Site:
+        """What any terrain's limits have left of it, less the ground that is too narrow for a foundation."""
+        with self._section.located("ground_radius"):
+            if radius := number("ground_radius", self._section.get("ground_radius", 0), least=0, most=1000):
+                border = shapely.get_parts(site.area.boundary.simplify(_SIMPLIFIED))
+                site = site.without(widened(border, radius + _SIMPLIFIED))
+        near = site.area.envelope.buffer(_DRAWN, join_style="mitre")
+        drawn: dict[str, list[shapely.Geometry]] = {}
+        for layer in self._layers:
+            parts = shapely.transform(
+                layer.parts[layer.roles == "exclude"],
+                lambda points, crs=layer.crs: self.frame.convert(points, crs, []),
+            )
+            drawn.setdefault(layer.source.layer or layer.source.path.stem, []).extend(
+                parts[shapely.intersects(shapely.envelope(parts), near)]
+            )
+        layers = {name: shapely.GeometryCollection(parts) for name, parts in drawn.items() if parts}
+        assign(site, drawn_for=self.drawn_for, layers=layers)
+        return site
 
     @property
     def drawn_for(self) -> Size | None:

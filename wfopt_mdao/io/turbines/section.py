@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from wfopt_mdao.io.bundled import turbine_paths
 from wfopt_mdao.io.sections import Section, as_sections
 from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError, suffix_of
+from wfopt_mdao.io.turbines.design import CLASS_KEYS, read_class, read_sound_power
 from wfopt_mdao.io.turbines.floris import is_floris, read_floris
 from wfopt_mdao.io.turbines.table import CURVE_KEYS, check_power, read_turbine_table
 from wfopt_mdao.io.yaml_file import read_yaml, top_keys
+from wfopt_mdao.plant.operation import STOP
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
 _SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
-_KEYS = (*_SETTINGS, *CURVE_KEYS, "name")
+_KEYS = (*_SETTINGS, *CURVE_KEYS, "name", "sound_power", *CLASS_KEYS, "modes", "hub_heights")
+_MODE_KEYS = (*CURVE_KEYS, "sound_power")
 _EARLY = 17  # m/s; below any usual cut-out, and above most rated speeds
 _CHOICES = {"mode": "a WAsP .wtg file", "conditions": "a FLORIS file"}  # among the curves in a file
 
@@ -103,14 +107,14 @@ def _from_file(path: Path, section: Section, density: float | None, notes: list[
     else:
         _allow_choice(section, None)
         turbine = _from_table(as_sections(path, values, _KEYS), notes)
-    changed = _overridden(turbine, section)
+    changed = _overridden(turbine, section, notes)
     if changed.diameter != turbine.diameter:
         check_power(changed, section.path, f"{section.name}.diameter", notes)
     return changed
 
 
 def _from_table(section: Section, notes: list[str]) -> Turbine:
-    turbine = _overridden(read_turbine_table(section, notes), section)
+    turbine = _overridden(read_turbine_table(section, notes), section, notes)
     check_power(turbine, section.file("table"), "column power_kw", notes)
     if turbine.outside_table == "zero" and turbine.wind_speed[-1] < _EARLY and turbine.power[-1] > 0:
         notes.append(
@@ -120,10 +124,26 @@ def _from_table(section: Section, notes: list[str]) -> Turbine:
     return turbine
 
 
-def _overridden(turbine: Turbine, section: Section) -> Turbine:
+def _overridden(turbine: Turbine, section: Section, notes: list[str]) -> Turbine:
+    given: dict[str, Any] = section.given(*_SETTINGS, "hub_heights") | {
+        "wind_class": read_class(section) or turbine.wind_class
+    }
+    if "sound_power" in section:
+        given["sound_power"] = read_sound_power(section, notes)
     with section.located():
-        name = str(section.get("name", turbine.name))
-        return replace(turbine, name=name, **section.given(*_SETTINGS))
+        turbine = replace(turbine, name=str(section.get("name", turbine.name)), **given)
+    modes = section.section("modes").with_text_keys()
+    if STOP in modes:
+        raise modes.error(f"every turbine has the mode {STOP} already; give this one another name", STOP)
+    found = {name: _mode(turbine, modes.section(name, _MODE_KEYS), name, notes) for name in modes.values}
+    return replace(turbine, modes=found) if found else turbine
+
+
+def _mode(turbine: Turbine, section: Section, name: str, notes: list[str]) -> Turbine:
+    """The same machine on another table. Without a sound power of its own, it is as loud as ever."""
+    sizes = {key: getattr(turbine, key) for key in _SETTINGS}
+    mode = _from_table(replace(section, values={**section.values, **sizes}), notes)
+    return replace(mode, name=f"{turbine.name} {name}", sound_power=mode.sound_power or turbine.sound_power)
 
 
 def _allow_choice(section: Section, allowed: str | None) -> None:

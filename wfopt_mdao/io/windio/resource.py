@@ -1,6 +1,7 @@
 """windIO's `wind_resource`: Weibull sectors, a grid of them, bins, or a series."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,8 @@ class Resource:
     def _grid(self) -> WindData:
         grid, fields = _read_grid(self._node, _CLIMATE)
         self._note_total(np.nanmean(fields["sector_probability"].sum(axis=-1)))
+        if self._has(_TI) and {"x", "y"} <= {*read_variable(self._node, _TI, FRACTION).dims} <= {*_GRID}:
+            grid = _read_grid(self._node, _CLIMATE | {_TI: FRACTION})[0]
         return self._with_weibull_bins(WindData(self._node, "grid", grid=grid), self._axis(_WD, DEGREES))
 
     def _note_total(self, total: float) -> None:
@@ -65,9 +68,10 @@ class Resource:
             return wind
         given = read_variable(node, _TI, FRACTION) if wind.grid else self._level(_TI, FRACTION)
         if wind.grid and (over := [dim for dim in given.dims if dim in _GRID[:3]]):
-            self._notes.append(
-                f"{_TI} is averaged over {', '.join(over)}, as it is the same at every turbine"
-            )
+            if wind.grid.turbulence_intensity is None:
+                self._notes.append(
+                    f"{_TI} is averaged over {', '.join(over)}; to be local, it needs x and y, and no {_WS}"
+                )
             mean = np.nanmean(given.data, axis=tuple(map(given.dims.index, over)))
             given = Variable(tuple(dim for dim in given.dims if dim not in over), mean)
         with node.located(_TI):
@@ -247,6 +251,11 @@ def _add_ours(wind: WindData, ours: Node) -> None:
         wind.grid = _read_grid(ours.node("speedups"), {"speedup": FRACTION}, **settings)[0]
     else:
         wind.options |= ours.given("interpolation")
+    if "local" in ours and wind.grid:
+        node, units = ours.node("local"), {_TI: FRACTION, "inflow": DEGREES, "turning": DEGREES}
+        given = {key: unit for key, unit in units.items() if key in node}
+        local = _read_grid(node, {"speedup": FRACTION} | given)[0].local_fields
+        wind.grid = replace(wind.grid, **local)
     if "turbulence" in ours:
         table = ours.node("turbulence")
         with table.located():

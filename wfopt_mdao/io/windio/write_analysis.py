@@ -32,6 +32,8 @@ def analysis(wake: WakeSettings, notes: list[str]) -> dict[str, Any]:
         superposition["ti_superposition"] = vocabulary.SUMS[added.superposition]
     elif added:
         notes.append(f"windIO has no name for the turbulence model {added.name}, so other tools see none")
+    if wake.terrain != "level":
+        notes.append("windIO has no name for wakes that follow the terrain")
     averages = {"background_averaging": physics.ambient_average, "wake_averaging": physics.rotor_average}
     return {
         "wind_deficit_model": deficit | {"use_effective_ws": physics.superposition.from_rotor},

@@ -107,6 +107,10 @@ def resource(wind: WindResource, stem: str, notes: list[str]) -> tuple[Any, dict
             ours["speedups"] = dataset(f"{stem}.speedups.nc", _grid(grid))
             ours["speedup_height"], ours["interpolation"] = grid.reference_height, grid.interpolation
             notes.append("windIO has no form for speed-ups, so other tools see the same wind everywhere")
+    if grid and grid.local_fields:
+        even = np.ones_like(next(iter(grid.local_fields.values())))  # a grid needs some wind
+        ours["local"] = dataset(f"{stem}.local.nc", _grid(grid, {"speedup": even} | grid.local_fields))
+        notes.append("other tools see none of the grid's local turbulence, inflow and turning")
     if not np.ptp(turbulence):
         arrays["turbulence_intensity"] = variable(turbulence[0])
     if wind.air_density is not None:
@@ -138,11 +142,11 @@ def _conditions(wind: WindResource) -> dict[str, Any]:
     return {key: variable(each, "flow_case") for key, each in (place | values).items()}
 
 
-def _grid(grid: ResourceGrid) -> dict[str, Any]:
+def _grid(grid: ResourceGrid, fields: dict[str, Any] | None = None) -> dict[str, Any]:
+    fields = fields or {key: values for key, values in grid.fields.items() if key not in grid.local_fields}
     axes = {"y": grid.y, "x": grid.x, "height": grid.heights, "wind_direction": grid.direction}
     given = {key: axis for key, axis in axes.items() if axis is not None}
     shape = [axis.size for axis in given.values()]
     return given | {
-        _GRID_NAMES.get(key, key): variable(values.reshape(shape), *given)
-        for key, values in grid.fields.items()
+        _GRID_NAMES.get(key, key): variable(values.reshape(shape), *given) for key, values in fields.items()
     }

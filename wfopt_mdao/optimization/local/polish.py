@@ -13,7 +13,7 @@ from wfopt_mdao.geometry.placing.repair import repair
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.placing.spots import spots_for
 from wfopt_mdao.optimization.local.placements import FREE, placement_of
-from wfopt_mdao.optimization.local.restoration import restored
+from wfopt_mdao.optimization.local.restoration import evicted, restored
 from wfopt_mdao.optimization.local.solver import Solver
 from wfopt_mdao.optimization.result import GWH
 from wfopt_mdao.optimization.runtime.clock import OVER, UNLIMITED, Clock
@@ -71,6 +71,12 @@ class LocalSearch:
             before, design = design, restored(study, design, clock)
             if is_free and not study.is_feasible(design):  # the attempt may have left the site
                 self.incumbent.offer(before)
+                stuck = design if study.rules.feasible(design.points) else before
+                if (
+                    not self.incumbent.is_feasible
+                    and (freed := evicted(study, stuck, self.spots, clock)) is not stuck
+                ):
+                    design, moved = freed, moved + 1
         self.incumbent.offer(design)
         return design, moved
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
+from wfopt_mdao.geometry.placing.spots import spread
 from wfopt_mdao.geometry.spacing import pair_distances
 from wfopt_mdao.optimization.local.placements import placement_of
 from wfopt_mdao.optimization.runtime.clock import Clock
@@ -14,6 +15,7 @@ from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.validation import Array
 
 _STEPS = 25
+_SPOTS, _MOST_FAILURES = 24, 3  # tried for a turbine; and turbines for which none is better
 _NEAR = 0.5  # diameters from its limit, within which a row is watched
 _INSIDE = 0.1  # of a row's tolerance: what is aimed at, so that rounding in a file leaves it kept
 _LONGEST = 2.0  # diameters, of a turbine's step
@@ -41,6 +43,37 @@ def restored(study: Study, design: Design, clock: Clock) -> Design:
                 design, others=np.clip(design.others + others / diameter, variables.lower, variables.upper)
             )
     return best
+
+
+def evicted(study: Study, design: Design, spots: Array, clock: Clock) -> Design:
+    """Where no small move mends a rule, as between two shadows, the turbine most to blame goes to a
+    free spot.
+    """
+    rules, stayed = study.rules, np.zeros(len(design), dtype=bool)
+
+    def rank(trial: Design) -> tuple[float, float]:
+        broken = float(np.sum(study.broken(trial) ** 2))
+        return -broken, 0.0 if broken else study.value(trial, "quick")
+
+    for _ in range(2 * len(design)):
+        if (before := rank(design))[0] == 0 or clock.is_over or stayed.sum() >= _MOST_FAILURES:
+            break
+        blame = np.zeros(len(design))
+        for each in study.beyond_geometry:
+            if (rows := np.flatnonzero((broken := each.broken(study, design)) > each.tolerance)).size:
+                pulls = np.linalg.norm(each.smooth(study, design, rows)[1]["points"], axis=2)
+                blame += broken[rows] / each.scale @ (pulls / (pulls.sum(axis=1, keepdims=True) + 1e-300))
+        turbine = np.arange(len(design)) == np.argmax(np.where(stayed, -1.0, blame))
+        room = rules.clearance(spots, design.points[~turbine])
+        free = room >= rules.spacing
+        places = spread(spots[free], room[free], min(_SPOTS, int(free.sum()))) if free.any() else spots[:0]
+        trials = [design.moved(np.where(turbine[:, None], place, design.points)) for place in places]
+        ranks = [rank(trial) for trial in trials if not clock.is_over]
+        if ranks and max(ranks) > before:
+            design = restored(study, trials[ranks.index(max(ranks))], clock)
+        else:
+            stayed |= turbine
+    return design
 
 
 def _rows(study: Study, design: Design) -> tuple[Array, Array, Array]:

@@ -95,6 +95,7 @@ class Solver:
             yaw_schedule=design.schedule is not None,
             network=design.network if case.collection else None,
             strict=False,
+            siting=False,  # the study's terms hold only the rows near their limits
             setup=False,
         )
         placement.declare(problem.model, study, self._is_aggregated)

@@ -16,6 +16,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.plant.yaw_lookup import YawLookup
+from wfopt_mdao.siting.figures import spacing_notes
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
@@ -59,6 +60,8 @@ class Scorer:
         fine = net if self._fine is case.wind else fine_aep(case.wind, self._on_fine(case), layout, schedule)
         if self._start and fields["finished"]:
             fields |= self._compared(design, net, *self._start)
+        findings = study.findings(design, layout.names, appraisal)
+        fields["notes"] = (*fields["notes"], *spacing_notes(case, findings["figures"]))
         return Result(
             layout=layout,
             yaw=schedule,
@@ -73,7 +76,7 @@ class Scorer:
             objective=study.objective.name,
             appraisal=appraisal,
             initial_lcoe_per_mwh=initial_lcoe,
-            **study.findings(design, layout.names, appraisal),
+            **findings,
             **fields,
             seconds=perf_counter() - began,
         )

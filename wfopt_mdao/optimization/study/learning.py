@@ -1,6 +1,7 @@
 """Cheap forms for a term that has none, from its values as one turbine is moved over the site."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from wfopt_mdao.optimization.study.terms import Constraint, Objective
 
 _TRIALS, _LEAST_FIT = 12, 0.6  # random layouts, and the correlation on them for which a row counts as a sum
-_BARRED = 1.0  # turbines' energies, for each `scale` by which a turbine breaks a row of its own
 
 
 class Probes:
@@ -75,11 +75,8 @@ def learned_loads(constraint: "Constraint", study: "Study", design: Design) -> S
     if constraint.is_equality or not moving.any():
         return Steering()
     if here.size == len(design) and moving.sum() == 1 and moving[probes.turbine]:
-        own, price = (
-            probes.field(values[..., probes.turbine]),
-            _BARRED * study.unit(design) / constraint.scale,
-        )
-        return Steering(worth=lambda places: -price * own(places).clip(0), is_learned=True)
+        own = probes.field(values[..., probes.turbine])
+        return replace(Steering.barring(own, study.unit(design) / constraint.scale), is_learned=True)
     loads = values - values.min(axis=(0, 1))
     rng, spots = np.random.default_rng(0), np.array([each.points[probes.turbine] for each in probes.designs])
     legal = spots[study.rules.outside(spots) <= 0]

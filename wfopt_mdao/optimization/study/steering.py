@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wfopt_mdao.optimization.study.crowding import Crowding
 from wfopt_mdao.optimization.study.design import Design
 from wfopt_mdao.plant.validation import Array
 
 Field = Callable[[Array], Array]  # of places (M, 2), in m
-_MOST_SUMS = 32  # those nearest to their limits
+_MOST_SUMS = 192  # those nearest to their limits
 _STEP = 1.0  # m
 
 
@@ -26,11 +27,20 @@ class Steering:
     feeder: float = 0.0  # for each m from a turbine to the nearest substation
     loads: Field | None = None  # (M, K); summed over the turbines, each must stay within its limit
     limits: Array = field(default_factory=lambda: np.empty(0))
+    ambient: Field | None = None  # (M, rows of `crowding`): the intensity without neighbours, over its limit
+    crowding: Crowding = field(default_factory=Crowding)
     is_learned: bool = False  # from one design, so that it is worth learning again from a better one
 
     @staticmethod
+    def barring(excess: Field, price: float) -> "Steering":
+        """For a rule that each turbine keeps by itself. `price` is for each unit of its excess."""
+        return Steering(worth=lambda places: -price * excess(places).clip(0))
+
+    @staticmethod
     def joined(parts: Sequence["Steering"], design: Design, diameter: float) -> "Steering":
-        """The first's cables, all worths, and the tightest sums, scaled to diameters of movement."""
+        """The first's cables, all worths, any crowding, and the tightest sums, scaled to diameters of
+        movement.
+        """
         worths = [part.worth for part in parts if part.worth]
         loads = [part.loads for part in parts if part.loads]
         joined = replace(
@@ -39,6 +49,8 @@ class Steering:
             detail=min(part.detail for part in parts),
             is_learned=any(part.is_learned for part in parts),
         )
+        for part in (part for part in parts if part.ambient):
+            joined = replace(joined, ambient=part.ambient, crowding=part.crowding)
         if not loads:
             return joined
 

@@ -21,6 +21,7 @@ from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.optimization.study.terms import Constraint, Objective
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.siting.figures import layout_figures
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
@@ -208,7 +209,8 @@ class Study:
             "spacing_violation_m": crowded,
             "violations": tuple(violations),
             "margins": tuple(margin for margin in margins if margin.values.size),
-            "figures": {
+            "figures": layout_figures(self.farm(design).case, design.points, design.heights)
+            | {
                 key: value
                 for term in (self.objective, *self.constraints)
                 for key, value in term.figures(self, design).items()

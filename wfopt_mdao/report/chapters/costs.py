@@ -7,7 +7,7 @@ from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.costs import plot_cost_breakdown
 from wfopt_mdao.report.markup import Html, facts, table, tag
-from wfopt_mdao.report.text import percent, points_text
+from wfopt_mdao.report.text import counted, percent, points_text
 
 
 def cost_bars(subject: Subject) -> Html | None:
@@ -46,7 +46,7 @@ def cost_tables(subject: Subject) -> Html | None:
 def cable_table(subject: Subject) -> Html | None:
     if not subject.result.appraisal or not (network := subject.result.appraisal.network):
         return None
-    collection, costs = network.collection, network.lengths * network.prices
+    collection, costs = network.collection, network.lengths * network.prices + network.tolls
 
     def row(name: str, rating: str, chosen: np.ndarray) -> tuple[str, ...]:
         length, cost = network.lengths[chosen].sum() / 1e3, costs[chosen].sum() / 1e6
@@ -61,5 +61,7 @@ def cable_table(subject: Subject) -> Html | None:
     remark = (
         f"A {collection.topology} network at {collection.voltage_kv:g} kV. Substations (x, y in m): {places}."
     )
+    remark += f" It has {counted(int(np.sum(network.parents >= network.n_turbines)), 'feeder')}"
+    remark += f" and {counted(network.crossings.sum(), 'priced crossing')}." if collection.crossings else "."
     whole = table(headers, [*rows, row("Total", "", network.types >= 0)], "lrrrr", total=True)
     return tag("div", tag("h3", "Cables"), whole, tag("p", remark, class_="small"), class_="together")

@@ -134,6 +134,8 @@ def turbine_table(subject: Subject) -> Html:
         "Hub (m)": (fleet.hub_heights[own], ".1f"),
         "Depth (m)": (result.appraisal.depths if result.appraisal else None, ".1f"),
         "Yaw (°)": (result.layout.yaw, "z.1f"),
+        "Wind (m/s)": (result.figures.get("turbine_mean_speed"), ".2f"),
+        "Turbulence ratio": (result.figures.get("turbulence_ratio"), ".3f"),
         "No wakes (GWh)": (yields.no_wake, ",.3f"),
         "Wake loss (%)": (100 * yields.wake_loss, "z.2f"),
         "Net AEP (GWh)": (yields.net, ",.3f"),

@@ -30,10 +30,11 @@ def margin_table(subject: Subject) -> Html | None:
                 *counts,
             )
         )
-    headers = ("Constraint", "Rule", "Least margin", "At turbine", "At the limit", "Broken")
+    headers = ("Constraint", "Rule", "Least margin", "At", "At the limit", "Broken")
     remark = (
-        "Margins are by exact geometry. The last two columns count turbines: at the limit with a margin "
-        f"under {AT_LIMIT:g}, and broken with one under -{TOLERANCE:g}, in the constraint's unit."
+        "The last two columns count turbines or receptors. One is at the limit with a margin "
+        f"under {AT_LIMIT:g}, and broken with one under -{TOLERANCE:g}, in the constraint's unit; "
+        f"for turbulence, a tenth of these."
     )
     parts = table(headers, rows, "llrlrr"), tag("p", remark, class_="small")
     return tag("div", *parts, class_="together") if rows else None
@@ -48,7 +49,9 @@ def margin_plots(subject: Subject) -> Html | None:
         plot_margin(axes, margin)
     for axes in grid[count:]:
         axes.remove()
-    caption = "Each turbine's margin to each constraint. Orange is at the limit, and red beyond it."
+    caption = (
+        "Each turbine's or receptor's margin to each constraint. Orange is at the limit, and red beyond it."
+    )
     return embedded(figure, "margins", caption)
 
 

@@ -41,7 +41,7 @@ def key_figures(subject: Subject) -> Html:
     if (lcoe := result.lcoe_per_mwh) is not None:
         change = _gain(subject, lcoe, result.initial_lcoe_per_mwh)
         tiles.insert(1, _tile("LCOE (EUR/MWh)", f"{lcoe:,.2f}", change or "Of the energy delivered"))
-    judged = "By exact geometry" if subject.case.site else "The case has no site"
+    judged = "Under the case's rules alone" if subject.case.site else "The case has no site"
     tiles.append(_tile("Feasible", "Yes" if result.feasible else "No", judged, bad=not result.feasible))
     return tag("div", *tiles, class_="tiles")
 

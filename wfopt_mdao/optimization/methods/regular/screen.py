@@ -21,6 +21,7 @@ from wfopt_mdao.plant.validation import Array
 _RESIZES = 5  # of a grid, at most
 _DRAWN_SHARE = 0.4  # of a round's grids; the rest are changes to its best
 _FARTHEST, _NEAREST = 0.7, 0.01  # of a cell's side: how far such a change moves the outermost nodes
+_BARRED_NODES = 1.5  # for each turbine, that may stay empty where a limit such as noise bars part of the site
 _SWEEPS, _MOST_PLACES = 3, 500  # through all turbines, and empty nodes tried for each
 
 
@@ -42,6 +43,7 @@ class OccupiedGrid(NamedTuple):
 class Screen:
     def __init__(self, case: Case, space: GridSpace, spare_nodes: float, steering: Steering) -> None:
         self._space, self._count = space, case.count
+        spare_nodes = max(spare_nodes, _BARRED_NODES * (steering.loads is not None))
         self._most = int(case.count * (1 + spare_nodes) + 1e-9)  # legal nodes
         self._flow = FrozenFlow(case, space.centre)  # owns the code that the kernels address
         self._kernels = self._flow.kernels()
@@ -117,8 +119,26 @@ class Screen:
             least = np.argsort(broken, kind="stable")[:count]
             return OccupiedGrid(-float(broken[least].sum() + count * short), grid, cells[least])
         cells = cells[broken <= SLACK]
+        cells = cells[self._within_limits(grid.nodes(cells))]
         cells = cells[_roomiest(grid.nodes(cells), count)]
         return OccupiedGrid(self._energy(grid, cells), grid, cells)
+
+    def _within_limits(self, points: Array) -> NDArray[np.bool_]:
+        """Nodes are left empty, the most to blame first, while a sum is over its limit and there are
+        any to spare.
+        """
+        terms, kept = self._terms, np.ones(len(points), dtype=bool)
+        if not terms.limits.size:
+            return kept
+        node = np.rint((points - self._space.centre - [terms.west, terms.south]) / terms.cell).astype(int)
+        loads = terms.loads[*np.clip(node, 0, np.subtract(terms.loads.shape[:2], 1)).T]
+        excess = loads.sum(axis=0) - terms.limits
+        while kept.sum() > self._count and (over := excess > 0).any():
+            worst = np.argmin(
+                np.where(kept, ((excess[over] - loads[:, over]).clip(0) ** 2).sum(axis=1), np.inf)
+            )
+            kept[worst], excess = False, excess - loads[worst]
+        return kept
 
     def _points(self, grid: Grid, cells: Array) -> Array:
         return np.vstack([grid.nodes(cells), self._space.rules.fixed[self._flow.near]]) - self._space.centre

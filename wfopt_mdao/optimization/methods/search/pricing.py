@@ -1,6 +1,7 @@
 """The search's `Terms` for a study."""
 
-from dataclasses import replace
+from functools import lru_cache
+from statistics import mode
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from wfopt_mdao.plant.validation import Array
 
 _CELLS = 120  # along the site's longer side
 _MOST_CELLS = 500  # where the seabed is priced, and its samples are as fine
-_BATCH = 64  # nodes in one run of the flow
+_BATCH = 512  # nodes in one run of the flow
+_DEGREES = 10.0
 
 
 def terms_of(case: Case, steering: Steering, bounds: Array, origin: Array, unit: float) -> Terms:
@@ -30,10 +32,14 @@ def terms_of(case: Case, steering: Steering, bounds: Array, origin: Array, unit:
     parts = [] if case.wind.grid is None else [_unwaked(case, points) / unit - 1]
     parts += [steering.worth(points) / unit] if steering.worth else []
     worth = np.sum(parts, axis=0).reshape(shape) if parts else np.empty((0, 0))
-    loads = steering.loads(points).reshape(*shape, -1) if steering.loads else np.empty((0, 0, 0))
+    loads, ambient = (
+        np.ascontiguousarray(field(points)).reshape(*shape, -1) if field else np.empty((0, 0, 0))
+        for field in (steering.loads, steering.ambient)
+    )
+    crowding = steering.crowding._replace(fixed=steering.crowding.fixed - origin)
     west, south = (nodes[0, 0] - origin).tolist()
     cables = steering.substations - origin, steering.link / unit, steering.feeder / unit
-    return Terms(worth, west, south, cell, *cables, np.ascontiguousarray(loads), steering.limits)
+    return Terms(worth, west, south, cell, *cables, loads, steering.limits, ambient, crowding)
 
 
 def typical_steering(job: Job, design: Design, rules: Rules) -> Steering:
@@ -46,9 +52,21 @@ def typical_steering(job: Job, design: Design, rules: Rules) -> Steering:
     return job.study.steering(typical, spots)
 
 
+@lru_cache(maxsize=2)
+def _lone_flow(case: Case) -> FarmFlow:
+    """Without wakes, a coarse rose serves."""
+    wind = case.wind.binned(_DEGREES, 1e-2 if case.wind.has_local_climates else 1.0)[0]
+    lone = {
+        "turbine": mode(case.fleet.turbines[: case.count]),
+        "terrain": case.terrain,
+        "losses": case.losses,
+    }
+    return FarmFlow(Case(**lone, wind=wind, count=_BATCH))  # type: ignore[arg-type]
+
+
 def _unwaked(case: Case, points: Array) -> Array:
     """In Wh, of a turbine alone on each point."""
-    flow = FarmFlow(replace(case.without_economics(), layout=None, count=_BATCH, fixed={}))
+    flow = _lone_flow(case)
     batches = np.resize(points, (-(-len(points) // _BATCH), _BATCH, 2))
     energy = [flow.free_energy(*batch.T).turbine_aep for batch in batches]
     return case.losses.efficiency * np.concatenate(energy)[: len(points)]

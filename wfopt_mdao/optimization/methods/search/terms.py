@@ -1,14 +1,15 @@
-"""What a layout is worth besides its wakes: the ground, the cables, and sums that have a limit.
+"""What a layout is worth besides its wakes: the ground, the cables, sums that have a limit, and crowding.
 
 Values are in units of one unwaked turbine's energy, and points in m from the border's origin.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wfopt_mdao.jit import entry, inner
+from wfopt_mdao.optimization.study.crowding import Crowding, load_at, load_from, overload, pair_load, raised
 from wfopt_mdao.plant.validation import Array
 
 _STIFFNESS = 6.0  # for each squared rotor diameter by which a sum is broken
@@ -26,12 +27,15 @@ class Terms(NamedTuple):
     feeder: float  # the price of each m from a turbine to the nearest substation
     loads: Array = np.empty((0, 0, 0))  # (columns, rows, K), on the same grid
     limits: Array = np.empty(0)  # (K), of their sums over the turbines
+    ambient: Array = np.empty((0, 0, 0))  # (columns, rows, those of `crowding`), on the same grid
+    crowding: Crowding = Crowding()
 
 
 @entry(allocates=True)
 def terms_value(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     """The terms of the first `count` points. Their gradient is added to `gradient`."""
     total = -_overload(terms, points, count, gradient) if len(terms.limits) else 0.0
+    total -= _crowded(terms, points, count, gradient) if len(terms.ambient) else 0.0
     for i in range(count if len(terms.worth) or len(terms.substations) else 0):
         value, east, north = _alone(terms, points[i, 0], points[i, 1])
         total += value
@@ -72,9 +76,66 @@ def add_values(terms: Terms, points: Array, count: int, spots: Array, gains: Arr
         if len(terms.substations):
             to_hub = _nearest(terms.substations, len(terms.substations), x, y)[1]
             gains[k] -= terms.link * math.sqrt(min(to_hub, _nearest(points, count, x, y)[1]))
-        _load(terms, x, y, load)
+        _load(terms, terms.loads, x, y, load, np.False_)
         for row in range(len(excess)):
             gains[k] -= _STIFFNESS / 2 * (max(excess[row] + load[0, row], 0) ** 2 - max(excess[row], 0) ** 2)
+    if len(terms.ambient):
+        _add_crowding(terms, points, count, spots, gains)
+
+
+@inner(allocates=True)
+def _crowded(terms: Terms, points: Array, count: int, gradient: Array) -> float:
+    """The penalty on crowded turbines. Its gradient is subtracted from `gradient`."""
+    crowding, ambient, total = terms.crowding, np.empty((3, len(terms.crowding.decay))), 0.0
+    for i in range(count):
+        x, y = points[i, 0], points[i, 1]
+        _load(terms, terms.ambient, x, y, ambient, np.True_)
+        for row in range(ambient.shape[1]):
+            excess, slope = overload(
+                crowding, load_at(crowding, row, ambient[0, row], x, y, points, count, i)
+            )
+            total, weight = total + _STIFFNESS / 2 * excess * excess, _STIFFNESS * excess * slope
+            by_ambient = crowding.power * raised(ambient[0, row], crowding.power - 1)
+            for j in range(count + len(crowding.fixed) if excess else 0):
+                dx = (points[j, 0] if j < count else crowding.fixed[j - count, 0]) - x
+                dy = (points[j, 1] if j < count else crowding.fixed[j - count, 1]) - y
+                distance = math.sqrt(dx * dx + dy * dy) + 1e-9
+                if j != i and distance < crowding.reach:
+                    _, part, along, across = pair_load(
+                        crowding, row, ambient[0, row], distance, math.atan2(dx, dy)
+                    )
+                    by_ambient, along, across = (
+                        by_ambient + part,
+                        weight * along / distance,
+                        weight * across / (distance * distance),
+                    )
+                    for axis, pull in enumerate((along * dx + across * dy, along * dy - across * dx)):
+                        gradient[i, axis] += pull
+                        if j < count:
+                            gradient[j, axis] -= pull
+            for axis in range(2):
+                gradient[i, axis] -= weight * by_ambient * ambient[1 + axis, row]
+    return total
+
+
+@inner(allocates=True)
+def _add_crowding(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
+    crowding, rows = terms.crowding, len(terms.crowding.decay)
+    ambient, totals = np.empty((count + 1, 3, rows)), np.empty((count + 1, rows))
+    for k in range(count + len(spots)):  # the turbines, and then each spot in the last row
+        i = min(k, count)
+        x, y = (points[k, 0], points[k, 1]) if k < count else (spots[k - count, 0], spots[k - count, 1])
+        _load(terms, terms.ambient, x, y, ambient[i], np.False_)
+        for row in range(rows):
+            totals[i, row] = load_at(crowding, row, ambient[i, 0, row], x, y, points, count, i)
+            for j in range(count + 1 if k >= count else 0):
+                before, after = 0.0, totals[j, row]
+                if j < count:
+                    before = after
+                    after += load_from(crowding, row, ambient[j, 0, row], x - points[j, 0], y - points[j, 1])
+                if after > before:
+                    was, now = overload(crowding, before)[0], overload(crowding, after)[0]
+                    gains[k - count] -= _STIFFNESS / 2 * (now * now - was * was)
 
 
 @inner(allocates=True)
@@ -85,7 +146,7 @@ def _overload(terms: Terms, points: Array, count: int, gradient: Array) -> float
         excess[row] = max(excess[row], 0.0)
         total += _STIFFNESS / 2 * excess[row] ** 2
     for i in range(count if total else 0):
-        _load(terms, points[i, 0], points[i, 1], load)
+        _load(terms, terms.loads, points[i, 0], points[i, 1], load, np.True_)
         for row in range(len(excess)):
             gradient[i, 0] -= _STIFFNESS * excess[row] * load[1, row]
             gradient[i, 1] -= _STIFFNESS * excess[row] * load[2, row]
@@ -98,28 +159,31 @@ def _excess(terms: Terms, points: Array, count: int) -> Array:
     for row in range(len(excess)):
         excess[row] = -terms.limits[row]
     for i in range(count if len(excess) else 0):
-        _load(terms, points[i, 0], points[i, 1], load)
+        _load(terms, terms.loads, points[i, 0], points[i, 1], load, np.False_)
         for row in range(len(excess)):
             excess[row] += load[0, row]
     return excess
 
 
 @inner()
-def _load(terms: Terms, x: float, y: float, load: Array) -> None:
-    """Fill `load` (3, K) with one turbine's, and its derivatives by x and y."""
-    if not len(terms.limits):
+def _load(terms: Terms, field: Array, x: float, y: float, load: Array, slopes: Any) -> None:
+    """Fill `load` (3, K) with a field's values at a point, and any `slopes` by x and y."""
+    if not len(field):
         return
-    column, across, d_across = _weights((x - terms.west) / terms.cell, terms.loads.shape[0])
-    line, along, d_along = _weights((y - terms.south) / terms.cell, terms.loads.shape[1])
-    for row in range(len(terms.limits)):
-        load[0, row] = load[1, row] = load[2, row] = 0.0
-    for i in range(3):
-        for j in range(3):
-            for row in range(len(terms.limits)):
-                node = terms.loads[column + i, line + j, row]
-                load[0, row] += node * across[i] * along[j]
-                load[1, row] += node * d_across[i] * along[j] / terms.cell
-                load[2, row] += node * across[i] * d_along[j] / terms.cell
+    column, across, d_across = _weights((x - terms.west) / terms.cell, field.shape[0])
+    line, along, d_along = _weights((y - terms.south) / terms.cell, field.shape[1])
+    for part in range(3 if slopes else 1):
+        found = load[part]
+        for row in range(len(found)):
+            found[row] = 0.0
+        for i in range(3):
+            for j in range(3):
+                weight = (d_across[i] / terms.cell if part == 1 else across[i]) * (
+                    d_along[j] / terms.cell if part == 2 else along[j]
+                )
+                node = field[column + i, line + j]
+                for row in range(len(found)):
+                    found[row] += weight * node[row]
 
 
 @inner()

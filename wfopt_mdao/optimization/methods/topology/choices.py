@@ -85,8 +85,18 @@ class Choices:
         self._cost = -steering.worth(self._points) if steering.worth else np.zeros(len(self._points))
         if steering.feeder:
             self._cost += steering.feeder * clearance(self._points, steering.substations)
-        loads = steering.loads and np.ascontiguousarray(steering.loads(self._points))
-        goal = replace(goal, cost=self._cost, loads=loads, limits=steering.limits)
+        loads, ambient = (
+            field and np.ascontiguousarray(field(self._points))
+            for field in (steering.loads, steering.ambient)
+        )
+        goal = replace(
+            goal,
+            cost=self._cost,
+            loads=loads,
+            limits=steering.limits,
+            ambient=ambient,
+            crowding=steering.crowding,
+        )
         return goal if study.objective.is_energy else replace(goal, least=len(design), most=len(design))
 
     def move_substations(self, clock: Clock) -> None:

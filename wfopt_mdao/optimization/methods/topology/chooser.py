@@ -22,6 +22,7 @@ from wfopt_mdao.optimization.methods.topology.moves import (
     fill,
     score_moves,
 )
+from wfopt_mdao.optimization.study.crowding import Crowding
 from wfopt_mdao.parallel.task_runner import Flag
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
@@ -43,6 +44,8 @@ class Goal:
     strength: float = 1.0  # of the precomputed wakes
     loads: Array | None = None  # as in `ChoiceProblem`
     limits: Array = field(default_factory=lambda: np.empty(0))
+    ambient: Array | None = None
+    crowding: Crowding = field(default_factory=Crowding)
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,9 @@ class Chooser:
             goal.most,
             loads,
             goal.limits,
+            np.array(self.flow.points, order="C"),
+            np.empty((self.size, 0)) if goal.ambient is None else goal.ambient,
+            goal.crowding,
         )
         choice = empty_choice(problem)
         return problem, choice, self.flow.unit * fill(problem, choice, np.array(wanted, np.int64), goal.most)

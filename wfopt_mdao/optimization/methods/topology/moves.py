@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from wfopt_mdao.flow.candidates.kernel import Wakes, joined, pair_kind, root, share_at
 from wfopt_mdao.jit import entry, inner
+from wfopt_mdao.optimization.study.crowding import Crowding, load_at, load_from, overload
 from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.int64]
@@ -34,6 +35,9 @@ class ChoiceProblem(NamedTuple):
     most: int
     loads: Array  # (M, K); each summed over the turbines, in rotor diameters
     limits: Array  # (K)
+    points: Array  # (M, 2)
+    ambient: Array  # (M, rows of `crowding`)
+    crowding: Crowding
 
 
 class Choice(NamedTuple):
@@ -49,6 +53,7 @@ class Choice(NamedTuple):
     touched: Indices
     arriving: Array  # (directions), the new turbine's totals
     excess: Array  # (K), of the loads' sums over their limits
+    crowded: Array  # (most, rows of the crowding): each turbine's sums
 
 
 def empty_choice(problem: ChoiceProblem) -> Choice:
@@ -68,6 +73,7 @@ def empty_choice(problem: ChoiceProblem) -> Choice:
         touched,
         arriving,
         -problem.limits,
+        np.zeros((problem.most + 1, problem.ambient.shape[1])),
     )
 
 
@@ -119,6 +125,45 @@ def _block(problem: ChoiceProblem, choice: Choice, member: int, sign: Any) -> No
         choice.blockers[j] += sign * member * close
 
 
+@inner()
+def _more_crowded(
+    problem: ChoiceProblem, choice: Choice, old: Any, new: int, vacant: int, make: Any
+) -> float:
+    """What a move adds to the turbines' overloads."""
+    crowding, points, sums, count, rise = (
+        problem.crowding,
+        problem.points,
+        choice.crowded,
+        choice.size[0],
+        0.0,
+    )
+    for k in range(sums.shape[1]):
+        x, y, ambient, arriving = points[new, 0], points[new, 1], problem.ambient[new, k], 0.0
+        if new != NONE:
+            arriving = load_at(crowding, k, ambient, x, y, points, np.int64(0), new)
+        for row in range(count):
+            member, total = choice.members[row], 0.0
+            if member != old:
+                here, dx, dy, total = (
+                    problem.ambient[member, k],
+                    points[member, 0],
+                    points[member, 1],
+                    sums[row, k],
+                )
+                if old != NONE:
+                    total -= load_from(crowding, k, here, points[old, 0] - dx, points[old, 1] - dy)
+                if new != NONE:
+                    total += load_from(crowding, k, here, x - dx, y - dy)
+                    arriving += load_from(crowding, k, ambient, dx - x, dy - y)
+            rise += overload(crowding, total)[0] - overload(crowding, sums[row, k])[0]
+            if make:
+                sums[row, k] = total
+        rise += overload(crowding, arriving)[0]
+        if make:
+            sums[vacant, k] = arriving if new != NONE else sums[count - 1, k]
+    return rise
+
+
 @entry()
 def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
@@ -165,6 +210,7 @@ def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: An
         gain -= _OVERLOAD * (max(excess, 0.0) - max(choice.excess[k], 0.0))
         if make:
             choice.excess[k] = excess
+    gain -= _OVERLOAD * _more_crowded(problem, choice, old, new, vacant, make)
     if make:
         choice.size[0] += np.int64(new != NONE) - np.int64(old != NONE)
         if old != NONE:

@@ -1,0 +1,1 @@
+"""Noise, shadow flicker and site suitability: plain functions of a layout, each with its derivative."""
