@@ -7,13 +7,14 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from wfopt_mdao import InputError
+from wfopt_mdao import InputError, Turbine
 from wfopt_mdao.economics.support.design import support_design
 from wfopt_mdao.economics.support.loads import Support
 from wfopt_mdao.economics.support.scour import mobility, scour_volume
 from wfopt_mdao.economics.support.sizing import quantities, stress_factor
 from wfopt_mdao.economics.support.waves import design_wave, morison, wave_number
 from wfopt_mdao.plant.design_basis import DesignBasis, Sea, Soil, Storm, Structure
+from wfopt_mdao.plant.economics import TurbineFigures
 
 BASIS = DesignBasis()
 TEN_MW = {
@@ -58,7 +59,7 @@ def slow_loads(pile, level):
     """Factored shear and moment in each case, and the weight, of the 10 MW turbine in 30 m."""
 
     def wind(n):
-        return quad(lambda z: 1.2 * width(pile, z) * (z / 119) ** 0.2 * (z - level) ** n, max(level, 0), 114)[
+        return quad(lambda z: 0.7 * width(pile, z) * (z / 119) ** 0.2 * (z - level) ** n, max(level, 0), 114)[
             0
         ]
 
@@ -71,7 +72,7 @@ def slow_loads(pile, level):
         cases.append((1.35 * (force + thrust + pressure * wind(0)), 1.35 * moment + 1.1 * 9.81 * 589e3 * 1.9))
     steel = quad(lambda z: ring(width(pile, z), width(pile, z) / 200), max(level, PLATFORM), 114)[0]
     steel += ring(pile + 0.3, (pile + 0.3) / 100) * max(PLATFORM - max(level, SKIRT), 0)
-    steel += ring(pile, 0.00635 + pile / 100) * (30 + SKIRT + 1.44 * pile) * (level < 0)
+    steel += ring(pile, pile / 125) * (30 + SKIRT + 1.44 * pile) * (level < 0)
     return np.array(cases), 1.1 * 9.81 * (589e3 + 7850 * steel)
 
 
@@ -80,21 +81,23 @@ def ring(diameter, wall):
 
 
 def slow_stress(pile):
-    (cases, weight), wall = slow_loads(pile, -30), 0.00635 + pile / 100
+    (cases, weight), wall = slow_loads(pile, -30), pile / 125
     inertia = np.pi / 64 * (pile**4 - (pile - 2 * wall) ** 4)
-    return 1.5 * (weight / ring(pile, wall) + cases[:, 1].max() * pile / 2 / inertia) / (200e6 / 1.1) - 1
+    return (weight / ring(pile, wall) + np.max(cases[:, 1] * [1.5, 1, 1]) * pile / 2 / inertia) / (
+        345e6 / 1.1
+    ) - 1
 
 
 def slow_section(pile, level, concentration=1.0):
     (cases, weight), r = slow_loads(pile, level), width(pile, level) / 2
-    force, moment = 1.5 * weight, 1.5 * concentration * cases[:, 1].max()
+    force, moment = weight, concentration * np.max(cases[:, 1] * [1.5, 1, 1])
 
     def reserve(t):
         axial, bending = force / (2 * np.pi * r * t), moment / (np.pi * r * r * t)
         e_a = 0.83 / np.sqrt(1 + 0.01 * r / t)
         e = (e_a * axial + (0.1887 + 0.8113 * e_a) * bending) / (axial + bending)
-        slenderness = np.sqrt(200e6 / (e * 210e9 * t / r / np.sqrt(3 * 0.91)))
-        critical = 200e6 * min(1.5 - 0.913 * np.sqrt(slenderness), 1)
+        slenderness = np.sqrt(345e6 / (e * 210e9 * t / r / np.sqrt(3 * 0.91)))
+        critical = 345e6 * min(1.5 - 0.913 * np.sqrt(slenderness), 1)
         euler = np.pi**2 * 210e9 * np.pi * r**3 * t / (4 * 149**2)
         return critical / 1.1 - axial - bending * euler / (euler - force)
 
@@ -133,16 +136,28 @@ def test_the_ten_megawatt_design_equals_one_by_quadrature():
     band = 0.025 * (first + second)  # two cases nearly tie, so the corner between them is rounded
     penetration = first + (band - first + second) ** 2 / (4 * band)
     assert found["monopile_penetrations"] == pytest.approx(penetration, rel=1e-6)
-    mass = 7850 * ring(pile, 0.00635 + pile / 100) * (penetration + 30 + SKIRT + 1.44 * pile)
+    mass = 7850 * ring(pile, pile / 125) * (penetration + 30 + SKIRT + 1.44 * pile)
     assert found["monopile_masses"] == pytest.approx(mass, rel=1e-6)
 
     # Rounded corners and four sections stand in for hard maxima and an integral: 1.25 % at most.
-    piece = 1.1 * 7850 * slow_section(pile, 0, 1.2) * (PLATFORM - SKIRT)
+    piece = 1.07 * 7850 * slow_section(pile, 0, 1.2) * (PLATFORM - SKIRT)
     assert found["transition_piece_masses"] == pytest.approx(piece, rel=0.0125)
     edges = np.linspace(PLATFORM, 114, 31)
     sections = map(partial(slow_section, pile), (edges[1:] + edges[:-1]) / 2)
-    tower = 1.1 * 7850 * np.mean(list(sections)) * (114 - PLATFORM)
+    tower = 1.07 * 7850 * np.mean(list(sections)) * (114 - PLATFORM)
     assert found["tower_masses"] == pytest.approx(tower, rel=0.0125)
+
+
+@pytest.mark.parametrize(
+    ("power", "diameter", "height", "depth", "tower", "below"),
+    [(15e6, 240, 150, 30, 859e3, 1227e3), (22e6, 284, 170, 34, 1574e3, 1997e3)],
+)
+def test_masses_are_near_the_reference_designs(power, diameter, height, depth, tower, below):
+    """Those of the windIO files of the IEA 15 MW and 22 MW turbines."""
+    turbine = Turbine(diameter, height, [3, 25], [power, power], [0.8, 0.1])
+    found = size(**TurbineFigures().of(turbine), hub_heights=height, water_depths=depth)
+    assert found["tower_masses"] == pytest.approx(tower, rel=0.25)
+    assert found["monopile_masses"] + found["transition_piece_masses"] == pytest.approx(below, rel=0.25)
 
 
 def test_the_armour_is_the_stone_that_just_stays_put():

@@ -9,6 +9,7 @@ import numpy as np
 
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
+from wfopt_mdao.economics.statement import Statement, statement_of
 from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
 from wfopt_mdao.flow.comparison import aep_by_model
 from wfopt_mdao.flow.energy_record import GWH, energy_record
@@ -18,7 +19,7 @@ from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
-from wfopt_mdao.report.energy import installed_power, loss_steps, model_rows
+from wfopt_mdao.report.energy import installed_power, loss_steps, model_rows, unwaked, value_rows
 from wfopt_mdao.report.rules import siting_rows
 from wfopt_mdao.report.text import counted, percent
 from wfopt_mdao.siting.figures import layout_figures, spacing_notes
@@ -41,12 +42,18 @@ def run(options: Namespace) -> console.Status:
     if case.economics:
         from wfopt_mdao.economics.appraisal import appraise
 
-        appraisal = appraise(case, energy.net)
+        appraisal = appraise(case, energy.net, power=energy.power)
     figures = _of_layout(case, appraisal)
     console.tell_notes(
         [*spacing_notes(case, figures), *figures.get("violations", appraisal.faults if appraisal else ())]
     )
-    _print(case, energy, appraisal, figures | _compared(options, case, energy, yaw), options.json)
+    _print(
+        case,
+        statement_of(case, energy, appraisal, yaw),
+        appraisal,
+        figures | _compared(options, case, energy, yaw),
+        options.json,
+    )
     return console.Status.DONE
 
 
@@ -71,13 +78,13 @@ def _run_to_folder(options: Namespace) -> console.Status:
         result = replace(result, **compared)
         results.write_result(result, folder, case)
         write_views(case, result, folder, provenance)
-    assert result.breakdown is not None
+    assert result.statement is not None
     faults = result.appraisal.faults if result.appraisal else ()
     console.tell_notes(
         [*spacing_notes(case, result.figures), *(result.violations if case.has_siting_rules else faults)]
     )
     verdict = {"feasible": result.feasible, "violations": result.violations} if case.has_siting_rules else {}
-    _print(case, result.breakdown, result.appraisal, result.figures | verdict | compared, options.json)
+    _print(case, result.statement, result.appraisal, result.figures | verdict | compared, options.json)
     if not result.feasible:
         console.tell_notes([f"the layout is not feasible; {results.REPORT} shows where"])
     (console.tell if options.json else print)(written_text(result, folder))
@@ -117,16 +124,17 @@ def print_models(after: dict[str, float], before: dict[str, float], unwaked: flo
 
 
 def _print(
-    case: Case, energy: Breakdown, appraisal: "Appraisal | None", figures: dict[str, Any], as_json: bool
+    case: Case, statement: Statement, appraisal: "Appraisal | None", figures: dict[str, Any], as_json: bool
 ) -> None:
+    energy = statement.energy
     if as_json:
         record = _record(energy) | (appraisal.record() if appraisal else {})
-        print(json.dumps(record | figures, allow_nan=False))
+        print(json.dumps(record | statement.record() | figures, allow_nan=False))
         return
-    _print_summary(case, energy, appraisal, figures)
-    _print_chain(energy)
+    _print_summary(case, statement, appraisal, figures)
+    _print_chain(statement)
     _print_fixed(energy)
-    print_models(figures.get("aep_by_model_gwh", {}), {}, energy.no_wake / GWH * case.losses.efficiency)
+    print_models(figures.get("aep_by_model_gwh", {}), {}, unwaked(energy))
     print_costs(appraisal)
 
 
@@ -155,8 +163,9 @@ def _record(energy: Breakdown) -> dict[str, Any]:
 
 
 def _print_summary(
-    case: Case, energy: Breakdown, appraisal: "Appraisal | None", figures: dict[str, Any]
+    case: Case, statement: Statement, appraisal: "Appraisal | None", figures: dict[str, Any]
 ) -> None:
+    energy = statement.energy
     capacity = installed_power(case)
     off = case.count - case.fleet.running[: case.count].sum()
     print(
@@ -168,6 +177,7 @@ def _print_summary(
         ("Without wakes", _mwh(energy.no_wake)),
         ("Wake loss", console.loss_text(energy.waked, energy.no_wake)),
         ("Capacity factor", percent(energy.net, capacity * HOURS_PER_YEAR)),
+        *value_rows(statement),
         *([("LCOE", lcoe_text(appraisal.lcoe_per_mwh))] if appraisal else []),
         *cable_rows(appraisal),
         *siting_rows(case, figures),
@@ -176,14 +186,16 @@ def _print_summary(
     console.print_columns(rows, indent="  ")
 
 
-def _print_chain(energy: Breakdown) -> None:
+def _print_chain(statement: Statement) -> None:
     """Only where there is more to say than the wake loss."""
-    if len(steps := loss_steps(energy)) == 1:
+    energy = statement.energy
+    if len(steps := loss_steps(energy, statement.losses)) == 1:
         return
-    rows = [("Gross", _mwh(energy.gross), "")]
-    rows += [(label, _mwh(-loss), percent(loss, before)) for label, loss, before in steps]
+    rows = [(step.label, _mwh(-step.loss), percent(step.loss, step.before)) for step in steps]
+    rows.insert(net := len(loss_steps(energy)), ("Net", _mwh(energy.net), ""))
+    rows += [("At the meter", _mwh(statement.metered), "")] * (net < len(steps))
     print("From gross to net (each share is of the energy before that loss):")
-    console.print_figures([*rows, ("Net", _mwh(energy.net), "")])
+    console.print_figures([("Gross", _mwh(energy.gross), ""), *rows])
 
 
 def _print_fixed(energy: Breakdown) -> None:

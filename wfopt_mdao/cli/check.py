@@ -24,7 +24,7 @@ from wfopt_mdao.report.text import counted
 TURBINES, CONDITIONS = 16, 96  # at most, so that time and memory do not grow with the case
 WEC = 1.25  # above 1, so that a step to either side is a valid factor
 INPUTS = ("x_turbines", "y_turbines", "hub_heights", "yaw_turbines", "wec_factor")
-OUTPUTS = ("AEP_farm", "power_farm", "LCOE")
+OUTPUTS = ("AEP_farm", "power_farm", "LCOE", "revenue", "NPV")
 
 
 def run(options: Namespace) -> console.Status:
@@ -56,7 +56,7 @@ def run(options: Namespace) -> console.Status:
 def _sample(case: Case) -> Case:
     """The turbines nearest the middle in some likely winds, moved off symmetries and the tables' knots."""
     random = np.random.default_rng(0)
-    layout, wind = _sample_layout(case, random), _sample_wind(case.wind, random)
+    layout, (wind, rows) = _sample_layout(case, random), _sample_wind(case.wind, random)
     rules = tuple(
         replace(rule, turbines=layout.names[: len(rule.turbines)])
         for rule in case.operation
@@ -65,7 +65,14 @@ def _sample(case: Case) -> Case:
     if economics := case.economics:  # the sample's turbines are all of the case's own type
         own = {name: figures for name, figures in economics.turbines.items() if name == case.turbine.name}
         economics = replace(economics, turbines=own)
-    return replace(case, layout=layout, wind=wind, economics=economics, operation=rules)
+    if market := case.market:  # any limit falls with the count of turbines, so that it still binds
+        limit = market.export_limit_mw and market.export_limit_mw * len(layout) / case.count
+        market = replace(
+            market,
+            prices=market.prices[rows] if isinstance(market.prices, np.ndarray) else market.prices,
+            export_limit_mw=limit,
+        )
+    return replace(case, layout=layout, wind=wind, economics=economics, operation=rules, market=market)
 
 
 def _sample_layout(case: Case, random: np.random.Generator) -> Layout:
@@ -84,7 +91,7 @@ def _sample_layout(case: Case, random: np.random.Generator) -> Layout:
     return Layout(points[:, 0], points[:, 1])
 
 
-def _sample_wind(wind: WindResource, random: np.random.Generator) -> WindResource:
+def _sample_wind(wind: WindResource, random: np.random.Generator) -> tuple[WindResource, np.ndarray]:
     count = min(CONDITIONS, int(np.count_nonzero(wind.probability)))
     chosen = np.sort(
         random.choice(len(wind), count, replace=False, p=wind.probability / wind.probability.sum())
@@ -95,7 +102,8 @@ def _sample_wind(wind: WindResource, random: np.random.Generator) -> WindResourc
         speed=wind.speed[chosen] * random.uniform(0.96, 0.99),
         probability=wind.probability[chosen],
         turbulence_intensity=wind.turbulence_intensity[chosen],
-    )
+        times=wind.times and wind.times.only(chosen),
+    ), chosen
 
 
 def _moved_onto(area: Polygon | MultiPolygon, points: Array, random: np.random.Generator) -> Array:
@@ -129,7 +137,9 @@ def _comparisons(case: Case) -> Iterator[tuple[str, list[Comparison]]]:
 def _problem(case: Case, flow: str) -> om.Problem:
     """A problem that has run where no derivative vanishes by symmetry."""
     random = np.random.default_rng(1)
-    problem = build_problem(case, flow, strict=False, setup=False)
+    problem = build_problem(
+        case.without_market() if flow == "fused" else case, flow, strict=False, setup=False
+    )
     problem.setup(mode="rev")  # which prepares both directions
     raised = case.turbine.diameter * random.uniform(0, 0.2, case.count)
     problem["hub_heights"] = case.turbine.hub_height + raised

@@ -122,7 +122,7 @@ def _optimize(
     def progress(step: Progress) -> None:
         stop.check()
         show(step)
-        best = step.lcoe_per_mwh or step.aep_gwh
+        best = {"aep": step.aep_gwh, "lcoe": step.lcoe_per_mwh}.get(case.optimize.objective, step.objective)
         if best is not None and (not history or best != history[-1][1]):
             history.append((perf_counter() - began, best))
 

@@ -45,6 +45,8 @@ class _Log:
 
 
 def _describe(progress: Progress) -> str:
+    if progress.objective is not None:
+        return f"{progress.label}, best {progress.objective:,.2f} million EUR at {progress.aep_gwh:,.1f} GWh"
     if progress.lcoe_per_mwh is not None:
         return f"{progress.label}, best {progress.lcoe_per_mwh:,.3f} EUR/MWh at {progress.aep_gwh:,.1f} GWh"
     return progress.label + ("" if progress.aep_gwh is None else f", best {progress.aep_gwh:,.3f} GWh")

@@ -10,6 +10,7 @@ from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.io import results
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.report.energy import type_rows, unwaked, value_rows
 from wfopt_mdao.report.rules import binding, siting_rows
 from wfopt_mdao.report.text import counted, percent_change
 
@@ -24,13 +25,16 @@ _ENDINGS = {
 
 def print_result(case: Case, result: Result) -> None:
     start = result.initial_aep_gwh
-    gain = f" ({percent_change(result.aep_gwh, start)})" if start else ""
+    gain = (
+        f" ({percent_change(result.aep_gwh, start)})" if start and case.layout else ""
+    )  # our own start says nothing
     print(f"{case.name}: {counted(len(result.layout), 'turbine')}")
     rows = [
         ("AEP at the start", console.energy_text(start)),
         ("AEP", console.energy_text(result.aep_gwh) + gain),
         ("AEP on a 1-degree rose", console.energy_text(result.aep_fine_gwh)),
         *_losses(case, result),
+        *(value_rows(result.statement) if result.statement else ()),
         *_costs(result),
         *cable_rows(result.appraisal),
         *_ranges(result),
@@ -43,11 +47,11 @@ def print_result(case: Case, result: Result) -> None:
         ("Time", f"{result.seconds:.1f} s"),
     ]
     console.print_columns(rows, indent="  ")
-    print_models(
-        result.aep_by_model_gwh,
-        result.initial_aep_by_model_gwh,
-        result.aep_no_wake_gwh * case.losses.efficiency,
-    )
+    if result.breakdown:
+        print_models(result.aep_by_model_gwh, result.initial_aep_by_model_gwh, unwaked(result.breakdown))
+    if "types" in result.details:
+        print("The choices, each after a short run:")
+        console.print_figures(type_rows(result.details["types"]))
     print_costs(result.appraisal)
     for doubt in result.doubts:
         console.tell(f"wfopt: warning: {doubt}")
@@ -93,7 +97,7 @@ def _losses(case: Case, result: Result) -> list[tuple[str, str]]:
     rows = [("Wake loss", console.loss_text(chain.waked, chain.no_wake))]
     if chain.losses["yaw"]:
         rows.append(("Loss to yaw", console.loss_text(chain.no_wake, chain.gross)))
-    if case.losses.efficiency < 1:
+    if case.losses.efficiency < 1 or case.operation:
         rows.append(("Other losses", console.loss_text(chain.net, chain.waked)))
     for name, farm in chain.fixed.items():
         share = console.loss_text(farm.aep, farm.aep_without_ours)
@@ -111,6 +115,9 @@ def _costs(result: Result) -> list[tuple[str, str]]:
 
 def _ranges(result: Result) -> list[tuple[str, str]]:
     rows = []
+    if "chosen" in result.details:
+        counts = Counter(f"{name} at {height:g} m" for name, height in result.details["chosen"])
+        rows.append(("Turbines", ", ".join(f"{count} × {name}" for name, count in counts.items())))
     if "hub_height" in result.variables:
         rows.append(("Hub heights", f"{result.hub_heights.min():.1f} to {result.hub_heights.max():.1f} m"))
     if result.yaw is not None:

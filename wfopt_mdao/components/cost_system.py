@@ -42,6 +42,8 @@ TOTALS = {
     "decommissioning": (EUR, "All removal and disposal, paid at the end"),
     "AEP_delivered": ("W*h", "Annual energy that reaches the grid"),
     "LCOE": (f"{EUR}/(MW*h)", "Levelized cost of the energy that reaches the grid"),
+    "revenue": (f"{EUR}/yr", "What the metered energy sells for"),
+    "NPV": (EUR, "Net present value, before tax"),
     "COE": (f"{EUR}/(MW*h)", "All investment over one year's energy at the turbines (Reddy 2021)"),
 }
 # For `check_partials`, by unit. OpenMDAO's one step for all, 1e-6, is lost in rounding beside 1e8 EUR.

@@ -61,8 +61,8 @@ class FarmSystem(KeptOptions):
         """Make `self._flow`, and declare the inputs, which `self._names` then maps from the equations'."""
         if has_states and is_mixture(self.options["case"]):
             raise InputError(
-                f"{type(self).__name__} holds the states of one flow, and an ensemble or an uncertain "
-                "direction has several; use FarmGroup"
+                f"{type(self).__name__} holds the states of one flow, and an ensemble, an uncertain "
+                "direction or a rose with timed rules has several; use FarmGroup"
             )
         self._flow = FarmFlow(self.options["case"], self.options["free"])
         self._names: dict[str, str] = {}

@@ -35,6 +35,7 @@ class RotorOutput(FarmSystem, RealValued):
     def _at(self, inputs: Any) -> tuple[Elementwise, Arrays]:
         equations = self._flow.equations
         point = as_columns(equations, equations.turbines | self._flow.slots(present(self._names, inputs)))
+        point |= {name: row for name, row in equations.conditions.items() if name == "regime"}
         return self._yawed if point["yaw"].any() else self._aligned, point
 
     def _own(self, each: Value) -> Arrays:

@@ -5,7 +5,7 @@ import openmdao.api as om
 
 from wfopt_mdao.components.rotor_output import RotorOutput
 from wfopt_mdao.flow.equations import Fields
-from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.expression import Value, symbol
 
 
 class TurbinePower(RotorOutput, om.ExplicitComponent):
@@ -26,4 +26,4 @@ class TurbinePower(RotorOutput, om.ExplicitComponent):
             )
 
     def _formula(self, turbine: Fields) -> Value:
-        return self._flow.equations.power(turbine)
+        return self._flow.equations.power(turbine, symbol)

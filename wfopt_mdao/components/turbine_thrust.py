@@ -5,7 +5,7 @@ import openmdao.api as om
 
 from wfopt_mdao.components.rotor_output import RotorOutput
 from wfopt_mdao.flow.equations import Fields
-from wfopt_mdao.formula.expression import Value
+from wfopt_mdao.formula.expression import Value, symbol
 
 
 class TurbineThrust(RotorOutput, om.ExplicitComponent):
@@ -20,5 +20,6 @@ class TurbineThrust(RotorOutput, om.ExplicitComponent):
         )
 
     def _formula(self, turbine: Fields) -> Value:
+        turbine = self._flow.equations.operated(turbine, symbol)
         pressure = turbine("running") * turbine("air_density") / 2 * turbine("speed") ** 2
-        return pressure * np.pi / 4 * turbine("diameter") ** 2 * self._flow.equations.thrust(turbine)
+        return pressure * np.pi / 4 * turbine("diameter") ** 2 * self._flow.equations.thrust(turbine, symbol)

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from wfopt_mdao.economics.cables import Network, check_positions, loss_factor, network_faults, route
 from wfopt_mdao.economics.cost import CostModel, CostOfEnergy
+from wfopt_mdao.economics.sales import electrical_efficiency, sell
+from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import DEEPEST
@@ -92,12 +94,26 @@ class Appraiser:
             return None
         return route(points, substations, self.rated_powers, self.collection, effort, start=start)
 
-    def appraise(self, points: Array, heights: Array, aep_wh: float, network: Network | None) -> Appraisal:
-        """`network` is one for these `points`."""
-        depths, loss, faults = self.depths(points)[0], self.economics.assumed_cable_loss, []
+    def cable_loss(self, network: Network | None) -> float:
+        return network.energy_loss(self.loss_factor) if network else self.economics.assumed_cable_loss
+
+    def appraise(
+        self,
+        points: Array,
+        heights: Array,
+        aep_wh: float,
+        network: Network | None,
+        power: Array | None = None,
+    ) -> Appraisal:
+        """`network` is one for these `points`.
+
+        Given the farm's `power`, what a market curtails is left out.
+        """
+        depths, loss, faults = self.depths(points)[0], self.cable_loss(network), []
+        if self.case.market and power is not None:
+            aep_wh = sell(self.case, power, electrical_efficiency(self.economics, loss)).generated
         cables: dict[str, float] = {}
         if network:
-            loss = network.energy_loss(self.loss_factor)
             cables = {"cable_cost": network.cost, "cable_loss": loss, "cable_length": network.length}
             if self.model.strict:
                 faults = network_faults(network, self.case.fleet.names[: len(points)])
@@ -120,12 +136,18 @@ class Appraiser:
 
 
 def appraise(
-    case: Case, aep_wh: float, substations: ArrayLike | None = None, effort: str | None = None
+    case: Case,
+    aep_wh: float,
+    substations: ArrayLike | None = None,
+    effort: str | None = None,
+    power: Array | None = None,
 ) -> Appraisal:
     """Of the case's layout, whose net energy is `aep_wh`. The same input always gives the same figures.
 
     `substations` (S, 2) take the place of the case's. `effort` is that of the search for the network:
-    by default the best, for a farm of up to 150 turbines.
+    by default the best, for a farm of up to 150 turbines. A case with a market needs the farm's `power` in
+    each
+    condition, which is worked out unless given.
     """
     if case.layout is None:
         raise InputError("the cost of energy needs a layout, and the case gives only a count of turbines")
@@ -136,7 +158,9 @@ def appraise(
         check_positions(points, collection, case.layout.names)
         substations = collection.substations
     network = appraiser.route(points, substations, effort or final_effort(case.count))
-    return appraiser.appraise(points, case.fleet.hub_heights[: case.count], aep_wh, network)
+    if case.market and power is None:
+        power = FarmFlow(case).farm_power(*points.T)[0]
+    return appraiser.appraise(points, case.fleet.hub_heights[: case.count], aep_wh, network, power)
 
 
 def final_effort(count: int) -> str:

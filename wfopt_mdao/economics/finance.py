@@ -1,12 +1,13 @@
 """The levelized cost of energy (Cirillo 2018, eq. 2.2 and 2.3)."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from wfopt_mdao.formula.expression import Expression, Value
 from wfopt_mdao.plant.economics import Finance
-from wfopt_mdao.plant.validation import InputError
+from wfopt_mdao.plant.validation import InputError, assign
 
 
 class Levelized(NamedTuple):
@@ -47,3 +48,25 @@ def reddy_coe(capex: float, aep: float) -> tuple[float, float, float]:
     """The whole investment over one year's MWh (Reddy 2021), and its derivative by EUR and by Wh."""
     coe = 1e6 * capex / aep
     return coe, 1e6 / aep, -coe / aep
+
+
+def net_present_value(finance: Finance, capex: Value, yearly: Value, decommissioning: Value) -> Value:
+    """In EUR, before tax. `yearly` is the revenue less the cost of operation, at the end of each year."""
+    return annuity(finance) * yearly - capex - discount(finance) * decommissioning
+
+
+def internal_rate(finance: Finance, capex: float, yearly: float, decommissioning: float) -> float | None:
+    """The highest real rate at which the NPV is zero. None if there is none from -50 % to 1,000 %."""
+    from scipy.optimize import brentq  # only a case with prices needs it
+
+    def value(rate: float) -> float:
+        assign(trial := copy(finance), interest=rate)
+        return float(net_present_value(trial, capex, yearly, decommissioning))
+
+    rates = np.geomspace(11, 0.5, 200) - 1
+    rising = np.flatnonzero([value(rate) > 0 for rate in rates])
+    return (
+        brentq(value, rates[rising[0]], rates[rising[0] - 1], xtol=1e-14)
+        if rising.size and rising[0]
+        else None
+    )

@@ -74,6 +74,7 @@ def resized(given: Values, free: Collection[str]) -> Values:
         {name: given[name] * (new[name] / old[name]) for name in new}, diameter=diameter, rating=rating
     )
     found["parked_drag_area"] = given["parked_drag_area"] * (diameter / before[0]) ** 2
+    found["quote"] = given["quote"] * (new["price"] / old["price"])
     if "turbine_price" in free:
-        found["price"] = given["turbine_price"]
+        found["quote"] = found["price"] = given["turbine_price"]
     return found

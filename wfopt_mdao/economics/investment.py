@@ -42,9 +42,10 @@ def offshore_turbine(prices: Prices, given: Values) -> Values:
 
 
 def onshore_turbine(prices: OnshorePrices, given: Values) -> Values:
-    """Reddy's installed cost, which includes the tower and the foundation."""
+    """Reddy's installed cost, which includes the tower and the foundation; or else a quoted one."""
     size = given["diameter"] ** prices.diameter_exponent * given["hub_heights"] ** prices.height_exponent
-    return {"turbine_costs": prices.price * prices.rating * size}
+    quoted = given["quote"] * (given["hub_heights"] / given["price_height"]) ** prices.height_exponent
+    return {"turbine_costs": np.where(given["quote"] > 0, quoted, prices.price * prices.rating * size)}
 
 
 def turbine_costs(economics: Economics, given: Values) -> Values:

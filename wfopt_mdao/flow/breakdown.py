@@ -1,6 +1,6 @@
 """Where a farm's energy goes between gross and net, and what the farm takes from its neighbours."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,12 +27,13 @@ class Breakdown:
     """A year's energy of the case's own turbines, in Wh. `gross` less all `losses` is `net`."""
 
     gross: float  # each running turbine alone, facing the wind
-    losses: dict[
-        str, float
-    ]  # in turn: `yaw`, `own_wakes`, `fixed_wakes`, any `blockage`, then the fields of `Losses`
+    # In turn: `yaw`, `own_wakes`, `fixed_wakes`, any `blockage`, each operating rule, and each of the
+    # `Losses`.
+    losses: dict[str, float]
     net: float
     turbine_aep: Array  # net
     fixed: dict[str, FixedFarm]
+    power: Array = field(default_factory=lambda: np.empty(0))  # W in each condition, before the `Losses`
 
     @property
     def no_wake(self) -> float:
@@ -55,10 +56,14 @@ def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
     if (layout := case.layout) is None:
         raise InputError("energy needs a layout, and the case gives only a count of turbines")
     flow, x, y, efficiency = FarmFlow(case), layout.x, layout.y, case.losses.efficiency
-    energy, gross = flow.energy(x, y, yaw=yaw), flow.free_energy(x, y, yaw=0.0).aep
-    yawed = np.any(flow.yaw if yaw is None else yaw)
+    power, energy = flow.farm_power(x, y, yaw=yaw)
+    rules = case.operation
+    ruled = [replace(case, operation=case.operation[:count]) for count in range(len(case.operation))]
+    steps = [*(FarmFlow(each).energy(x, y, yaw=yaw) for each in ruled), energy]  # with one more rule each
+    case, flow = (ruled[0], FarmFlow(ruled[0])) if ruled else (case, flow)
+    gross, yawed = flow.free_energy(x, y, yaw=0.0).aep, np.any(flow.yaw if yaw is None else yaw)
     unblocked = replace(case, wake=case.wake.each_with(blockage="none")) if case.wake.has_blockage else case
-    waked = energy if unblocked is case else FarmFlow(unblocked).energy(x, y, yaw=yaw)
+    waked = steps[0] if unblocked is case else FarmFlow(unblocked).energy(x, y, yaw=yaw)
     alone = FarmFlow(replace(unblocked, fixed={})).energy(x, y, yaw=yaw) if case.fixed else waked
     left = {
         "yaw": flow.free_energy(x, y, yaw=yaw).aep if yawed else gross,
@@ -66,10 +71,11 @@ def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
         "fixed_wakes": waked.aep / efficiency,
     }
     if case.wake.has_blockage:
-        left["blockage"] = energy.aep / efficiency
+        left["blockage"] = steps[0].aep / efficiency
+    left |= {rule.name: step.aep / efficiency for rule, step in zip(rules, steps[1:], strict=True)}
     losses = dict(zip(left, (-np.diff([gross, *left.values()]) + 0.0).tolist(), strict=True))
     remaining = energy.aep / efficiency
-    for name, share in asdict(case.losses).items():
+    for name, share in case.losses.each.items():
         losses[name] = share * remaining
         remaining -= losses[name]
 
@@ -80,4 +86,4 @@ def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
         starts = np.cumsum([0, *map(len, case.fixed.values())])[:-1]
         sums = np.add.reduceat(both, starts, axis=1).T.tolist()
         fixed = {name: FixedFarm(*pair) for name, pair in zip(case.fixed, sums, strict=True)}
-    return Breakdown(gross, losses, energy.aep, energy.turbine_aep, fixed)
+    return Breakdown(gross, losses, energy.aep, energy.turbine_aep, fixed, power)

@@ -14,9 +14,10 @@ from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.registry import is_built_in
 from wfopt_mdao.flow.superposition import Merging
 from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
-from wfopt_mdao.formula.expression import Value, is_number
+from wfopt_mdao.formula.expression import Table, Value, is_number
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.operation import regimes
+from wfopt_mdao.plant.validation import Array, InputError
 
 HOURS_PER_YEAR = 8760.0
 BLOCKED = "blocked"  # the effect of blockage
@@ -63,7 +64,31 @@ class Equations:
         # Free curves are those of the own turbines, even where a fixed one is of their type.
         live = [name for name in ("power", "thrust") if f"{name}_curve" in free]
         keys = [(turbine, bool(live) and index < case.count) for index, turbine in enumerate(fleet.turbines)]
-        kinds = list(dict.fromkeys(keys))
+        found, regime = regimes(
+            fleet,
+            case.count,
+            case.operation,
+            wind.direction,
+            wind.speed,
+            wind.times.clock if wind.times else None,
+        )
+        if live and case.operation:
+            raise InputError(f"{live[0]}_curve cannot be free in a case with operating rules")
+        operated = [
+            [(mode, False) if mode and case.operation else key for mode, key in zip(each, keys, strict=True)]
+            for each in found
+        ]
+        kinds = list(dict.fromkeys([*keys, *(key for each in operated for key in each)]))
+        # By regime and turbine, in place of the turbines' own quantities of these names.
+        self._operated = (
+            {
+                "kind": Table([kinds.index(key) for each in operated for key in each]),
+                "running": Table([mode is not None for each in found for mode in each]),
+                "cut_out": Table([turbine.cut_out for each in operated for turbine, _ in each]),
+            }
+            if case.operation
+            else {}
+        )
         types = [turbine for turbine, _ in kinds]
         if not all(is_built_in(model) for model in (physics.model, physics.turbulence) if model):
             for turbine in types:
@@ -73,6 +98,7 @@ class Equations:
             "number": np.arange(1.0, len(fleet.turbines) + 1),  # from 1, so that 0 can mean none
             "kind": np.array([kinds.index(key) for key in keys], dtype=float),
             "running": fleet.running.astype(float),
+            "is_own": 1.0 * (np.arange(len(keys)) < case.count),
             "diameter": fleet.diameters,
             "widest": np.full(len(keys), fleet.diameters.max()),
             "cut_out": np.array([turbine.cut_out for turbine in fleet.turbines]),
@@ -94,6 +120,10 @@ class Equations:
             "cosine": np.cos(angle),
             "wind_speed": wind.speed,
             "wind_turbulence": wind.turbulence_intensity,
+            "farm power": np.zeros(len(wind)),  # the sweep adds the own turbines' to it
+            **(
+                {"regime": len(keys) * regime - 1.0} if case.operation else {}
+            ),  # with a turbine's number, its entry
             **self.ground.conditions,
         }
 
@@ -101,6 +131,14 @@ class Equations:
         """`variable`, except for the constants and for what all turbines share, which are compiled in."""
         known = self._alike | constants
         return lambda name: known[name] if name in known else variable(name)
+
+    def operated(self, turbine: Fields, condition: Fields) -> Fields:
+        """The turbine as the operating rules have it in a condition."""
+        turbine = self.fields(turbine)
+        if not self._operated:
+            return turbine
+        entry = condition("regime") + turbine("number")
+        return lambda name: self._operated[name][entry] if name in self._operated else turbine(name)
 
     def ambient(self, turbine: Fields, condition: Fields) -> Value:
         """The speed at a rotor without wakes, in m/s."""
@@ -163,13 +201,14 @@ class Equations:
             f"{curve} shift"
         )
 
-    def power(self, turbine: Fields) -> Value:
+    def power(self, turbine: Fields, condition: Fields) -> Value:
         """In W."""
-        return turbine("running") * self._read("power", self.fields(turbine))
+        turbine = self.operated(turbine, condition)
+        return turbine("running") * self._read("power", turbine)
 
-    def thrust(self, turbine: Fields) -> Value:
+    def thrust(self, turbine: Fields, condition: Fields) -> Value:
         cosine = np.cos(np.radians(turbine("yaw")))
-        ct = self._read("thrust", self.fields(turbine)) * cosine ** (2 if self._projected else 1)
+        ct = self._read("thrust", self.operated(turbine, condition)) * cosine ** (2 if self._projected else 1)
         return np.maximum(ct, LEAST_CT)
 
     def rotor(self, turbine: Fields, condition: Fields) -> Rotor:
@@ -208,14 +247,18 @@ class Equations:
         """What one turbine does to another downwind, by the names of `effects`."""
         rotor, felt = self.rotor(source, condition), self._target(source, target)
         effects = self._physics(source).effects(rotor, felt, source("wec"))
-        return {name: source("running") * effect for name, effect in effects.items()}
+        return {
+            name: self.operated(source, condition)("running") * effect for name, effect in effects.items()
+        }
 
     def blockage(self, source: Fields, target: Fields, condition: Fields) -> dict[str, Value]:
         """Likewise, what it does to another anywhere. It is empty for a case without blockage."""
         if not self.physics.blockage:
             return {}
         rotor, felt = self.rotor(source, condition), self._target(source, target)
-        return {BLOCKED: source("running") * self._physics(source).blocked(rotor, felt)}
+        return {
+            BLOCKED: self.operated(source, condition)("running") * self._physics(source).blocked(rotor, felt)
+        }
 
     def reach(self, turbine: Fields, condition: Fields) -> tuple[Value, Value]:
         rotor = self.rotor(turbine, condition)

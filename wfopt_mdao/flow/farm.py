@@ -150,18 +150,27 @@ class FarmFlow:
         yaw: ArrayLike | None = None,
         wec: float = 1.0,
         gradient: bool | str | tuple[str, ...] = False,
+        weights: Array | None = None,
         **free: ArrayLike,
     ) -> Energy:
         """A year's net energy, in one pass that keeps nothing for each condition.
 
         `gradient` names any of `x`, `y`, `height`, `yaw`, `wec` and what is free; True means `x` and `y`.
+        `weights`, one for each condition, multiply its hours.
         """
         if self.case.direction_uncertainty and not (
-            self.free or self.case.wind.grid or np.asarray(yaw).ndim == 2
+            self.free
+            or self.case.wind.grid
+            or self.case.operation
+            or np.asarray(yaw).ndim == 2
+            or weights is not None
         ):
             return self._blurred.energy(x, y, heights, yaw, wec, gradient)
         if self.members:
-            parts = [(w, flow.energy(x, y, heights, yaw, wec, gradient, **free)) for w, flow in self.members]
+            parts = [
+                (w, flow.energy(x, y, heights, yaw, wec, gradient, weights, **free))
+                for w, flow in self.members
+            ]
             each = np.sum([w * np.r_[part.turbine_aep, part.fixed_aep] for w, part in parts], axis=0)
             slopes = {
                 name: np.sum([w * part.gradient[name] for w, part in parts], axis=0)
@@ -169,6 +178,8 @@ class FarmFlow:
             }
             return self._energy(each, slopes)
         design = self.design(x, y, heights, yaw, wec, **free)
+        if weights is not None:
+            design["hours"] = weights * design.get("hours", self.equations.conditions["hours"])
         wrt = ("x", "y") if gradient is True else (gradient,) if isinstance(gradient, str) else gradient or ()
         slots = self.slots_of(one_of("gradient", name, self.inputs) for name in wrt)
         states = ("speed",) * any(name.endswith("_curve") for name in wrt)
@@ -186,6 +197,26 @@ class FarmFlow:
     def _energy(self, each: Array, gradient: dict[str, Array]) -> Energy:
         own, fixed = np.split(each, [self.case.count])
         return Energy(float(own.sum()), own, fixed, gradient)
+
+    def farm_power(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        heights: ArrayLike | None = None,
+        yaw: ArrayLike | None = None,
+        wec: float = 1.0,
+        windier: float = 1.0,
+    ) -> tuple[Array, Energy]:
+        """The own turbines' summed power in each condition, in W before any `losses`; and the energy of
+        that pass.
+
+        All speeds are multiplied by `windier`. Under a grid of climates, each turbine counts by its own
+        hours.
+        """
+        speeds = {} if windier == 1 else {"wind_speed": windier * self.case.wind.speed}
+        sweep = self.sweep if self._is_mixture else self._weighted
+        found = sweep.run(self.design(x, y, heights, yaw, wec) | speeds, totals=("energy", "farm power"))
+        return found["farm power"], self._energy(found["energy"], {})
 
     def free_energy(
         self, x: ArrayLike, y: ArrayLike, heights: ArrayLike | None = None, yaw: ArrayLike | None = None

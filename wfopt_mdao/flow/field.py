@@ -54,6 +54,7 @@ def flow_at(
         raise InputError("a flow needs x and y, as the case gives only a count of turbines")
     if yaw is not None and np.shape(yaw) == (case.count, *shape):
         yaw = np.reshape(yaw, (case.count, -1))
+    case = replace(case, operation=tuple(rule for rule in case.operation if not rule.is_timed))
     if case.wake.ensemble:
         asked = {"turbulence_intensity": turbulence_intensity, "x": x, "y": y, "heights": heights, "yaw": yaw}
         models = members(replace(case, direction_uncertainty=0.0))
@@ -118,7 +119,9 @@ class _Probes:
     def __init__(self, equations: Equations) -> None:
         self._equations = equations
         turbine = equations.fields(symbol)
-        self._rotors = Elementwise(equations.place(turbine, symbol) | {"ct": equations.thrust(turbine)})
+        self._rotors = Elementwise(
+            equations.place(turbine, symbol) | {"ct": equations.thrust(turbine, symbol)}
+        )
         given = equations.fields(lambda name: symbol(f"point {name}"), diameter=0.0, yaw=0.0)
         point = equations.fields(given, diameter=0.0, number=0.0, **equations.place(given, symbol))
         effects = equations.wake(turbine, point, symbol) | equations.blockage(turbine, point, symbol)

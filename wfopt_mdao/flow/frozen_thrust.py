@@ -35,7 +35,7 @@ class FrozenThrust:
             else wake
         )
         flat = case.wind.even()
-        self.equations = Equations(replace(case, terrain=None, wind=flat, wake=wake))
+        self.equations = Equations(replace(case, terrain=None, wind=flat, wake=wake, operation=()))
         self.merging = self.equations.physics.superposition
         self._fleet, wind = case.fleet, case.wind
         blows = wind.probability > 0
@@ -94,7 +94,7 @@ class FrozenThrust:
     def _power(self, left: Value) -> Array:
         """(speeds, ...), in W, where this share of each speed is left."""
         free = self._turbine(0, 0.0, 0.0, _north_wind(self._speeds[:, None], 0.0))
-        return self.equations.power(self.equations.fields(free, speed=free("speed") * left))
+        return self.equations.power(self.equations.fields(free, speed=free("speed") * left), free)
 
     def _turbine(self, index: int, x: Value, y: Value, condition: Fields, wec: float = 1.0) -> Fields:
         """One of the fleet, in the free wind."""
@@ -103,7 +103,7 @@ class FrozenThrust:
         given |= {"x": x, "y": y, "height": fleet.hub_heights[index], "yaw": fleet.yaw[index], "wec": wec}
         given |= equations.place(given.__getitem__, condition)
         given |= {"speed": given["ambient"], "turbulence": condition("wind_turbulence")}
-        return (given | {"ct": equations.thrust(given.__getitem__)}).__getitem__
+        return (given | {"ct": equations.thrust(given.__getitem__, condition)}).__getitem__
 
 
 def _north_wind(speed: Value, turbulence: float) -> Fields:

@@ -1,10 +1,14 @@
-"""A case whose flow is a weighted mean: over an ensemble of models, and over the error of the direction."""
+"""A case whose flow is a weighted mean: over an ensemble of models, over the error of the direction,
+and, for a
+rose, over the hours in which operating rules hold.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.operation import timeless
 
 # In standard deviations, and weighted by the normal density there, as in FLORIS's `UncertainFlorisModel`.
 _ERRORS = np.arange(-2.0, 3.0)
@@ -12,7 +16,11 @@ _WEIGHTS = np.exp(-(_ERRORS**2) / 2) / np.exp(-(_ERRORS**2) / 2).sum()
 
 
 def is_mixture(case: Case) -> bool:
-    return bool(case.wake.ensemble or case.direction_uncertainty)
+    return bool(case.wake.ensemble or case.direction_uncertainty or _lacks_times(case))
+
+
+def _lacks_times(case: Case) -> bool:
+    return case.wind.times is None and any(rule.is_timed for rule in case.operation)
 
 
 def members(case: Case) -> list[tuple[float, Case]]:
@@ -27,15 +35,17 @@ def members(case: Case) -> list[tuple[float, Case]]:
     )
     return [
         (
-            share * wake.weight / total,
+            period * share * wake.weight / total,
             replace(
                 case,
                 wake=replace(wake, direction_offset=wake.direction_offset + error),
                 direction_uncertainty=0.0,
+                operation=rules,
             ),
         )
         for wake in case.wake.members
         for share, error in errors
+        for period, rules in (timeless(case.operation) if _lacks_times(case) else [(1.0, case.operation)])
     ]
 
 

@@ -13,7 +13,7 @@ from wfopt_mdao.plant.validation import Array
 
 def _turbine(equations: Equations, role: str) -> Fields:
     given = equations.fields(lambda name: symbol(f"{role} {name}"))
-    return equations.fields(given, **equations.place(given, symbol), ct=equations.thrust(given))
+    return equations.fields(given, **equations.place(given, symbol), ct=equations.thrust(given, symbol))
 
 
 def as_columns(equations: Equations, slots: Mapping[str, Array]) -> Arrays:

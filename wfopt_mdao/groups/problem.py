@@ -51,7 +51,8 @@ def build_problem(
     or pass `setup=False`. `free` names figures of the flow and of the costs that are to be inputs.
 
     With `siting`, it has the components of any noise, flicker and suitability in the case.
-    A case with economics also has `LCOE`. Its cables keep the topology of `network`, by default the one that
+    A case with economics also has `LCOE`, and one with prices `revenue` and `NPV`. Its cables keep the
+    topology of `network`, by default the one that
     `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
     """
     if network is not None and case.collection is None:
@@ -81,8 +82,14 @@ def build_problem(
     model.set_input_defaults("y_turbines", np.array(y), units="m")
     if siting:
         _add_siting(model, case)
+    if case.market and flow == "fused" and not case.wind.has_local_climates:
+        raise InputError(
+            "a market needs the power in each condition, which flow='fused' does not keep; use 'implicit'"
+        )
     if case.economics:
         _add_economics(model, case, np.column_stack([x, y]), network, strict, priced)
+    elif case.market:
+        _add_market(model, case)
     if setup:
         problem.setup()
     return problem
@@ -130,6 +137,7 @@ def _add_economics(
 ) -> None:
     # A case without economics waits for none of these imports.
     from wfopt_mdao.components.collection_grid import CollectionGrid
+    from wfopt_mdao.components.net_present_value import NetPresentValue
     from wfopt_mdao.components.substation_clearance import SubstationClearance
     from wfopt_mdao.components.water_depth import WaterDepth
     from wfopt_mdao.economics.appraisal import Appraiser, final_effort
@@ -150,7 +158,20 @@ def _add_economics(
         model.set_input_defaults("loss_factor", appraiser.loss_factor)
         for name, values in zip(SUBSTATIONS, network.substations.T, strict=True):
             model.set_input_defaults(name, values.copy(), units="m")
-    model.add_subsystem("cost", CostGroup(case=case, strict=strict, free=free), promotes=["*"])
+    shared = {"case": case, "strict": strict, "free": free}
+    if case.market:
+        _add_market(model, case)
+    model.add_subsystem(
+        "cost", CostGroup(**shared), promotes=[*[("AEP_farm", "AEP_generated")] * bool(case.market), "*"]
+    )
+    if case.market and case.market.prices is not None:
+        model.add_subsystem("worth", NetPresentValue(**shared), promotes=["*"])
+
+
+def _add_market(model: om.Group, case: Case) -> None:
+    from wfopt_mdao.components.revenue import Revenue  # it defines the unit EUR
+
+    model.add_subsystem("market", Revenue(case=case), promotes=["*"])
 
 
 def _grid(case: Case, fixed: Array) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from wfopt_mdao.io.maps.positions import read_positions
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source, read_crs
 from wfopt_mdao.io.sections import Section, entries, switch
 from wfopt_mdao.io.site.section import listed_shapes, read_disc
-from wfopt_mdao.io.tables.columns import Column
+from wfopt_mdao.io.tables.columns import Column, Price
 from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.cables import CableType, Collection, Crossing
@@ -40,12 +40,6 @@ _KEYS = ("substations", "catalogue", "zones", "crs", "within_site", "crossings",
 _FARTHEST = 3e5  # m from the site; what lies beyond is in other coordinates
 
 
-class _Price(Column):
-    def unit_in(self, header: str) -> str | None:
-        # Symbols are otherwise dropped as punctuation, and dollars would pass for euros.
-        return super().unit_in(header.replace("€", "eur").replace("$", "usd").replace("£", "gbp"))
-
-
 _PER_METRE = dict.fromkeys(("", "eurm", "eurperm", "eurom", "perm", "keurkm"), 1.0)
 _PER_KM = dict.fromkeys(("", "ohmkm", "ωkm", "ohmperkm", "mohmm", "mωm"), 1.0)
 _NEEDED = (
@@ -53,7 +47,7 @@ _NEEDED = (
     Column(
         "current", "current ratedcurrent currentcapacity currentrating ampacity", {"": 1, "a": 1, "ka": 1e3}
     ),
-    _Price("price", "price cost", _PER_METRE | {"eurkm": 1e-3, "eurperkm": 1e-3}),
+    Price("price", "price cost", _PER_METRE | {"eurkm": 1e-3, "eurperkm": 1e-3}),
 )
 _RESISTANCE = Column("resistance", "resistance r", _PER_KM | {"ohmm": 1e3, "ωm": 1e3})
 _NAME = Column("name", "name type cable cabletype label")

@@ -1,7 +1,7 @@
 """The case file: YAML that names a study's turbine, wind, site, layout, physics and optimization."""
 
 import os
-from dataclasses import fields
+from dataclasses import astuple, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +15,17 @@ from wfopt_mdao.io.case_parts import CaseParts
 from wfopt_mdao.io.economics import read_economics, require_water
 from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.sections import Section, fraction, read_sections
+from wfopt_mdao.io.market import read_market
+from wfopt_mdao.io.sections import Section, read_sections
 from wfopt_mdao.io.siting import read_siting
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.io.wake import read_wake
 from wfopt_mdao.io.yaml_file import top_keys
+from wfopt_mdao.io.yields import read_losses, read_operation, read_uncertainty
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.choices import offers_among
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.losses import Losses
 from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
@@ -45,6 +47,9 @@ _KEYS = (
     "noise",
     "flicker",
     "suitability",
+    "operation",
+    "uncertainty",
+    "market",
     "economics",
     "optimize",
     "name",
@@ -92,6 +97,18 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
     terrain, site = parts.terrain(frame, site, layout, fixed.values())
     if site_input and site:
         site = site_input.finished(site)
+    sites = {}
+    if site_input and site and site.drawn_for and "type" in optimize.variables:
+        with parts.top.located("optimize"):
+            offers = offers_among(optimize, turbine, types, fixed.values())
+        sizes = {_size(replace(each, hub_height=height), None, optimize) for each, height in offers}
+        sites[_size(turbine, layout, optimize)] = site
+        for size in {
+            *sizes,
+            Size(*np.max([astuple(each) for each in sizes], axis=0).tolist()),
+        } - sites.keys():
+            drawn = parts.terrain(frame, site_input.site(size), layout, fixed.values())[1]
+            sites[size] = site_input.finished(drawn)  # type: ignore[arg-type]
     top = parts.settings(frame, (layout and layout.turbines) or (turbine,), wind)
     _note_far_farms(fixed, layout, site, notes)
     if layout:
@@ -105,13 +122,18 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
     is_given = top.section("wake").whole() and "turbulence_intensity" in top.section("wind")
     if is_given and "suitability" not in siting and not feels_turbulence(wake):
         notes.append(f"the wake model {wake.name} takes no account of the wind's turbulence_intensity")
+    losses, market = read_losses(top, notes), read_market(top, wind, notes)
     require_water(top, economics, terrain)
     with top.located("fixed" if fixed and not economics else None):
         return Case(
             turbine=turbine,
             turbines=types,
             fixed=fixed,
-            losses=_losses(top),
+            losses=losses,
+            operation=read_operation(top),
+            uncertainty=read_uncertainty(top),
+            market=market,
+            sites=sites,
             wind=wind,
             site=site,
             terrain=terrain,
@@ -122,7 +144,7 @@ def load_case(path_or_name: Path | str, layout: Layout | None = None) -> Case:
             economics=economics,
             optimize=optimize,
             name=str(top.get("name", parts.name)),
-            notes=(*notes, *wind.notes, *(site.notes if site else ())),
+            notes=tuple(dict.fromkeys((*notes, *wind.notes, *(site.notes if site else ())))),
             **spacing,
             **siting,
         )
@@ -220,13 +242,6 @@ def _find(path_or_name: Path | str) -> Path:
             raise InputError(f"no such file, and an {error}") from None
 
 
-def _losses(top: Section) -> Losses:
-    keys = [field.name for field in fields(Losses)]
-    section = top.section("losses", keys)
-    with section.located():
-        return Losses(**{key: fraction(loss) for key, loss in section.given(*keys).items()})
-
-
 def _method(optimize: Section, name: str, notes: list[str]) -> Any:
     """The settings of one way to place turbines: `true` for its defaults, `false`, or its keys."""
     if isinstance(chosen := optimize[name], bool):
@@ -249,6 +264,8 @@ def _optimize(top: Section, notes: list[str]) -> OptimizeSettings:
     if "variables" in section:
         one = isinstance(section["variables"], str)
         settings["variables"] = (section["variables"],) if one else tuple(section.items("variables"))
+    if "types" in section:
+        settings["types"] = section.items("types")
     if "stages" in section:
         settings["stages"] = []
         for item in section.items("stages"):

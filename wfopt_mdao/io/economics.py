@@ -28,12 +28,10 @@ _GROUPS: dict[str, type[Figures]] = {
     "prices": Prices,
     "transmission": Transmission,
 }
-_SHARED = ("model", "finance", "operation", "cables", "cable_loss")
+_SHARED = ("model", "finance", "operation", "cables", "cable_loss", "turbine", "turbines")
 _OWN = {
     "offshore": (
         "depth",
-        "turbine",
-        "turbines",
         "sea",
         "storm",
         "soil",
@@ -61,6 +59,11 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
     given |= {key: read_figures(section, key, kind) for key, kind in _GROUPS.items() if key in section}
     types = section.section("turbines").with_text_keys()
     given["turbines"] = {name: read_figures(types, name, TurbineFigures) for name in types.values}
+    for quote in (
+        (section.section("turbine"), *map(types.section, types.values)) if model == "onshore" else ()
+    ):
+        for key in quote.whole().keys() - {"price", "price_height"}:
+            raise quote.error(f"the onshore model does not use {key}; remove it, or change the model", key)
     if "cables" in section:
         given["collection"] = read_collection(section.section("cables"), site, notes)
     if "cable_loss" in given:

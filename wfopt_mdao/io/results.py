@@ -13,6 +13,7 @@ from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.layout_geojson import layout_geojson
 from wfopt_mdao.io.output import claimed_folder, spare_inputs, write_files, writing
 from wfopt_mdao.io.yaw_table import format_yaw_table
+from wfopt_mdao.io.yields import format_power
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
@@ -20,9 +21,14 @@ from wfopt_mdao.plant.validation import InputError
 LAYOUT, PICTURE, SUMMARY, YAW = "layout.csv", "layout.png", "summary.json", "yaw.csv"
 CHECKPOINT, GEOJSON, OPENMDAO = "checkpoint.json", "layout.geojson", "openmdao"
 CABLES, REPORT, SWEEP, WINDIO = "cables.csv", "report.html", "sweep.png", "plant.windio.yaml"
-ON_GLOBE = "layout.wgs84.geojson"
+ON_GLOBE, POWER = "layout.wgs84.geojson", "power.csv"
 _DERIVED = (GEOJSON, ON_GLOBE, WINDIO, PICTURE, REPORT)  # made from a layout, and wrong for any other
-_OPTIONAL = (YAW, CABLES, SWEEP)  # likewise; but unless a run wrote one, a file of that name is the user's
+_OPTIONAL = (
+    YAW,
+    CABLES,
+    SWEEP,
+    POWER,
+)  # likewise; but unless a run wrote one, a file of that name is the user's
 _WINDIO_ARRAYS = "plant.windio.*.nc"
 _INSPECTED = (f"{OPENMDAO}/cases-[0-9]*.sql", f"{OPENMDAO}/n2-[0-9]*.html")
 
@@ -30,7 +36,12 @@ _INSPECTED = (f"{OPENMDAO}/cases-[0-9]*.sql", f"{OPENMDAO}/n2-[0-9]*.html")
 def optional_files(case: Case, yaw: bool = False) -> list[str]:
     """The files that a run of this case adds to the usual ones. `yaw` says that it has a schedule."""
     topology = case.optimize.topology
-    wanted = {YAW: yaw, CABLES: case.collection, SWEEP: topology and topology.sweep}
+    wanted = {
+        YAW: yaw,
+        CABLES: case.collection,
+        SWEEP: topology and topology.sweep,
+        POWER: case.wind.is_series and case.wind.times,
+    }
     return [name for name in wanted if wanted[name]]
 
 
@@ -87,7 +98,8 @@ def _refusal(folder: Path, taken: list[str]) -> str:
 
 
 def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
-    """Write layout.csv, summary.json and any cables.csv; with `case`, also any yaw.csv and GeoJSON.
+    """Write layout.csv, summary.json and any cables.csv; with `case`, also any yaw.csv, power.csv and
+    GeoJSON.
 
     The folder must exist. What was made for the layout that this replaces is removed.
     """
@@ -99,6 +111,9 @@ def write_result(result: Result, folder: str | Path, case: Case | None = None) -
         texts[YAW] = format_yaw_table(replace(case, layout=result.layout), result.yaw)
     if result.appraisal and result.appraisal.network:
         texts[CABLES] = format_network(result.appraisal.network, result.layout.names)
+    if case is not None and case.wind.times and result.statement and result.statement.calendar:
+        net = case.losses.efficiency * result.statement.energy.power
+        texts[POWER] = format_power(case.wind.times, net, result.statement.power)
     for name in (GEOJSON, ON_GLOBE):
         if case is not None and (features := layout_geojson(case, result, name == ON_GLOBE)) is not None:
             texts[name] = features
@@ -149,5 +164,6 @@ def _optional_of(summary: dict[str, Any]) -> list[str]:
         YAW: "yaw" in variables or "yaw_table" in details,
         CABLES: "cable_length_m" in summary,
         SWEEP: "sweep" in details,
+        POWER: "yield_by_month_gwh" in summary,
     }
     return [name for name in wrote if wrote[name]]

@@ -14,6 +14,7 @@ from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
+    from wfopt_mdao.economics.statement import Statement
 
 FORMAT_VERSION = 1
 _BY_MODEL = ("aep_by_model_gwh", "initial_aep_by_model_gwh")
@@ -79,6 +80,7 @@ class Result:
     objective: str = "aep"
     appraisal: "Appraisal | None" = None  # where the case has economics, whatever the objective
     initial_lcoe_per_mwh: float | None = None
+    statement: "Statement | None" = None  # to the meter, with any risk and revenue; only beside a breakdown
     feasible: bool  # within 1 mm of the exact geometry and spacing
     boundary_violation_m: float  # the greatest
     spacing_violation_m: float
@@ -144,6 +146,7 @@ class Result:
             "objective": self.objective,
             **({} if self.appraisal is None else self.appraisal.record()),
             **({} if self.appraisal is None else {"initial_lcoe_per_mwh": self.initial_lcoe_per_mwh}),
+            **({} if self.statement is None else self.statement.record()),
             "feasible": self.feasible,
             "boundary_violation_m": self.boundary_violation_m,
             "spacing_violation_m": self.spacing_violation_m,

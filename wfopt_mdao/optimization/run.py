@@ -16,6 +16,7 @@ from wfopt_mdao.optimization.local.placements import HELD
 from wfopt_mdao.optimization.methods import TRAITS, method
 from wfopt_mdao.optimization.methods.alternate import alternate
 from wfopt_mdao.optimization.methods.stages import optimize_heights
+from wfopt_mdao.optimization.methods.types import choose_types, take_up
 from wfopt_mdao.optimization.result import TIME_LIMIT, Result
 from wfopt_mdao.optimization.runtime.autosave import Autosave
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted, SaveCallback
@@ -31,6 +32,7 @@ from wfopt_mdao.plant.validation import number, whole_number
 SEARCH_SECONDS = 60.0
 _SEARCH_COMPILING, _ROUTER_COMPILING = 30.0, 15.0  # s at most, once on each machine
 _ALTERNATION_SHARE, _SUBSTATION_SHARE = 0.5, 0.03  # of the time, kept for after the method
+_TYPES_SHARE = 0.6  # of the time, for trying the types
 _GRACE_SHARE, _MOST_GRACE = 0.2, 2.0  # of the time limit, and in s
 _CUT_SHORT = "the time limit cut the stages short"
 
@@ -137,29 +139,39 @@ def work(
     job: Job, began: float, limit: float | None, progress: ProgressCallback | None, autosave: Autosave
 ) -> None:
     """Place the turbines by the case's method, then alternate between any other variables."""
-    case, settings, incumbent, done = job.case, job.case.optimize, job.incumbent, 0.0
+    settings, done = job.case.optimize, 0.0
 
     def report(share: float, label: str) -> None:
         nonlocal done
         done = min(max(done, share, (perf_counter() - began) / (limit or math.inf)), 1.0)
         autosave.tick()
         if progress is not None:
-            figures = incumbent.best.figures() if incumbent.best and incumbent.is_feasible else {}
+            best, shown = job.incumbent.best, job.study.objective.shown
+            figures = (
+                best.figures() | ({"objective": best.value * shown} if shown else {})
+                if best and best.is_feasible
+                else {}
+            )
             progress(Progress(done, label, **figures))
 
     whole = Clock(began + (limit or math.inf), report)
     job.grace = min(_GRACE_SHARE * max(whole.left, 0.0), _MOST_GRACE)
-    if case.collection and limit:  # the final networks must be found in time, but get at most half of it
+    if job.case.collection and limit:  # the final networks must be found in time, but get at most half of it
         from wfopt_mdao.optimization.study.cabling import final_routing_seconds
 
-        whole = Clock(whole.deadline - max(min(final_routing_seconds(case), whole.left / 2), 0.0), report)
-    moves, heights = "position" in settings.variables, bool(HeightBounds.of(case).free.size)
+        whole = Clock(whole.deadline - max(min(final_routing_seconds(job.case), whole.left / 2), 0.0), report)
+    moves, start = "position" in settings.variables, began
+    if "type" in settings.variables and not job.types:
+        share = _TYPES_SHARE if moves else 1.0
+        choose_types(job, whole.part(share).showing(0.0, share))
+        start, whole = perf_counter(), whole.showing(share, 1.0)
+    case, incumbent, heights = job.case, job.incumbent, bool(HeightBounds.of(job.case).free.size)
     rest = _SUBSTATION_SHARE if case.moves_substations else 0.0
     if heights or "yaw" in settings.variables:
         rest = _ALTERNATION_SHARE
     first = 1 - rest if moves or heights else 0.0  # the method's share of the time
-    until = began + first * (whole.deadline - began) if first else began
-    job.clock = Clock(until, report).showing(0.0, first)
+    until = start + first * (whole.deadline - start) if first else start
+    job.clock = Clock(until, whole.report).showing(0.0, first)
     if not moves:
         incumbent.offer(job.study.design(job.initial))
         job.report(0.0, "starting")
@@ -187,6 +199,9 @@ def _take_over(job: Job, past: Checkpoint, limit: float | None) -> bool:
     if skipped := over and is_free:
         job.notes += [note for note in past.notes if note != _CUT_SHORT]
     job.initial, job.details = kept.initial, deepcopy(kept.details)
+    if "chosen" in job.details:
+        job.types = {key: job.details.pop(key) for key in ("types", "chosen")}
+        take_up(job, kept.points)
     design = replace(job.study.design(kept.points), heights=kept.heights, schedule=kept.schedule)
     design = design if kept.substations is None else replace(design, substations=kept.substations)
     # Only the method that placed them knows where else its turbines may stand.

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt_mdao.economics.appraisal import Appraisal
+from wfopt_mdao.economics.sales import Sale
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.run import optimize
 from wfopt_mdao.optimization.runtime.clock import Progress, ProgressCallback
 from wfopt_mdao.optimization.study import Design, Study
+from wfopt_mdao.optimization.study.money import Worth
 from wfopt_mdao.optimization.terms.lcoe import Lcoe
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError, whole_number
 
-_INITIAL = ("initial_x", "initial_y", "initial_aep_gwh", "initial_lcoe_per_mwh")
+_INITIAL = ("initial_x", "initial_y", "initial_aep_gwh", "initial_lcoe_per_mwh", "initial_aep_by_model_gwh")
 
 
 class _Weighted(Lcoe):
@@ -25,13 +27,13 @@ class _Weighted(Lcoe):
             weight * first.appraisal.cost.delivered,
         )
 
-    def costed(self, study: Study, appraisal: Appraisal) -> Appraisal:
-        cost = appraisal.cost
-        slopes = {name: self._of_cost * value for name, value in vars(cost).items() if name.startswith("d_")}
-        lack = self._of_energy / cost.delivered
-        slopes["d_aep"] -= lack * cost.delivered_by_aep / cost.delivered
-        slopes["d_cable_loss"] -= lack * cost.delivered_by_cable_loss / cost.delivered
-        return replace(appraisal, cost=replace(cost, lcoe=self._of_cost * cost.lcoe + lack, **slopes))
+    def worth(self, study: Study, sale: Sale, appraisal: Appraisal | None) -> Worth:
+        assert appraisal
+        lack = self._of_energy / appraisal.cost.delivered
+        value = 1 / (self._of_cost * appraisal.cost.lcoe + lack)
+        return Worth(
+            value, by_lcoe=-self._of_cost * value**2, by_delivered=lack / appraisal.cost.delivered * value**2
+        )
 
     def output(self, study: Study, design: Design) -> None:
         return None

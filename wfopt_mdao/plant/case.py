@@ -11,15 +11,16 @@ from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.lattice import require_area, require_turbines
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.losses import Losses
+from wfopt_mdao.plant.losses import COMPUTED, Losses
+from wfopt_mdao.plant.market import Market, Uncertainty
 from wfopt_mdao.plant.operation import OperatingRule, regime_of
-from wfopt_mdao.plant.settings import OptimizeSettings
-from wfopt_mdao.plant.site import Site
+from wfopt_mdao.plant.settings import COSTED, OptimizeSettings
+from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.siting import FlickerRules, NoiseRules, Receptors, Suitability
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, assign, number, whole_number
+from wfopt_mdao.plant.validation import Array, InputError, assign, number, one_of, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
 
@@ -52,8 +53,12 @@ class Case:
     flicker: FlickerRules | None = None
     suitability: Suitability | None = None
     operation: tuple[OperatingRule, ...] = ()
+    market: Market | None = None
+    uncertainty: Uncertainty | None = None
     economics: Economics | None = None
     optimize: OptimizeSettings = field(default_factory=OptimizeSettings)
+    # Where the type is to be chosen: the site as drawn for each size. `site` follows the turbines.
+    sites: Mapping[Size, Site] = field(default_factory=dict, metadata={"digest": False})
     name: str = "case"
     notes: tuple[str, ...] = ()  # what was assumed or repaired on reading
 
@@ -79,10 +84,25 @@ class Case:
         if self.fixed:  # refuses two farms' turbines on one spot
             placed = ~np.isnan(fleet.x)
             Layout(fleet.x[placed], fleet.y[placed], tuple(np.array(fleet.names)[placed]))
+        self._fit_site()
         self._check_ground()
         self._note_outgrown_site()
         self._check_siting()
+        self._check_market()
         self._check_economics()
+
+    @property
+    def size(self) -> Size:
+        diameters = self.fleet.diameters[: self.count]
+        return Size(
+            float(diameters.max()), float((self.fleet.hub_heights[: self.count] + diameters / 2).max())
+        )
+
+    def _fit_site(self) -> None:
+        """Take the roomiest that was drawn for turbines at least as large."""
+        if any(self.site is each for each in self.sites.values()):
+            fitting = [site for size, site in self.sites.items() if size.holds(self.size)]
+            assign(self, site=max(fitting, key=lambda site: site.area.area, default=self.site))
 
     def _check_ground(self) -> None:
         """Refuse a site or a turbine beyond the terrain's or the resource grid's data."""
@@ -99,18 +119,20 @@ class Case:
             raise InputError("the site ignores the terrain's limits; use limited_by_terrain(site, terrain)")
 
     def _note_outgrown_site(self) -> None:
-        size, fleet = self.site and self.site.drawn_for, self.fleet
-        diameters = fleet.diameters[: self.count]
-        tips = fleet.hub_heights[: self.count] + diameters / 2
-        self._note_if(
-            bool(size and (diameters.max() > size.diameter or tips.max() > size.tip_height)), _OUTGROWN
-        )
+        size = self.site and self.site.drawn_for
+        self._note_if(bool(size and not size.holds(self.size)), _OUTGROWN)
 
     def _check_siting(self) -> None:
         fleet = self.fleet
         assign(self, operation=tuple(self.operation))
         used = {*regime_of(fleet, self.count, ())}
+        lines = [*self.losses.each, *COMPUTED]
         for rule in self.operation:
+            if rule.name in lines:
+                raise InputError(
+                    f"the chain from gross to net has a line {rule.name} already; give this rule another name"
+                )
+            lines.append(rule.name)
             used |= {*regime_of(fleet, self.count, [rule])}
         if (self.noise or self.flicker) and not self.receptors:
             raise InputError("noise and flicker need receptors, as in receptors: {file: houses.csv}")
@@ -134,15 +156,39 @@ class Case:
         """For a note that follows the case as it is varied."""
         assign(self, notes=(*(each for each in self.notes if each != note), *[note] * holds))
 
+    def _check_market(self) -> None:
+        market, objective = self.market, self.optimize.objective
+        if objective in ("revenue", "npv") and (market is None or market.prices is None):
+            raise InputError(f"the objective {objective} needs prices, such as market: {{prices: 80}}")
+        if market and market.export_limit_mw and self.wind.has_local_climates:
+            raise InputError(
+                "a grid of climates does not say what all turbines make at one time, "
+                "as export_limit_mw needs; "
+                "give the wind's file and its mast"
+            )
+
+    def without_market(self) -> "Case":
+        objective = {"revenue": "aep", "npv": "lcoe"}.get(self.optimize.objective, self.optimize.objective)
+        return (
+            replace(self, market=None, optimize=replace(self.optimize, objective=objective))
+            if self.market
+            else self
+        )
+
     def _check_economics(self) -> None:
         if "substation" in self.optimize.variables and self.collection is None:
             raise InputError("optimizing the substation needs economics.cables, with its first position")
         if (economics := self.economics) is None:
-            if self.optimize.objective == "lcoe":
-                raise InputError("the objective lcoe needs economics, such as economics: {depth: 30}")
+            if (objective := self.optimize.objective) in COSTED:
+                raise InputError(
+                    f"the objective {objective} needs economics, such as economics: {{depth: 30}}"
+                )
             return
         turbines = self.fleet.turbines[: self.count]
         economics.figures_of(turbines)
+        for name in economics.turbines:
+            known = [each.name for each in (*turbines, *self.turbines.values(), self.turbine)]
+            one_of("type of turbine under economics.turbines,", name, dict.fromkeys(known))
         if economics.collection:
             economics.collection.check_rating(max(turbine.rated_power for turbine in turbines))
             economics.collection.check_feeders([turbine.rated_power for turbine in turbines])
@@ -163,10 +209,10 @@ class Case:
 
     @property
     def moves_substations(self) -> bool:
-        """Whether an optimization moves them: only the cost of energy gives it a reason to."""
+        """Whether an optimization moves them: only an objective with costs gives it a reason to."""
         settings, collection = self.optimize, self.collection
         asked = "substation" in settings.variables or bool(collection and collection.free_substations)
-        return asked and settings.objective == "lcoe"
+        return asked and settings.objective in COSTED
 
     def without_economics(self) -> "Case":
         """For work on the flow alone."""

@@ -61,11 +61,13 @@ class Soil(Figures):
 class Structure(Figures):
     """The steel's strength, and the partial safety factors."""
 
-    yield_stress: float = figure(200e6, "Pa", least=100e6, most=700e6)
+    yield_stress: float = figure(345e6, "Pa", least=100e6, most=700e6)  # S355 in thick plates (EN 10025-2)
     load_factor: float = figure(1.35, "", least=1, most=3)
     weight_factor: float = figure(1.1, "", least=1, most=3)
     material_factor: float = figure(1.1, "", least=1, most=3)
-    fatigue_factor: float = figure(1.5, "", least=1, most=3)  # in place of an analysis (Cirillo 2018, ch. 3)
+    fatigue_factor: float = figure(
+        1.5, "", least=1, most=3
+    )  # on operating loads, in place of an analysis (Cirillo 2018)
 
 
 class DesignBasis(NamedTuple):

@@ -27,7 +27,12 @@ class Finance(Figures):
 class TurbineFigures(Figures):
     """Of an offshore turbine's rotor and nacelle. What is not given is scaled from a 10 MW turbine."""
 
-    price: float | None = figure(None, "EUR")  # without the tower
+    price: float | None = figure(
+        None, "EUR"
+    )  # offshore without the tower; on land, the whole turbine installed
+    price_height: float | None = figure(
+        None, "m", above=0
+    )  # on land, the hub that this is for; by default the type's
     transport: float | None = figure(None, "EUR")  # to the harbour
     mass: float | None = figure(None, "kg", least=2000)
     thrust: float | None = figure(None, "N", least=5000)  # the greatest in operation
@@ -49,7 +54,8 @@ class TurbineFigures(Figures):
         # The blades that give the thrust also catch the storm, so their area goes as thrust over U².
         # At 10 MW: blades of solidity 0.0516 with a coefficient of 0.4, and a nacelle of 14 m² with 1.2.
         blades = known["thrust"] / 1.5e6 * (11.4 / known["thrust_speed"]) ** 2
-        return {"parked_drag_area": 652.0 * blades} | known
+        quote = {"quote": self.price or 0.0, "price_height": turbine.hub_height}
+        return {"parked_drag_area": 652.0 * blades} | quote | known
 
 
 def scaled_figures(diameter: Any, rated_power: Any) -> dict[str, Any]:
@@ -69,7 +75,10 @@ def scaled_figures(diameter: Any, rated_power: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Economics:
-    """A cost model and its figures. The fields from `depth` on are the offshore model's alone."""
+    """A cost model and its figures.
+
+    The fields from `depth` on are the offshore model's, but for a turbine's price.
+    """
 
     model: str = "offshore"
     finance: Finance = field(default_factory=Finance)
@@ -123,7 +132,5 @@ class Economics:
                 f"the farm has several types ({', '.join(names)}), so economics.turbine is ambiguous; "
                 "give each type's figures by its name under economics.turbines"
             )
-        for name in self.turbines:
-            one_of("type of turbine under economics.turbines,", name, names)
         figures = {turbine: self.turbines.get(turbine.name, self.turbine).of(turbine) for turbine in types}
         return [figures[turbine] for turbine in turbines]

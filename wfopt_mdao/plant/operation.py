@@ -91,7 +91,7 @@ def regime_of(fleet: Fleet, count: int, rules: Sequence[OperatingRule]) -> Regim
     """While all these rules hold. A stop overrides any mode, and a later mode an earlier one."""
     found = [turbine if on else None for turbine, on in zip(fleet.turbines, fleet.running, strict=True)]
     for rule in rules:
-        named = [fleet.names.index(one_of("turbine", name, fleet.names)) for name in rule.turbines]
+        named = [fleet.names.index(one_of("turbine", name, fleet.names[:count])) for name in rule.turbines]
         for index in named or range(count):
             turbine = fleet.turbines[index]
             one_of(f"mode of {turbine.name},", rule.mode, [STOP, *turbine.modes])

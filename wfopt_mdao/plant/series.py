@@ -13,8 +13,10 @@ _FEWEST = 20  # rows for a fit; its k is then good to about a fifth
 _SHAPES = (0.2, 50.0)  # the least and the greatest k
 
 
-def usable_rows(direction: ArrayLike, speed: ArrayLike, turbulence: ArrayLike) -> tuple[Array, list[str]]:
-    """(3, rows): the rows without a gap or an impossible value, and notes on the others."""
+def usable_rows(
+    direction: ArrayLike, speed: ArrayLike, turbulence: ArrayLike
+) -> tuple[Array, list[str], np.ndarray]:
+    """(3, rows): the rows without a gap or an impossible value; notes on the others; and which are kept."""
     try:
         rows = np.array(np.broadcast_arrays(direction, speed, turbulence), dtype=float)
         rows = rows.reshape(3, np.size(direction))
@@ -34,7 +36,7 @@ def usable_rows(direction: ArrayLike, speed: ArrayLike, turbulence: ArrayLike) -
         rows[:, calm] = [[0], [0], [np.median(intensity[kept])]]
     if dropped := kept.size - (kept | calm).sum():
         notes.append(f"dropped {dropped} of {kept.size} wind rows for a missing or impossible value")
-    return rows[:, kept | calm], notes
+    return rows[:, kept | calm], notes, kept | calm
 
 
 def fit_weibull(speed: Array) -> tuple[float, float]:

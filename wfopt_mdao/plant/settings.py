@@ -12,8 +12,9 @@ from wfopt_mdao.plant.validation import InputError, assign, finite_vector, numbe
 ASSEMBLIES = ("implicit", "coupled", "fused")
 OPTIMIZERS = ("auto", "slsqp", "ipopt", "snopt")
 AGGREGATES = ("none", "spacing", "all")
-OBJECTIVES = ("aep", "lcoe")
-VARIABLES = ("position", "yaw", "hub_height", "substation")
+OBJECTIVES = ("aep", "lcoe", "revenue", "npv")
+COSTED = ("lcoe", "npv")  # the objectives that count costs
+VARIABLES = ("position", "yaw", "hub_height", "substation", "type")
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ class OptimizeSettings:
     topology: TopologySettings | None = None
     evolution: EvolutionSettings | None = None
     aggregate: str = "none"  # which constraints of the gradient stages become KS aggregates
+    types: tuple[
+        str, ...
+    ] = ()  # among which the variable `type` chooses; by default all that no fixed farm has
+    mixed: bool = False  # whether it chooses for each turbine, and not for the whole farm
 
     @property
     def method(self) -> str:
@@ -88,11 +93,20 @@ class OptimizeSettings:
             raise InputError(f"{' and '.join(asked)} are different ways to place turbines; choose one")
         if asked and "position" not in self.variables:
             raise InputError(f"{asked[0]} places turbines, but position is not among the variables")
+        assign(self, types=tuple(map(str, self.types)))
+        if not isinstance(self.mixed, bool):
+            raise InputError(f"mixed must be true or false, not {self.mixed!r}")
+        if (self.types or self.mixed) and "type" not in self.variables:
+            raise InputError("types and mixed need type among the variables")
+        if self.mixed and self.topology:
+            raise InputError("topology places turbines that are all alike, so it cannot go with mixed")
         one_of("aggregate", self.aggregate, AGGREGATES)
         one_of("objective", self.objective, OBJECTIVES)
         one_of("optimizer", str(self.optimizer).lower(), OPTIMIZERS)
-        if "substation" in self.variables and self.objective != "lcoe":
-            raise InputError("a substation's place changes no energy, so to optimize it give objective: lcoe")
+        if "substation" in self.variables and self.objective not in COSTED:
+            raise InputError(
+                "a substation's place changes no energy, so to optimize it give objective: lcoe or npv"
+            )
         if self.stages is not None:
             assign(self, stages=tuple(self.stages))
         if self.flow is not None:

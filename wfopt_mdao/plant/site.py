@@ -21,6 +21,9 @@ class Size:
     diameter: float
     tip_height: float
 
+    def holds(self, other: "Size") -> bool:
+        return other.diameter <= self.diameter and other.tip_height <= self.tip_height
+
 
 @dataclass(frozen=True)
 class Disc:

@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from wfopt_mdao.plant import rose, series, wind_tables
 from wfopt_mdao.plant.resource_grid import ResourceGrid
+from wfopt_mdao.plant.times import Times
 from wfopt_mdao.plant.turbulence import TurbulenceTable, intensities
 from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of, whole_number
 from wfopt_mdao.plant.wind_tables import TOP_SPEED
@@ -36,10 +37,7 @@ class WindResource:
     is_series: bool = False
     air_density: float | None = None  # kg/m³; None: that at which each turbine's table holds
     grid: ResourceGrid | None = None  # how the wind differs from place to place
-    # Of a series' rows, by the clock that its file shows; and by how many s that is ahead of UTC, if the file
-    # says.
-    times: NDArray[np.datetime64] | None = field(default=None, metadata={"digest": False})
-    utc_offsets: Array | None = field(default=None, metadata={"digest": False})
+    times: Times | None = field(default=None, metadata={"digest": False})  # of a series
     # Makes the 1° rose from the data as given. `dataclasses.replace` clears it, so it cannot go stale.
     _refine: "Callable[[], WindResource] | None" = field(default=None, init=False, repr=False)
     # Likewise, makes a smooth wind again with `interpolation="linear"`.
@@ -59,9 +57,10 @@ class WindResource:
             shear=number("shear", self.shear, least=-1, most=1),
             notes=tuple(self.notes),
         )
-        for name in ("times", "utc_offsets"):  # they are of other conditions, once those are replaced
-            if np.shape(getattr(self, name)) != (size,):
-                assign(self, **{name: None})
+        if (
+            self.times is not None and len(self.times) != size
+        ):  # they are of conditions that have been replaced
+            assign(self, times=None)
         if self.air_density is not None:
             assign(self, air_density=number("air_density", self.air_density, least=0.5, most=2))
         if self.shear and self.height is None:
@@ -171,12 +170,13 @@ class WindResource:
         height: float | None = None,
         shear: float = 0.0,
         air_density: float | None = None,
+        times: Times | None = None,
     ) -> "WindResource":
         """Measurements of equal weight. Rows with a gap or an impossible value are dropped, and counted.
 
         `directions` and `speeds` move each row to the centre of its bin.
         """
-        rows, notes = series.usable_rows(direction, speed, turbulence_intensity)
+        rows, notes, kept = series.usable_rows(direction, speed, turbulence_intensity)
         angle, value, turbulence = rows
         weight = np.full(angle.size, 1 / angle.size)
         wind = cls(angle, value, weight, turbulence, height, shear, is_series=True, air_density=air_density)
@@ -186,7 +186,7 @@ class WindResource:
             inside = (index >= 0) & (index < centres.size)
             wind = replace(wind, speed=centres[index * inside], probability=wind.probability * inside)
         if directions is None:
-            return replace(wind, notes=tuple(notes))
+            return replace(wind, notes=tuple(notes), times=times and times.without(~kept))
         bins = rose.equal_directions(wind_tables.direction_count(directions))
         wind = replace(wind, direction=bins[rose.nearest_sector(bins, wind.direction)], is_series=False)
         if speeds is not None:
@@ -211,7 +211,7 @@ class WindResource:
 
         Rows of 0 m/s have no likelihood, so they are kept apart, as calm.
         """
-        rows, notes = series.usable_rows(direction, speed, turbulence_intensity)
+        rows, notes, _ = series.usable_rows(direction, speed, turbulence_intensity)
         table, more = series.fit_sectors(rows, whole_number("sectors", sectors, least=1))
         wind = cls.from_sectors(
             *table[:4], turbulence_intensity=table[4], calm=float(np.mean(rows[1] == 0)), **options
@@ -291,7 +291,7 @@ class WindResource:
             speed=speed,
             probability=np.bincount(index, self.probability).astype(float),
             turbulence_intensity=turbulence,
-            times=None if self.times is None else self.times[first],
+            times=self.times and self.times.only(first),
         )
         return merged, index
 

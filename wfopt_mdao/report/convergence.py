@@ -9,7 +9,12 @@ from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.report.style import ACCENT, BORDER, round_ticks
 
 History = Sequence[tuple[float, float]]  # seconds, and the objective of the best feasible layout by then
-_LABELS = {"aep": "AEP (GWh)", "lcoe": "LCOE (EUR/MWh)"}
+_LABELS = {
+    "aep": "AEP (GWh)",
+    "lcoe": "LCOE (EUR/MWh)",
+    "revenue": "revenue (million EUR a year)",
+    "npv": "NPV (million EUR)",
+}
 
 
 def plot_stages(axes: Axes, result: Result) -> None:
@@ -33,7 +38,7 @@ def plot_stages(axes: Axes, result: Result) -> None:
 
 
 def plot_history(axes: Axes, history: History, objective: str = "aep") -> None:
-    """The best feasible layout's AEP in GWh, or its LCOE, against time."""
+    """The best feasible layout's objective against time."""
     seconds, values = np.reshape(history, (-1, 2)).T
     axes.plot(seconds, values, drawstyle="steps-post", color=BORDER, lw=1.5)
     axes.set_xlim(left=0)

@@ -7,7 +7,7 @@ from wfopt_mdao.io.provenance import Provenance
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.report.canvas import report_style
-from wfopt_mdao.report.chapters import costs, energy, inputs, maps, run, siting, summary
+from wfopt_mdao.report.chapters import costs, energy, inputs, maps, run, siting, summary, worth
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.convergence import History
 from wfopt_mdao.report.markup import Html, callout, joined, tag
@@ -15,12 +15,21 @@ from wfopt_mdao.report.markup import Html, callout, joined, tag
 _Part = Callable[[Subject], Html | None]  # None where the case has nothing of its kind
 _CHAPTERS: dict[str, tuple[_Part, ...]] = {
     "Layout": (maps.final_map, maps.before_and_after),
-    "Energy": (energy.chain, energy.wake_models, energy.fixed_farms, energy.yield_bars, maps.turbine_maps),
+    "Energy": (
+        energy.chain,
+        worth.exceedance,
+        worth.years_and_months,
+        energy.wake_models,
+        energy.fixed_farms,
+        energy.yield_bars,
+        maps.turbine_maps,
+    ),
     "Wind and wakes": (energy.wind_climate, maps.flow_map, energy.yaw_schedule),
+    "Revenue": (worth.revenue,),
     "Costs": (costs.cost_bars, costs.cost_tables, costs.cable_table),
     "Siting": (siting.turbulence, siting.noise_map, siting.flicker_map, siting.receptor_table),
     "Constraints": (siting.rules_checked, run.margin_table, run.margin_plots),
-    "Optimization": (run.convergence, run.count_sweep, run.stage_table, run.method_details),
+    "Optimization": (worth.type_table, run.convergence, run.count_sweep, run.stage_table, run.method_details),
     "Inputs": (inputs.notes, inputs.settings, inputs.provenance, inputs.input_files),
     "Turbines": (energy.turbine_table,),
 }

@@ -92,7 +92,12 @@ def _name_ticks(axes: Axes, names: tuple[str, ...]) -> None:
 def _energy_alone(case: Case, yaw: Array | None) -> Array:
     """Each turbine's Wh without wakes. Where the wind is the same everywhere, one of each kind will do."""
     fleet, own, rows = case.fleet, slice(case.count), np.arange(case.count)
-    if yaw is None and not case.wind.grid and (not case.terrain or case.terrain.is_submerged):
+    if (
+        yaw is None
+        and not case.wind.grid
+        and not case.operation
+        and (not case.terrain or case.terrain.is_submerged)
+    ):
         kinds = zip(fleet.turbines[own], fleet.hub_heights, fleet.yaw, fleet.running, strict=False)
         numbers: dict[tuple, int] = {}
         rows = np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])

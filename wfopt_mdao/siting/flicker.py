@@ -7,7 +7,6 @@ there is no
 step in time, and the result has a slope. Where two turbines shade a receptor at once, the time counts once.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ from wfopt_mdao.plant.siting import Receptors
 from wfopt_mdao.plant.validation import Array, InputError
 from wfopt_mdao.siting.places import Hubs, Reading, receptor_places
 
-_symbol: Callable[[str], Value] = symbol
 _OFFSETS = ("east", "north", "up")
 _MINUTES = 720 / np.pi  # in a radian of hour angle
 _SOFTNESS = 0.3  # of the squared half stretch; about as much as it changes in a few days
@@ -47,9 +45,8 @@ def _soft_root(t: Value) -> Value:
 @lru_cache(maxsize=8)
 def _stretch(latitude: float, convergence: float, smooth: bool) -> Elementwise:
     """The hour angles at which a shadow has its `start` and its `end`, from the hub's offset on the map."""
-    x, y, up, radius, sine, dusk = map(
-        symbol, (*_OFFSETS, "radius", "sine", "dusk")
-    )  # the declination's sine
+    x, y, up, radius, sine = map(symbol, (*_OFFSETS, "radius", "sine"))  # the sine of the declination
+    dusk: Value = symbol("dusk")  # the hour angle at which the sun gets too low
     cosine, pole, turn = np.sqrt(1 - sine**2), np.radians(latitude), np.radians(convergence)
     east, north = x * np.cos(turn) + y * np.sin(turn), y * np.cos(turn) - x * np.sin(turn)
 

@@ -14,8 +14,9 @@ from wfopt_mdao.plant.economics import DEEPEST
 STEEL = 7850.0  # kg/m³
 SHALLOWEST = 1.0  # m; any less counts as this, so that an optimizer's step onto land stays finite
 SLEEVE = 0.3  # m; how much wider the transition piece is than the pile
+_SLENDERNESS = 125  # of the pile, diameter over wall; the IEA reference designs have 90 to 180
 _AIR = 1.225  # kg/m³
-_TOWER_DRAG = 1.2  # coefficient
+_TOWER_DRAG = 0.7  # coefficient of a painted cylinder beyond the drag crisis (EN 1991-1-4, 7.9.2)
 _CREST, _TROUGH = 0.55, 0.45  # of a wave's height, above and below the still water
 _AIR_GAP = 0.2  # wave heights from the highest crest to the platform, but at least 1 m
 _OVERLAP = 1.44  # diameters that the pile reaches into the transition piece
@@ -35,9 +36,14 @@ class Load(NamedTuple):
     weight: Value  # N
 
 
-def worst(loads: list[Load]) -> tuple[Value, Value]:
-    """The greatest moment, and the weight, which is the same in all cases."""
-    return reduce(larger, (load.moment for load in loads)), loads[0].weight
+def worst(loads: list[Load], fatigue_factor: float) -> tuple[Value, Value]:
+    """The greatest moment, and the weight, which is the same in all cases.
+
+    Fatigue comes of operation, so its factor is on the first case, and not on a storm of once in 50 years.
+    """
+    return reduce(larger, (load.moment for load in loads[1:]), fatigue_factor * loads[0].moment), loads[
+        0
+    ].weight
 
 
 class Support:
@@ -52,7 +58,7 @@ class Support:
         self.basis, self.given, sea = basis, given, basis.sea
         self.hub, self.diameter = given["hub_heights"], given["monopile_diameters"]
         self.depth = larger(np.clip(given["water_depths"], 0.0, DEEPEST), SHALLOWEST)
-        self.wall = 0.00635 + self.diameter / 100  # the least that survives driving
+        self.wall = self.diameter / _SLENDERNESS
         self.width = self.diameter + SLEEVE  # of the transition piece, and of the tower's foot
 
         wave = breaking(HIGHEST * sea.wave_height_50_year, self.depth)

@@ -12,7 +12,7 @@ from wfopt_mdao.plant.design_basis import DesignBasis
 
 _MODULUS, _POISSON = 210e9, 0.3  # of steel; Pa
 _GROUT = 2600.0  # kg/m³
-_OUTFITTING = 1.1  # flanges, ladders and platforms, on the tower and the transition piece
+_OUTFITTING = 1.07  # flanges, ladders and platforms, as in the IEA 15 MW design
 _CONCENTRATION = 1.2  # of bending stress in the transition piece
 _THINNEST = 1 / 250  # a wall, in diameters; our assumption
 _SOIL_RESISTANCE = 0.8  # the share of the soil's resistance that is counted on
@@ -23,20 +23,19 @@ _STATIONS, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # of the tower's secti
 def stress_factor(basis: DesignBasis, given: Values) -> Values:
     """Stress at the seabed over the allowed stress, less one (Cirillo 2018, eq. 3.4)."""
     support, factors = Support(basis, given), basis.structure
-    moment, weight = worst(support.seabed_loads())
+    moment, weight = worst(support.seabed_loads(), factors.fatigue_factor)
     outer, inner = support.diameter, support.diameter - 2 * support.wall
     stress = weight / tube(outer, support.wall) + moment / (np.pi / 32 * (outer**4 - inner**4) / outer)
-    safety = factors.fatigue_factor * factors.material_factor
-    return {"stress_factors": safety * stress / factors.yield_stress - 1}
+    return {"stress_factors": factors.material_factor * stress / factors.yield_stress - 1}
 
 
 def quantities(basis: DesignBasis, given: Values) -> Values:
     """Masses in kg, the pile's length in the soil in m, and the volume of rock in m³."""
-    support = Support(basis, given)
+    support, fatigue = Support(basis, given), basis.structure.fatigue_factor
     penetration = reduce(larger, (_penetration(support, load) for load in support.seabed_loads()))
     length = penetration + support.depth + support.skirt + support.overlap
 
-    moment, weight = worst(support.waterline_loads())
+    moment, weight = worst(support.waterline_loads(), fatigue)
     wall = _wall(support, support.width, _CONCENTRATION * moment, weight)
     piece = tube(support.width, wall) * (support.platform - support.skirt)
 
@@ -45,7 +44,11 @@ def quantities(basis: DesignBasis, given: Values) -> Values:
     for station, share in zip(_STATIONS, _WEIGHTS, strict=True):
         level = support.platform + half * (1 + station)
         diameter = support.tower_diameter(level)
-        tower += share * half * tube(diameter, _wall(support, diameter, *worst(support.tower_loads(level))))
+        tower += (
+            share
+            * half
+            * tube(diameter, _wall(support, diameter, *worst(support.tower_loads(level), fatigue)))
+        )
 
     # The ring of grout, in m.
     gap = larger(np.maximum(SLEEVE / 2 - wall, 0.0), 0.025)  # our least, where a thick wall leaves none
@@ -75,7 +78,6 @@ def _penetration(support: Support, load: Load) -> Value:
 def _wall(support: Support, diameter: Value, moment: Value, weight: Value) -> Value:
     """The wall in m at which stress, with the weight's second-order moment, meets the buckling stress."""
     factors, radius = support.basis.structure, diameter / 2
-    moment, weight = factors.fatigue_factor * moment, factors.fatigue_factor * weight
     allowed = factors.yield_stress / factors.material_factor
     # The walls at which the weight alone yields, the moment alone yields, and the whole column buckles.
     axial, bending = weight / (2 * np.pi * radius * allowed), moment / (np.pi * radius**2 * allowed)

@@ -99,7 +99,13 @@ class Sweep:
         task = _Task(request, dict(given), chain, wakes, chunks)
         columns: list[Array]
         # Fields would take longer to send than to compute.
-        if not fields and chunks >= _CHUNKS_FOR_RANKS and self._recipe and (ranks := free_ranks()):
+        if (
+            not fields
+            and "farm power" not in totals
+            and chunks >= _CHUNKS_FOR_RANKS
+            and self._recipe
+            and (ranks := free_ranks())
+        ):
             sums, columns = self._on_ranks(ranks, ranks.share(self, self._recipe), task), []
         else:
             sums, columns = self._on_threads(task, np.arange(chunks))

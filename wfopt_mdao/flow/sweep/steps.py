@@ -42,11 +42,14 @@ def sweep_steps(equations: Equations, constants: Mapping[str, float], solve: boo
     )
     arrive = {own(f"solved {state}"): value for state, value in equations.solved(own, shared).items()}
     link = {own(state): own(f"solved {state}") for state in equations.states}
-    operate = _with_slopes({own("ct"): equations.thrust(own), own("power"): equations.power(own)})
+    operate = _with_slopes(
+        {own("ct"): equations.thrust(own, shared), own("power"): equations.power(own, shared)}
+    )
     at_rotor, growth = equations.reach(own, shared)
     weighted = equations.ground.weight(own, shared) * own("power")
     energy, counted = shared("hours") * weighted, {own("weighted power"): weighted}
     depart = {own("reach"): at_rotor, own("reach growth"): growth, own("energy"): own("energy") + energy}
+    depart[shared("farm power")] = shared("farm power") + own("is_own") * weighted
     return Steps(
         start=[Step(place, place)],
         turn=[  # merge the wakes; act on that state; read the curves; count the energy and prepare the cast
@@ -66,7 +69,7 @@ def blockage_steps(equations: Equations, constants: Mapping[str, float]) -> Step
     hoisted, cast = _cast(equations, equations.blockage(own, target, shared), own)
     return Steps(
         [Step(place, place)],
-        [_with_slopes({own("ct"): equations.thrust(own)}), Step(hoisted, hoisted)],
+        [_with_slopes({own("ct"): equations.thrust(own, shared)}), Step(hoisted, hoisted)],
         [cast],
     )
 

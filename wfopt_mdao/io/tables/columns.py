@@ -84,6 +84,12 @@ class Curve(Column):
         return super().unit_in(_QUALIFIERS.sub("", header))
 
 
+class Price(Column):
+    def unit_in(self, header: str) -> str | None:
+        # Symbols are otherwise dropped as punctuation, and dollars would pass for euros.
+        return super().unit_in(header.replace("€", "eur").replace("$", "usd").replace("£", "gbp"))
+
+
 class Named(Column):
     """A column that is known by its exact header, which `spellings` holds."""
 

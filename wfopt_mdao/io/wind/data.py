@@ -8,6 +8,7 @@ from typing import Any
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.resource_grid import ResourceGrid
+from wfopt_mdao.plant.times import Times
 from wfopt_mdao.plant.turbulence import TurbulenceTable
 from wfopt_mdao.plant.validation import Array
 
@@ -22,6 +23,7 @@ class WindData:
     grid: ResourceGrid | None = None
     listed_speeds: Array | None = None  # beside a Weibull distribution
     measured_at: float | None = None  # m; the height in a header, which no key overrides
+    times: Times | None = None  # of a series
 
     @property
     def path(self) -> Path:

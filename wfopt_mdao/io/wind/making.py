@@ -11,6 +11,7 @@ from wfopt_mdao.io import limits
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.wind import doubts
 from wfopt_mdao.io.wind.data import WindData
+from wfopt_mdao.io.wind.times import in_zone
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.rose import compass, speed_edges
 from wfopt_mdao.plant.turbine import Turbine
@@ -25,7 +26,7 @@ def make_wind(
     data: WindData, section: Section, own: dict[str, Any], types: Collection[Turbine], notes: list[str]
 ) -> WindResource:
     """`own` are the section's options for the wind's constructor."""
-    options, grid = data.options | own, data.grid
+    options, grid, data = data.options | own, data.grid, replace(data, times=in_zone(data.times, section))
     for key in section.given(*FIT_KEYS) if data.kind != "series" else ():
         raise section.error("only a measured series is fitted; remove this key", key)
     if data.kind == "grid":
@@ -124,7 +125,7 @@ def _from_series(
         raise section.error("sectors go with fit: weibull; to bin the series, use directions", "sectors")
     if options.pop("interpolation", None) and not data.grid:
         raise section.error("a series is not interpolated; remove this key", "interpolation")
-    return WindResource.from_series(direction, speed, **options)
+    return WindResource.from_series(direction, speed, **options, times=data.times)
 
 
 def _check_size(direction: Array, speed: Array, options: dict[str, Any]) -> None:

@@ -34,6 +34,7 @@ WIND_KEYS = (
     *_OPTIONS,
     *TABLE_KEYS,
     "north",
+    "time_zone",
     "roughness",
     "direction_uncertainty",
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from wfopt_mdao.io.tables.reader import Table, TableFile
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.wind.sensors import DATE, DATE_PARTS, TIME, height_in
-from wfopt_mdao.io.wind.times import seconds_of, time_notes
+from wfopt_mdao.io.wind.times import seconds_of, time_notes, times_of
+from wfopt_mdao.plant.times import Times
 from wfopt_mdao.plant.validation import Array
 
 # As text, since they are read only where the file holds several places.
@@ -40,8 +42,8 @@ def read_series(table: Table, place: GlobePoint | None, notes: list[str]) -> Win
         direction, speed = values[first], values[second]
         speed[np.isnan(speed) & table.calms(first, second)] = 0
         _refuse_coded(table, first, direction)
-    if TIME in table.cells:
-        notes += [f"{table.path.name}: {note}" for note in time_notes(seconds_of(_stamps(table)))]
+    if times := times_in(table):
+        notes += [f"{table.path.name}: {note}" for note in time_notes(times.instants.astype(float))]
     heights = [height_in(table.headers[column]) for column in (first, second)]
     if first.name == "u" and heights[0] != heights[1]:
         raise FileError(
@@ -58,7 +60,7 @@ def read_series(table: Table, place: GlobePoint | None, notes: list[str]) -> Win
     stated = _STATED_HEIGHT.search("\n".join(table.remarks))
     options = {"turbulence_intensity": values[columns.TURBULENCE]} if columns.TURBULENCE in values else {}
     height = heights[1] or (float(stated[1]) if stated else None)
-    return WindData(table.path, "series", (direction, speed), options, measured_at=height)
+    return WindData(table.path, "series", (direction, speed), options, measured_at=height, times=times)
 
 
 def nearest_node(
@@ -85,7 +87,7 @@ def _at_one_node(table: Table, place: GlobePoint | None, notes: list[str]) -> Ta
     if not all(column in table.cells for column in (TIME, *_NODE)):
         return table
     rows = list(zip(*(table.cells[column] for column in _NODE), strict=True))
-    if len(nodes := list(dict.fromkeys(rows))) == 1 or len(set(_stamps(table))) > len(rows) / 1.5:
+    if len(nodes := list(dict.fromkeys(rows))) == 1 or len(set(stamps_of(table))) > len(rows) / 1.5:
         return table
     degrees = np.array([[parse_simple(cell.replace(",", "."), ".") for cell in node] for node in nodes])
     if np.isnan(degrees).any():
@@ -94,7 +96,7 @@ def _at_one_node(table: Table, place: GlobePoint | None, notes: list[str]) -> Ta
     return table.only([row == node for row in rows])
 
 
-def _stamps(table: Table) -> list[str]:
+def stamps_of(table: Table) -> list[str]:
     """The time of each row, joined from as many columns as hold a part of it."""
     stamps, cells = table.cells[TIME], table.cells
     if all(part in cells for part in DATE_PARTS[:3]) and stamps[0].isdigit():
@@ -110,11 +112,23 @@ def _stamps(table: Table) -> list[str]:
     ]
 
 
+def times_in(table: Table) -> Times | None:
+    """A header such as "time (UTC)" gives their zone."""
+    times = times_of(stamps_of(table)) if TIME in table.cells else None
+    if (
+        times
+        and times.offsets is None
+        and re.search(r"(?i)(?<![a-z])(utc|gmt)(?! ?[-+\d])", table.headers[TIME])
+    ):
+        return replace(times, offsets=np.zeros(len(times), "timedelta64[s]"))
+    return times
+
+
 def has_times(table: Table) -> bool:
     """Whether a column that is the time only by a loose header, or by none, holds dates."""
     if TIME not in table.cells or "time" in table.source.columns or TIME.is_named_by(table.headers[TIME]):
         return True
-    return seconds_of(_stamps(table)[:100]) is not None
+    return seconds_of(stamps_of(table)[:100]) is not None
 
 
 def _refuse_coded(table: Table, column: Column, direction: Array) -> None:

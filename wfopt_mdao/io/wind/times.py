@@ -1,18 +1,22 @@
-"""The times of a series. No result depends on them, but they show when its rows should not weigh the same."""
+"""The times of a series, their zone, and what is odd about them."""
 
 import re
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from wfopt_mdao.io.sections import Section
+from wfopt_mdao.plant.times import Instants, Times
 from wfopt_mdao.plant.validation import Array
 
 _DAY = 86_400  # s
+_EPOCH = 719_163  # the ordinal of 1 January 1970
 _ORDERS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%Y%m%d")
 _SHORT_ORDERS = ("%d %m %y", "%m %d %y", "%d %b %y")
 _CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?", re.IGNORECASE
+    r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?", re.IGNORECASE
 )
 _FEW = 0.02  # of the rows; as many repeat when clocks go back, or differ in step around gaps
 
@@ -35,11 +39,64 @@ def time_notes(seconds: Array | None) -> list[str]:
 
 
 def seconds_of(stamps: Sequence[str]) -> Array | None:
+    times = times_of([stamp for stamp in stamps if stamp])
+    return None if times is None else times.instants.astype(float)
+
+
+def in_zone(times: Times | None, section: Section) -> Times | None:
+    """By the section's `time_zone`: a clock that names no zone is that zone's, and any other is set to it."""
+    if "time_zone" not in section:
+        return times
+    if times is None:
+        raise section.error("there are no times that it could apply to; remove this key", "time_zone")
+    zone = _zone(section)
+    if times.offsets is not None:
+        instants = times.instants
+        offsets = _each_hour(instants, lambda time: time.replace(tzinfo=UTC).astimezone(zone).utcoffset())
+        return Times(instants + offsets, offsets)
+    first, second = (
+        _each_hour(times.clock, lambda time, k=fold: time.replace(tzinfo=zone, fold=k).utcoffset())
+        for fold in (0, 1)
+    )
+    if np.any(first < second):
+        skipped = times.clock[np.argmax(first < second)]
+        cause = (
+            f"the file has {skipped}, an hour that clocks skip there; for standard time all year, "
+            f"write such as UTC+1"
+        )
+        raise section.error(cause, "time_zone")
+    is_again = times.clock <= np.maximum.accumulate(
+        np.r_[times.clock[:1] - 1, times.clock[:-1]]
+    )  # clocks went back
+    return Times(times.clock, np.where(is_again, second, first))
+
+
+def _zone(section: Section) -> tzinfo:
+    if fixed := re.fullmatch(
+        r"(?i)(?:UTC|GMT|Z)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?", name := str(section["time_zone"])
+    ):
+        ahead = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        if ahead <= timedelta(hours=14):
+            return timezone(-ahead if fixed[1] == "-" else ahead)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise section.error(
+            f"unknown zone {name!r}; write such as UTC, UTC+1 or Europe/Berlin", "time_zone"
+        ) from None
+
+
+def _each_hour(times: Instants, offset: Callable[..., timedelta | None]) -> np.ndarray:
+    hours, index = np.unique(times.astype("datetime64[h]"), return_inverse=True)
+    return np.array([offset(hour) for hour in hours.tolist()], dtype="timedelta64[s]")[index]
+
+
+def times_of(stamps: Sequence[str]) -> Times | None:
     """None unless they are dates in a known spelling. Each distinct date and clock time is parsed once."""
     dates: dict[str, int] = {}
     clocks: dict[str, int] = {}
     day, time = [], []
-    for stamp in filter(None, stamps):
+    for stamp in stamps:
         colon = stamp.find(":")
         split = max(colon - 2, 0) if colon >= 0 else len(stamp)
         day.append(dates.setdefault(stamp[:split], len(dates)))
@@ -48,11 +105,13 @@ def seconds_of(stamps: Sequence[str]) -> Array | None:
         return None
     words = [" ".join(re.findall(r"\d+|[^\W\d_]{3,}", date)) for date in dates]
     readings = [days for order in (*_ORDERS, *_SHORT_ORDERS) if (days := _days(words, order))]
-    within = np.array([_since_midnight(clock.lstrip("T ")) for clock in clocks])
+    within, ahead = np.array([_since_midnight(clock.lstrip("T ")) for clock in clocks]).T
     if not readings or np.isnan(within).any():
         return None
     days = min(readings, key=np.ptp)  # 01/02 and 01/03 are rather a day apart than a month
-    return np.array(days, dtype=float)[day] * _DAY + within[time]
+    seconds = (np.array(days) - _EPOCH)[day] * _DAY + np.round(within).astype(int)[time]
+    offsets = None if np.isnan(ahead).any() else ahead.astype(int).astype("timedelta64[s]")[time]
+    return Times(seconds.astype("datetime64[s]"), offsets)
 
 
 def _days(dates: list[str], order: str) -> list[int]:
@@ -62,11 +121,14 @@ def _days(dates: list[str], order: str) -> list[int]:
         return []
 
 
-def _since_midnight(clock: str) -> float:
-    """In s, by UTC where the clock names its offset. A spreadsheet leaves midnight out."""
+def _since_midnight(clock: str) -> tuple[float, float]:
+    """In s; and how far the clock is ahead of UTC, or NaN if it does not say.
+
+    A spreadsheet leaves midnight out.
+    """
     if not (found := _CLOCK.fullmatch(clock)):
-        return np.nan if clock else 0.0
-    hour, minute, second, half, ahead, ahead_minutes = found.groups("")
+        return np.nan if clock else 0.0, np.nan
+    hour, minute, second, half, zone, ahead, ahead_minutes = found.groups("")
     hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
     offset = int(ahead or 0) * 60 + int(ahead[:1] + (ahead_minutes or "0"))
-    return (hours * 60 + int(minute) - offset) * 60 + float(second or 0)
+    return (hours * 60 + int(minute)) * 60 + float(second or 0), 60 * offset if zone else np.nan

@@ -9,9 +9,11 @@ import numpy as np
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.wind.data import WindData
+from wfopt_mdao.io.wind.times import times_of
 from wfopt_mdao.io.windio.nodes import Node
 from wfopt_mdao.io.windio.variables import DEGREES, DENSITY, FRACTION, METRES, SPEED, Variable, read_variable
 from wfopt_mdao.plant.resource_grid import ResourceGrid
+from wfopt_mdao.plant.times import Times
 from wfopt_mdao.plant.turbulence import TurbulenceTable
 from wfopt_mdao.plant.validation import Array
 
@@ -124,7 +126,9 @@ class Resource:
             limits.CONDITIONS.check(sizes["time"])
         direction = self._spread(node.first(_WD, "direction") or _WD, DEGREES, sizes)
         speed = self._spread(node.first(_WS, "speed") or _WS, SPEED, sizes)
-        return self._with_turbulence(WindData(node, "series", (direction, speed)), sizes)
+        return self._with_turbulence(
+            WindData(node, "series", (direction, speed), times=_times(stamps)), sizes
+        )
 
     def _with_turbulence(self, wind: WindData, sizes: dict[str, int]) -> WindData:
         if self._has(_TI):
@@ -216,6 +220,12 @@ class Resource:
         data = low + change * (hub - heights[pair[0]]) / np.ptp(heights[pair])
         rest = tuple(dim for dim in given.dims if dim != "height")
         return Variable(rest, np.asarray(data % 360 if unit is DEGREES else data))
+
+
+def _times(stamps: Any) -> Times | None:
+    """Only dates count. Plain numbers merely label the rows."""
+    listed = np.ravel(stamps)
+    return None if listed.dtype.kind in "iuf" else times_of(listed.astype(str).tolist())
 
 
 def _read_grid(

@@ -41,7 +41,7 @@ def windio_files(case: Case, result: "Result | None" = None) -> dict[str, bytes]
     if case.spacing_ellipse:
         ours["constraints"]["along"] = asdict(case.spacing_ellipse)
     if case.losses.efficiency < 1:
-        ours["losses"] = asdict(case.losses)
+        ours["losses"] = case.losses.each
         notes.append("windIO has no form for losses other than to wakes, so other tools see none")
     if result is not None and result.yaw is not None:
         ours["notes"] = ["windIO has no form for the plant's yaw schedule; add it with --yaw yaw.csv"]

@@ -86,7 +86,9 @@ class Solver:
             every = all_pairs(len(case.fleet.names))
             self._pairs = every[every[:, 0] < len(design)]
         self._unit = placement.energy_unit(len(design))
-        case = case if study.objective.is_priced else case.without_economics()
+        case = (
+            case.without_market() if study.objective.is_priced else case.without_market().without_economics()
+        )
         self.problem = problem = build_problem(
             case if self._site else replace(case, site=None),
             case.optimize.flow or "fused",

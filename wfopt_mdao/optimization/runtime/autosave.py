@@ -53,7 +53,7 @@ class Autosave:
         self.placed = False  # whether the method has ended
         self._job, self._save, self._began, self._limit = job, save, began, limit
         self._stages = past.stages if past else ()
-        self._case = fingerprint(job.case) if save else {}
+        self._case = fingerprint(job.given) if save else {}
         self._checkpoints, self._results = _Throttle(_CHECKPOINT_SHARE), _Throttle(_RESULT_SHARE)
         self._scorer: Scorer | None = None
         self._shown: Verdict | None = None  # when a result was last saved
@@ -90,7 +90,8 @@ class Autosave:
     def _result(self, finished: bool, breakdown: bool) -> Result:
         job, settings = self._job, self._job.case.optimize
         assert job.incumbent.best is not None
-        self._scorer = self._scorer or Scorer(job.study, job.initial)
+        if self._scorer is None or self._scorer.study is not job.study:
+            self._scorer = Scorer(job.study, job.initial, job.given)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
         return self._scorer.result(
             job.incumbent.design,

@@ -12,7 +12,7 @@ class Progress:
     label: str  # what is under way
     aep_gwh: float | None = None  # with true wakes, of the best feasible layout so far
     lcoe_per_mwh: float | None = None  # of the same layout, where it is the objective
-    objective: float | None = None  # of the same layout, by the user's model under a `LayoutDriver`
+    objective: float | None = None  # of the same layout, where it is neither of those
 
 
 ProgressCallback = Callable[[Progress], object]

@@ -86,7 +86,12 @@ def _attach(problem: om.Problem) -> None:
 def inspect_design(case: Case, schedule: Array | None = None) -> None:
     """One evaluation of the case's layout, for a run whose method has no problem of its own."""
     flow = case.optimize.flow or "fused"
-    problem = build_problem(case, flow, yaw_schedule=schedule is not None, setup=False)
+    problem = build_problem(
+        case.without_market() if flow == "fused" else case,
+        flow,
+        yaw_schedule=schedule is not None,
+        setup=False,
+    )
     set_up(problem, "auto")
     if schedule is not None:
         problem.set_val("yaw_schedule", schedule)

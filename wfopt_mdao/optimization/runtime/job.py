@@ -12,6 +12,7 @@ from wfopt_mdao.optimization.local.polish import LocalSearch
 from wfopt_mdao.optimization.local.solver import FORM_OF_AGGREGATE
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Incumbent, Study
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array, InputError
 
 
@@ -32,13 +33,22 @@ class Job:
 
     def __post_init__(self) -> None:
         self.case, self.rng = self.study.case, np.random.default_rng(self.seed)
-        self.incumbent = Incumbent(self.study)
-        self.local = LocalSearch(
-            self.incumbent, self.optimizer, self.rng, FORM_OF_AGGREGATE[self.case.optimize.aggregate]
-        )
+        self.given = self.case  # as the user gave it
+        self.types: dict[str, Any] = {}  # the details of a choice of type
+        self._take_up(self.study)
         layout = self.case.layout
         # The layout that the result is compared with.
         self.initial: Array = np.column_stack([layout.x, layout.y]) if layout else np.empty((0, 2))
+
+    def _take_up(self, study: Study) -> None:
+        self.study, self.case, self.incumbent = study, study.case, Incumbent(study)
+        self.local = LocalSearch(
+            self.incumbent, self.optimizer, self.rng, FORM_OF_AGGREGATE[self.case.optimize.aggregate]
+        )
+
+    def become(self, case: Case) -> None:
+        """Start anew on a variant of the case, such as with other turbines."""
+        self._take_up(self.study.of(case))
 
     def report(self, share: float, label: str) -> None:
         self.clock.report(share, label)
@@ -46,7 +56,7 @@ class Job:
     def all_details(self) -> dict[str, Any]:
         """The method's, and those of how the best design is placed."""
         placement = self.incumbent.design.placement
-        return deepcopy(self.details | (placement.described() if placement else {}))
+        return deepcopy(self.details | self.types | (placement.described() if placement else {}))
 
     def design(self, points: Array, placement: "Placement | None" = None) -> Design:
         """On these points, with what has been found so far that does not belong to one layout."""

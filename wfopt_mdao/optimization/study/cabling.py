@@ -60,12 +60,15 @@ class Cabling:
                 del self._networks[stale]
         return replace(design, network=self._networks[key])
 
+    def cable_loss(self, design: Design) -> float:
+        return self.appraiser(design).cable_loss(_stretched(design))
+
     def appraise(self, design: Design, aep: float | None = None) -> Appraisal:
-        """On the topology of its network. `aep` is its own unless given."""
-        network, aep = design.network, self._study.aep(design) if aep is None else aep
-        if network and not np.array_equal(network.nodes, np.vstack([design.points, design.substations])):
-            network = network.moved(design.points, design.substations)
-        return self.appraiser(design).appraise(design.points, design.heights, aep, network)
+        """On the topology of its network. `aep` is its own unless given, less what a market curtails."""
+        study = self._study
+        power = study.power(design) if aep is None and not study.objective.is_energy else None
+        aep = study.aep(design) if aep is None else aep
+        return self.appraiser(design).appraise(design.points, design.heights, aep, _stretched(design), power)
 
     def is_sound(self, design: Design) -> bool:
         network = self.wired(design, "final").network
@@ -83,6 +86,14 @@ class Cabling:
         places = relocated(study.rules, design.points, here, price, clock)[:_SHORTLIST]
         best = places[0] if clock.is_over else min([here, *places], key=partial(price, effort="normal"))
         return replace(design, substations=best)
+
+
+def _stretched(design: Design) -> Network | None:
+    """Its network, moved to where its nodes now stand."""
+    network = design.network
+    if network and not np.array_equal(network.nodes, np.vstack([design.points, design.substations])):
+        return network.moved(design.points, design.substations)
+    return network
 
 
 def final_routing_seconds(case: Case) -> float:

@@ -38,7 +38,7 @@ def steering_about(appraiser: Appraiser, appraisal: Appraisal, spots: Array) -> 
         assert network is not None
         lengths.append(proxy_lengths(points, stations))
         costs.append(appraiser.cable_rates(appraisal.cost, network) @ network.lengths)
-    if min(costs) <= 0:  # cables that are free and lose nothing
+    if min(costs) <= 0 or appraisal.cost.d_aep >= 0:  # cables that are free and lose nothing
         return ground
     prices = nnls(np.array(lengths) / np.array(costs)[:, None], np.ones(len(costs)))[0]
     link, feeder = (prices / -appraisal.cost.d_aep).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 
 from wfopt_mdao.optimization.study.crowding import Crowding
 from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import Array
 
 Field = Callable[[Array], Array]  # of places (M, 2), in m
@@ -29,7 +30,15 @@ class Steering:
     limits: Array = field(default_factory=lambda: np.empty(0))
     ambient: Field | None = None  # (M, rows of `crowding`): the intensity without neighbours, over its limit
     crowding: Crowding = field(default_factory=Crowding)
+    weights: Array | None = None  # what a Wh counts for in each of the wind's conditions, if not 1
     is_learned: bool = False  # from one design, so that it is worth learning again from a better one
+
+    def weighted(self, case: Case) -> Case:
+        """For the cheap flows, which know neither a market nor operating rules."""
+        case, wind = case.without_market(), case.wind
+        if self.weights is not None:
+            wind = replace(wind, probability=(wind.probability * self.weights).clip(max=1))
+        return replace(case, wind=wind, operation=()) if case.operation or wind is not case.wind else case
 
     @staticmethod
     def barring(excess: Field, price: float) -> "Steering":

@@ -14,7 +14,7 @@ from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.geometry.placing.rules import rules_of
 from wfopt_mdao.optimization.result import GWH, Margin
-from wfopt_mdao.optimization.study.design import Design
+from wfopt_mdao.optimization.study.design import Design, Slopes
 from wfopt_mdao.optimization.study.heights import HeightBounds
 from wfopt_mdao.optimization.study.learning import Probes
 from wfopt_mdao.optimization.study.steering import Steering
@@ -83,7 +83,7 @@ class Study:
         )
         self.probes = lru_cache(1)(partial(Probes, self))
         self._farms: dict[int, Farm] = {}
-        self._energies: dict[tuple[bytes, int], tuple[float, object]] = {}
+        self._energies: dict[tuple[bytes, int], tuple[Array, float, object]] = {}
 
     def of(self, case: Case) -> "Study":
         """The same question, of a variant of the case."""
@@ -116,11 +116,33 @@ class Study:
 
     def aep(self, design: Design) -> float:
         """In Wh, on the case's own model."""
+        return self._flowed(design)[1]
+
+    def power(self, design: Design) -> Array:
+        """The farm's in each condition, in W before the case's `losses`."""
+        return self._flowed(design)[0]
+
+    def _flowed(self, design: Design) -> tuple[Array, float, object]:
         key = design.points.tobytes() + design.heights.tobytes(), id(design.schedule)
         if key not in self._energies:
-            aep = self.farm(design).flow.energy(*design.xy, design.heights, design.schedule).aep
-            _remember(self._energies, key, (aep, design.schedule))  # held, so that its id stays its own
-        return self._energies[key][0]
+            flow, given = self.farm(design).flow, (*design.xy, design.heights, design.schedule)
+            power, energy = (
+                (np.empty(0), flow.energy(*given)) if self.objective.is_energy else flow.farm_power(*given)
+            )
+            _remember(
+                self._energies, key, (power, energy.aep, design.schedule)
+            )  # held, so that its id stays its own
+        return self._energies[key]
+
+    def energy_slopes(
+        self, design: Design, wec: float = 1.0, weights: Array | None = None
+    ) -> tuple[float, Slopes]:
+        """The energy that gradients follow, with any `weights` on the conditions, and its slopes."""
+        farm = self.farm(design)
+        wrt = ("x", "y", "height")[: 3 if farm.bounds.free.size else 2]
+        energy = farm.smooth_flow.energy(*design.xy, design.heights, design.schedule, wec, wrt, weights)
+        x, y, *height = (energy.gradient[name] for name in wrt)
+        return energy.aep, {"points": np.column_stack([x, y]), **dict(zip(["heights"], height, strict=False))}
 
     def unit(self, design: Design) -> float:
         """One unwaked turbine's energy in Wh, by which the solvers scale."""

@@ -39,6 +39,12 @@ class Objective(Term):
     nodes = 20  # along each side of the site, at which terms that give no cheap form are learned
     variables: "Variables | None" = None  # those that it brings, which are a design's `others`
 
+    shown = 0.0  # the factor by which progress shows its value; 0 where the AEP or the LCOE says it
+
+    @classmethod
+    def of(cls, case: Case) -> "Objective":
+        return cls()
+
     @abstractmethod
     def value(self, study: "Study", design: Design) -> float:
         """On the case's own model, and on the design's network."""
@@ -54,6 +60,12 @@ class Objective(Term):
     def steering(self, study: "Study", design: Design, spots: Array) -> Steering:
         """All but the energy itself."""
         return Steering(worth=learned_worth(self, study, design)[1], is_learned=True)
+
+    def weights(self, study: "Study") -> Array | None:
+        """What a Wh counts for in each of the wind's conditions, whatever the design; None if all count
+        alike.
+        """
+        return None
 
     def output(self, study: "Study", design: Design) -> tuple[str, float] | None:
         """Any output of `build_problem` that serves: its name, and the Wh that one of its units is worth."""

@@ -9,6 +9,7 @@ from wfopt_mdao.flow.physics import Physics, for_gradients
 from wfopt_mdao.geometry.capacity import check_room
 from wfopt_mdao.optimization.study.heights import HeightBounds
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.choices import offers_of
 from wfopt_mdao.plant.economics import DEEPEST
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain
@@ -24,6 +25,8 @@ def check_variables(case: Case) -> list[str]:
         )
     if "position" in settings.variables and settings.topology is None:  # that one chooses the count
         check_room(case)
+    if "type" in settings.variables:
+        offers_of(case)
     if "hub_height" in settings.variables:
         bounds, given = HeightBounds.of(case), case.fleet.hub_heights[:count]
         if beyond := np.count_nonzero(np.abs(bounds.clip(given) - given) > 1e-3):
@@ -71,7 +74,7 @@ def _check_economics(case: Case) -> list[str]:
     names = layout.names if layout else None
     check_positions(points, replace(collection, free_substations=case.moves_substations), names)
     if collection.free_substations and not case.moves_substations:
-        return ["the substations stay where they are, since they move only under the objective lcoe"]
+        return ["the substations stay where they are, since they move only under the objectives lcoe and npv"]
     return []
 
 

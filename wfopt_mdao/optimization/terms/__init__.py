@@ -11,7 +11,7 @@ from wfopt_mdao.plant.case import Case
 
 def objective_of(case: Case) -> Objective:
     """The one of the file that the case's `objective` names."""
-    return _defined(case.optimize.objective, Objective)[-1]()
+    return _defined(case.optimize.objective, Objective)[-1].of(case)
 
 
 def constraints_of(case: Case) -> list[Constraint]:

@@ -1,7 +1,5 @@
 """The net annual energy."""
 
-import numpy as np
-
 from wfopt_mdao.optimization.study import Design, Objective, Slopes, Steering, Study
 from wfopt_mdao.plant.validation import Array
 
@@ -13,11 +11,7 @@ class Energy(Objective):
         return study.aep(design)
 
     def smooth(self, study: Study, design: Design, wec: float = 1.0) -> tuple[float, Slopes]:
-        farm = study.farm(design)
-        wrt = ("x", "y", "height")[: 3 if farm.bounds.free.size else 2]
-        energy = farm.smooth_flow.energy(*design.xy, design.heights, design.schedule, wec, wrt)
-        x, y, *height = (energy.gradient[name] for name in wrt)
-        return energy.aep, {"points": np.column_stack([x, y]), **dict(zip(["heights"], height, strict=False))}
+        return study.energy_slopes(design, wec)
 
     def per_wh(self, study: Study, design: Design) -> float:
         return 1.0

@@ -9,6 +9,13 @@ from wfopt_mdao.report.costs import plot_cost_breakdown
 from wfopt_mdao.report.markup import Html, facts, table, tag
 from wfopt_mdao.report.text import counted, percent, points_text
 
+_DEFAULTS = {
+    "offshore": (
+        "Where the case gives no price, the default is in euros of 2016, and has not been brought up to date"
+    ),
+    "onshore": "Where the case gives no price, the default is Reddy's of 2021, at the exchange rate of 2016",
+}
+
 
 def cost_bars(subject: Subject) -> Html | None:
     if not (breakdown := subject.result.lcoe_breakdown_per_mwh):
@@ -34,10 +41,10 @@ def cost_tables(subject: Subject) -> Html | None:
     rest = [
         ("Operation", f"{cost.opex / 1e6:,.2f} million EUR a year"),
         ("Decommissioning", f"{cost.decommissioning / 1e6:,.2f} million EUR"),
-        ("Energy delivered", f"{cost.delivered / 1e9:,.2f} GWh a year, after cables and transmission"),
+        ("Energy delivered", f"{cost.delivered / 1e9:,.2f} GWh a year, at the meter"),
         ("Loss in the cables", percent(appraisal.cable_loss)),
         ("Finance", f"{percent(finance.interest)} real interest over {finance.lifetime:g} years"),
-        ("Cost model", f"{economics.model.capitalize()}, with default figures where the case gives none"),
+        ("Cost model", f"{economics.model.capitalize()}. {_DEFAULTS[economics.model]}"),
     ]
     headers = ("Investment", "Million EUR", "EUR/kW", "Share")
     return tag("div", table(headers, rows, "lrrr", total=True), facts(rest), class_="together")

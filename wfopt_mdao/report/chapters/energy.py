@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from wfopt_mdao.economics.statement import statement_of
 from wfopt_mdao.flow.energy_record import GWH
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
-from wfopt_mdao.report.energy import loss_steps, model_rows
+from wfopt_mdao.report.energy import label_of, loss_steps, model_rows, unwaked
 from wfopt_mdao.report.markup import Html, table, tag
 from wfopt_mdao.report.text import percent, shortened
 from wfopt_mdao.report.turbines import plot_yaw, plot_yields
@@ -18,27 +19,61 @@ def chain(subject: Subject) -> Html | None:
     result = subject.result
     if (energy := result.breakdown) is None:
         return None
-    rows = [("Gross: each turbine alone", "", "", _gwh(energy.gross))]
-    for label, loss, before in loss_steps(energy):
-        rows.append((label, _gwh(loss), percent(loss, before), _gwh(before - loss)))
-    lost = energy.gross - energy.net
-    rows.append(("All losses, and the net AEP", _gwh(lost), percent(lost, energy.gross), _gwh(energy.net)))
-    remark = (
-        "Each share is of the energy before that loss. "
-        f"With the wind rose refined to steps of 1°, the net AEP is {result.aep_fine_gwh:,.3f} GWh."
+    statement = result.statement or statement_of(subject.placed, energy, result.appraisal, result.yaw)
+    rows: list[tuple[str, ...]] = [
+        (
+            step.label,
+            label_of(statement.groups[step.name]),
+            _gwh(step.loss),
+            percent(step.loss, step.before),
+            _gwh(step.before - step.loss),
+        )
+        for step in loss_steps(energy, statement.losses)
+    ]
+
+    def total(label: str, left: float) -> tuple[str, ...]:
+        return label, "", _gwh(energy.gross - left), percent(energy.gross - left, energy.gross), _gwh(left)
+
+    if statement.losses:
+        rows.insert(
+            len(loss_steps(energy)),
+            tuple(tag("strong", cell) for cell in total("Net AEP, at the turbines", energy.net)),
+        )
+    rows = [("Gross: each turbine alone", "", "", "", _gwh(energy.gross)), *rows]
+    rows.append(
+        total(
+            f"All losses, and the {'energy at the meter' if statement.losses else 'net AEP'}",
+            statement.metered,
+        )
     )
-    headers = ("From gross to net", "Loss (GWh)", "Share", "Remaining (GWh)")
+    remark = (
+        "Each share is of the energy before that loss, and the groups are those of IEC 61400-15. "
+        + (
+            ""
+            if subject.case.losses.efficiency < 1
+            else "The case gives no losses such as availability, so none is counted. "
+        )
+        + f"With the wind rose refined to steps of 1°, the net AEP is {result.aep_fine_gwh:,.3f} GWh."
+    )
+    headers = (
+        f"From gross to {'the meter' if statement.losses else 'net'}",
+        "Group",
+        "Loss (GWh)",
+        "Share",
+        "Remaining (GWh)",
+    )
     return tag(
-        "div", table(headers, rows, "lrrr", total=True), tag("p", remark, class_="small"), class_="together"
+        "div", table(headers, rows, "llrrr", total=True), tag("p", remark, class_="small"), class_="together"
     )
 
 
 def wake_models(subject: Subject) -> Html | None:
     result = subject.result
-    if not result.aep_by_model_gwh:
+    if not result.aep_by_model_gwh or not result.breakdown:
         return None
-    unwaked = result.aep_no_wake_gwh * subject.case.losses.efficiency
-    header, *rows = model_rows(result.aep_by_model_gwh, result.initial_aep_by_model_gwh, unwaked)
+    header, *rows = model_rows(
+        result.aep_by_model_gwh, result.initial_aep_by_model_gwh, unwaked(result.breakdown)
+    )
     remark = "The first model is the case's own. The spread shows how far the wake loss can be trusted."
     return tag(
         "div",

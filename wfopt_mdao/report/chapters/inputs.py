@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io.provenance import versions
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import OptimizeSettings
+from wfopt_mdao.plant.wake import PRESETS, WakeSettings
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.markup import Html, callout, facts, joined, table, tag
 from wfopt_mdao.report.text import counted
@@ -24,9 +26,23 @@ def notes(subject: Subject) -> Html:
 
 def settings(subject: Subject) -> Html:
     case = subject.placed
-    rows = [*_turbines(case), ("Wind", _wind(case)), *_ground(case), ("Wakes", _listed(case.wake))]
+    rows = [
+        *_turbines(case),
+        ("Wind", _wind(case)),
+        *_ground(case),
+        *(("Wakes", _wake(each)) for each in case.wake.members),
+    ]
     if case.losses.efficiency < 1:
-        rows.append(("Losses", _listed(case.losses)))
+        rows.append(("Losses", _listed({name: loss for name, loss in case.losses.each.items() if loss})))
+    rows += [
+        ("Operating rule", _listed({key: value or None for key, value in vars(rule).items()}))
+        for rule in case.operation
+    ]
+    rows += [
+        (name.capitalize(), _listed(section))
+        for name in ("noise", "flicker", "suitability")
+        if (section := getattr(case, name))
+    ]
     if subject.result.variables:
         rows.append(("Optimize", _optimize_settings(case.optimize)))
     return facts(rows)
@@ -52,6 +68,15 @@ def input_files(subject: Subject) -> Html | None:
     rows = [(file.name, f"{file.size:,}", tag("code", file.sha256)) for file in given.files]
     quoted = [tag("h3", given.files[0].name), tag("pre", given.case_text)] if given.case_text else []
     return joined([table(("File", "Bytes", "SHA-256"), rows, "lrl"), *quoted])
+
+
+def _wake(wake: WakeSettings) -> str:
+    """With every parameter, whether the case or the model gives it."""
+    physics = Physics(wake)
+    used = {"model": wake.model, "superposition": wake.superposition, "rotor_average": physics.rotor_average}
+    given = {key: value for key, value in wake.changes().items() if not key.endswith("parameters")}
+    models = {f"{part} parameters": vars(model) for part, model in physics.parts.items()}
+    return _listed({"preset": wake.name if wake.name in PRESETS else None} | used | given | models)
 
 
 def _turbines(case: Case) -> Iterator[tuple[str, str]]:
@@ -96,7 +121,13 @@ def _ground(case: Case) -> Iterator[tuple[str, str]]:
 
 def _optimize_settings(settings: OptimizeSettings) -> str:
     """Without the bounds of variables that were not free."""
-    bounds = {"yaw_bounds": "yaw", "tip_clearance": "hub_height", "max_hub_height": "hub_height"}
+    bounds = {
+        "yaw_bounds": "yaw",
+        "tip_clearance": "hub_height",
+        "max_hub_height": "hub_height",
+        "types": "type",
+        "mixed": "type",
+    }
     unused = {key for key, variable in bounds.items() if variable not in settings.variables}
     return _listed({key: value for key, value in vars(settings).items() if key not in unused})
 

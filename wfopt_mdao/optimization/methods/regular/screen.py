@@ -42,7 +42,7 @@ class OccupiedGrid(NamedTuple):
 
 class Screen:
     def __init__(self, case: Case, space: GridSpace, spare_nodes: float, steering: Steering) -> None:
-        self._space, self._count = space, case.count
+        self._space, self._count, case = space, case.count, steering.weighted(case)
         spare_nodes = max(spare_nodes, _BARRED_NODES * (steering.loads is not None))
         self._most = int(case.count * (1 + spare_nodes) + 1e-9)  # legal nodes
         self._flow = FrozenFlow(case, space.centre)  # owns the code that the kernels address

@@ -89,12 +89,18 @@ class _Search:
         self.budget = budget if isinstance(budget, SearchBudget) else None
         self.pool = Pool.from_data(job.state["pool"]) if "pool" in job.state else Pool()
         self.idle, self.base = IdleTurbines(job.local, self.case, initial), design
-        searched = self.idle.reduced(self._searched_case())
-        self.runner = TaskRunner(job.workers, partial(Searcher, searched, job.seed))
+        searched = self._searched_case()
+        rules = (
+            Rules(self.idle.reduced(Steering().weighted(searched)))
+            if job.case.moves_substations
+            else job.local.rules
+        )
+        steering = typical_steering(job, self.base, rules)
+        self._weighted = steering.weighted(searched)
+        self.runner = TaskRunner(job.workers, partial(Searcher, self.idle.reduced(self._weighted), job.seed))
         self.origin = self.runner.context.origin
         self._offered, self._gained_at = -math.inf, self.pool.moves
-        rules = Rules(searched) if job.case.moves_substations else job.local.rules
-        self._steer(typical_steering(job, self.base, rules))
+        self._steer(steering)
         routing, now = 0.0, perf_counter()  # s for one network
         if job.study.objective.is_priced:
             job.study.cabling.appraiser(design).route(design.points, None, "normal")
@@ -128,7 +134,7 @@ class _Search:
         """Steer by these terms from now on. The layouts in the pool get their values anew."""
         searcher, pool = self.runner.context, self.pool
         bounds = np.reshape(self.job.local.rules.site.bounds, (2, 2))
-        self.terms = terms_of(self.case, steering, bounds, self.origin, searcher.frozen.unit)
+        self.terms = terms_of(self._weighted, steering, bounds, self.origin, searcher.frozen.unit)
         self._is_learned = steering.is_learned
         if self._is_learned:
             pool.rescore(partial(searcher.rescored, terms=self.terms))

@@ -16,6 +16,7 @@ from wfopt_mdao.optimization.methods.topology.descent import descend
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
+from wfopt_mdao.optimization.study import Steering
 from wfopt_mdao.plant.topology import TopologySettings
 from wfopt_mdao.plant.validation import Array
 
@@ -35,7 +36,10 @@ class Selection:
         self.least, self.most = goal.least, goal.most
         self.choices = Choices(job, points, goal)
         self._budget = None if isinstance(settings.improve, bool) else settings.improve
-        self._annealer = Annealer(job, job.case, points, counted=self._budget is not None)
+        self._weights = job.study.objective.weights(job.study)
+        self._annealer = Annealer(
+            job, Steering(weights=self._weights).weighted(job.case), points, counted=self._budget is not None
+        )
         self.chooser, self.failures = self._annealer.chooser, self._annealer.runner.failures
 
     def begin(self, clock: Clock) -> list[int]:
@@ -178,7 +182,13 @@ class Selection:
 
     def _calibrate(self) -> None:
         best = self.choices.best
-        self.goal = self.chooser.calibrated(self.choices.priced(self.goal), best, self.choices.aep(best))
+        design = self.choices.design(best)
+        aep = (
+            self.job.study.aep(design)
+            if self._weights is None
+            else self.job.study.energy_slopes(design, weights=self._weights)[0]
+        )
+        self.goal = self.chooser.calibrated(self.choices.priced(self.goal), best, aep)
 
     def _keep(self, chains: list[Chain]) -> None:
         self.job.state["cycle"]["chains"] = [asdict(chain) for chain in chains]
