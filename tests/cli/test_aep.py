@@ -24,11 +24,12 @@ def test_reference_figures_to_every_digit(wfopt, name, mwh):
 def test_the_plain_summary(wfopt, tmp_path):
     answer = wfopt("aep iea37-16")
     # The wind is always at rated speed: 16 × 3.35 MW × 8,760 h without wakes.
-    assert [" ".join(line.split()) for line in answer.out.splitlines()[1:]] == [
+    assert [" ".join(line.split()) for line in answer.out.splitlines()[1:6]] == [
         "AEP 366,941.571 MWh",
         "Without wakes 469,536.000 MWh",
         "Wake loss 21.85 %",
         "Capacity factor 78.15 %",
+        "Mean wind speed 9.80 m/s",
     ]
     assert answer.status == 0
     assert not list(tmp_path.iterdir())

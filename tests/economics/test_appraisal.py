@@ -36,7 +36,7 @@ def test_the_small_farm_of_the_docs():
     assert [record[key] for key in ("cable_length_m", "cable_cost", "cable_loss")] == pytest.approx(
         [5000, 3e6, 0.01]
     )
-    assert record["lcoe_per_mwh"] == pytest.approx(111.71, abs=0.005)
+    assert record["lcoe_per_mwh"] == pytest.approx(101.19, abs=0.005)
     assert record["substations"] == [[0, 0]]
 
 

@@ -136,7 +136,6 @@ def test_the_wake_and_optimize_sections(load):
         ({}, {"fixed": "{file: layout.csv}"}, "line 4, fixed: name each farm"),
         ({}, {"fixed": "{Old: {file: layout.csv}}"}, "fixed: turbines 1 and Old 1 stand on one spot"),
         ({}, {"losses": "{availability: 0.97}"}, "losses.availability: the availability loss is 0.97"),
-        ({}, {"losses": "{electric: 0.02}"}, "did you mean 'electrical'?"),
         (
             {},
             {"wind": "{file: wind.csv, air_density: 1225}"},

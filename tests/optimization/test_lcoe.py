@@ -76,7 +76,7 @@ def test_the_count_and_the_candidates_are_the_cheapest_of_all():
     points = np.array([[-900, 0], [-900, 300], [-600, -700], [0, 800], [700, 0], [1900, -900], [1900, 1900]])
     topology = TopologySettings(points=points, min_count=1, improve=2000, sweep=(2, 6))
     case = costed_case(topology=topology)
-    dear = replace(case.economics.prices, monopile=30, measuring_mast=0)
+    dear = replace(case.economics.prices, monopile=100, measuring_mast=0)
     near = replace(case.economics.transmission, distance=2000)
     case = replace(case, economics=replace(case.economics, prices=dear, transmission=near))
     choices = [list(each) for count in range(1, 8) for each in combinations(range(7), count)]

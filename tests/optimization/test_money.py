@@ -70,7 +70,9 @@ def test_every_method_serves_the_wind_that_pays(method, objective, key):
         replace(case, layout=most_energy.layout) if method == "stages" else case
     )  # which finds the nearest optimum
     result = optimize(replace(case, optimize=settings(method, objective=objective)))
-    assert result.feasible and result.summary()[key] > most_energy.summary()[key] + (50 if method == "stages" else 2e3)
+    assert result.feasible and result.summary()[key] > most_energy.summary()[key] + (
+        50 if method == "stages" else 2e3
+    )
 
 
 def test_npv_finds_how_far_to_overplant():

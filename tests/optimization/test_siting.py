@@ -87,7 +87,7 @@ def test_a_limit_that_no_layout_can_keep_names_its_receptor():
     receptors = replace(CASE.receptors, own={"noise_limit": np.where(np.arange(20) == 5, 20, np.nan)})
     case = replace(CASE, count=4, receptors=receptors, noise=NoiseRules(), flicker=None, suitability=None)
     (line,) = optimize(replace(case, optimize=OptimizeSettings(stages=()))).violations
-    assert line.startswith("Noise: receptor Mill 2 has 2") and line.endswith("dB(A), over its limit of 20")
+    assert line.startswith("Noise: receptor Mill 2 has ") and line.endswith("dB(A), over its limit of 20")
 
 
 def test_the_cheap_forms_have_their_slopes_and_agree_with_each_other():

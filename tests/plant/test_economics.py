@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.costed import costed_case
 from tests.farms import TURBINE
 from wfopt_mdao import InputError, Turbine
 from wfopt_mdao.plant.cables import Collection
@@ -32,7 +33,11 @@ def test_figures_must_name_their_type():
     with pytest.raises(InputError, match=r"several types \(turbine, other\)"):
         Economics(turbine=dear).figures_of(farm)
     with pytest.raises(InputError, match="'othre'; did you mean 'other'"):
-        Economics(turbines={"othre": dear}).figures_of(farm)
+        replace(
+            costed_case(),
+            turbines={"other": farm[1]},
+            economics=Economics(turbines={"othre": dear}, depth=30),
+        )
     with pytest.raises(InputError, match="not both"):
         Economics(turbine=dear, turbines={"other": dear})
 

@@ -111,5 +111,12 @@ def test_a_run_that_gained_nothing_says_so(result, factor, told):
 def test_one_turbine_in_a_calm_has_a_report_without_the_chapters_that_it_lacks():
     case = farm_case([0], [0], speed=0.0)
     page = report_html(case, assess(case)).decode()
-    assert re.findall('<section id="(.*?)"', page) == ["layout", "energy", "wind", "inputs", "turbines"]
+    assert re.findall('<section id="(.*?)"', page) == [
+        "layout",
+        "energy",
+        "wind",
+        "constraints",
+        "inputs",
+        "turbines",
+    ]
     assert not re.search(r">\s*-?(nan|inf)\b", page)

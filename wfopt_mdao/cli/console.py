@@ -35,19 +35,11 @@ def tell_notes(notes: Iterable[str]) -> None:
 
 
 def tell_if_compiling(search: bool = False, cables: bool = False) -> None:
-    from wfopt_mdao.flow.sweep.kernel import sweep
-    from wfopt_mdao.jit import is_compiled
+    from wfopt_mdao.optimization.runtime.compiling import missing_parts
 
-    ready = {"the flow model": is_compiled(sweep)}
-    if search:
-        from wfopt_mdao.optimization.methods.search.compiling import search_is_compiled
-
-        ready["the search"] = search_is_compiled()
-    if cables:
-        from wfopt_mdao.economics.cables.compiling import router_is_compiled
-
-        ready["the cable router"] = router_is_compiled()
-    if missing := [name for name in ready if not ready[name]]:
+    known, parts = {"flow": "the flow model", "router": "the cable router"}, missing_parts(search, cables)
+    named = {known.get(part, "the search") for part in parts}
+    if missing := [name for name in (known["flow"], "the search", known["router"]) if name in named]:
         *others, last = missing
         names = f"{', '.join(others)} and {last}" if others else last
         tell(f"Compiling {names} for this machine. Later runs start at once.")

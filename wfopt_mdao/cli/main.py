@@ -8,6 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
+from time import perf_counter
 from typing import NoReturn
 
 from wfopt_mdao import __version__
@@ -51,6 +52,7 @@ def _run(argv: Sequence[str] | None) -> int:
         options = _parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
+    options.began = perf_counter()
     options.command_line = shlex.join(["wfopt", *(sys.argv[1:] if argv is None else argv)])  # for the report
     with stoppable() as options.stop:
         try:

@@ -17,7 +17,7 @@ from wfopt_mdao.io.checkpoints import read_checkpoint, saver
 from wfopt_mdao.io.provenance import Provenance
 from wfopt_mdao.io.text import located, noting_files
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
-from wfopt_mdao.optimization.methods import TRAITS
+from wfopt_mdao.optimization.methods import uses_search
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.run import optimize
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted
@@ -26,6 +26,9 @@ from wfopt_mdao.optimization.runtime.inspection import inspect_design, inspectin
 from wfopt_mdao.optimization.study.variables import check_variables
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
+
+# s, to draw and write the views of a result: for any case, and for each turbine
+_VIEWS, _VIEWS_EACH = 1.5, 0.002
 
 
 def run(options: Namespace) -> console.Status:
@@ -49,8 +52,9 @@ def run(options: Namespace) -> console.Status:
             notes.append(f"{folder} holds no run to resume, so a new one starts")
         console.tell_notes(notes)
         console.tell_if_compiling(search=uses_search(case), cables=case.collection is not None)
-        result, limit, history = _optimize(case, options, past, options.stop)
-        write_views(case, result, folder, replace(provenance, time_limit=limit), history)
+        result, limit, history = _optimize(case, options, past, notes)
+        if result.breakdown:  # an interrupted run of a large case does not wait for them
+            write_views(case, result, folder, replace(provenance, time_limit=limit), history)
 
     console.tell_notes(note for note in result.notes if note not in notes)
     console.tell_notes(_moved_substations(case, result))
@@ -82,10 +86,6 @@ def check_case(case: Case, name: str, optimizer: str | None = None) -> list[str]
         raise InputError(f"{name}: optimize: {error}") from None
 
 
-def uses_search(case: Case) -> bool:
-    return "position" in case.optimize.variables and TRAITS[case.optimize.method].compiles_search
-
-
 def _moved_substations(case: Case, result: Result) -> list[str]:
     if case.collection is None or np.array_equal(result.substations, case.collection.substations):
         return []
@@ -102,12 +102,13 @@ def _is_over(past: Checkpoint, options: Namespace) -> bool:
 
 
 def _optimize(
-    case: Case, options: Namespace, past: Checkpoint | None, stop: StopRequest
+    case: Case, options: Namespace, past: Checkpoint | None, told: list[str]
 ) -> tuple[Result, float | None, list[tuple[float, float]]]:
     """Run until the end or a signal, and leave the result on disk.
 
     Returns the result, the time limit that held, and the seconds and the objective at each new best layout.
     """
+    stop: StopRequest = options.stop
     write, limit = saver(options.out, case), options.time_limit
     history: list[tuple[float, float]] = []
     began = perf_counter() - (past.seconds if past else 0.0)
@@ -121,6 +122,9 @@ def _optimize(
 
     def progress(step: Progress) -> None:
         stop.check()
+        if step.notice:
+            console.tell_notes([step.notice])
+            told.append(step.notice)
         show(step)
         best = {"aep": step.aep_gwh, "lcoe": step.lcoe_per_mwh}.get(case.optimize.objective, step.objective)
         if best is not None and (not history or best != history[-1][1]):
@@ -139,6 +143,7 @@ def _optimize(
                     progress=progress,
                     save=save,
                     resume=past,
+                    besides=perf_counter() - options.began + _VIEWS + _VIEWS_EACH * case.fleet.x.size,
                 )
         except Interrupted as interrupt:
             result = interrupt.result

@@ -8,7 +8,7 @@ from wfopt_mdao.cli.aep import print_models
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.io import results
-from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT, Result
+from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, TIME_LIMIT, Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.report.energy import type_rows, unwaked, value_rows
 from wfopt_mdao.report.rules import binding, siting_rows
@@ -16,11 +16,7 @@ from wfopt_mdao.report.text import counted, percent_change
 
 _SHOWN_VIOLATIONS = 20
 _SHOWN_DETAILS = 6
-_ENDINGS = {
-    NO_GAIN: "ran until there was no more to gain",
-    TIME_LIMIT: "reached the time limit",
-    ITERATION_LIMIT: "reached the iteration limit",
-}
+_CUT = {TIME_LIMIT: "the time limit; a longer one may gain more", ITERATION_LIMIT: "the iteration limit"}
 
 
 def print_result(case: Case, result: Result) -> None:
@@ -43,7 +39,7 @@ def print_result(case: Case, result: Result) -> None:
         *[("Binding", ", ".join(names)) for names in [binding(result.margins)] if names],
         ("Method", _method(result)),
         ("Optimizer", result.optimizer),
-        ("Stages", _stage_endings(result)),
+        *_stage_endings(result),
         ("Time", f"{result.seconds:.1f} s"),
     ]
     console.print_columns(rows, indent="  ")
@@ -125,10 +121,17 @@ def _ranges(result: Result) -> list[tuple[str, str]]:
     return rows
 
 
-def _stage_endings(result: Result) -> str:
-    """How the stages ended. Only one that met the optimizer's own test is called converged."""
-    other = f"ended early ({results.SUMMARY} says why)"
-    ends = Counter(
-        "converged" if run.converged else _ENDINGS.get(run.message, other) for run in result.stages
-    )
-    return ", ".join(f"{count} {end}" for end, count in ends.items()) or "none ran"
+def _stage_endings(result: Result) -> list[tuple[str, str]]:
+    """Only where the user can act.
+
+    A search by time is meant to use all of it, and a stage may start at its optimum.
+    """
+    ends = Counter(run.message for run in result.stages if run.message in _CUT)
+    if result.method == "search" or not ends:
+        return []
+    return [
+        (
+            "Stages",
+            ", ".join(f"{count} of {len(result.stages)} reached {_CUT[end]}" for end, count in ends.items()),
+        )
+    ]

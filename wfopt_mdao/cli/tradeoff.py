@@ -7,12 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from wfopt_mdao.cli import console
-from wfopt_mdao.cli.optimize import check_case, uses_search
+from wfopt_mdao.cli.optimize import check_case
 from wfopt_mdao.cli.progress import progress_display
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.output import claimed_folder, spare_inputs, write_files
 from wfopt_mdao.io.results import optional_files, other_folder_advice, output_folder, write_result
 from wfopt_mdao.io.text import located, noting_files
+from wfopt_mdao.optimization.methods import uses_search
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.trade_off import check_trade_off, trade_off
 from wfopt_mdao.plant.case import Case

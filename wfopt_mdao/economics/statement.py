@@ -2,6 +2,7 @@
 revenue.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -66,9 +67,13 @@ class Statement:
 
 
 def statement_of(
-    case: Case, energy: Breakdown, appraisal: "Appraisal | None" = None, yaw: Array | None = None
+    case: Case,
+    energy: Breakdown,
+    appraisal: "Appraisal | None" = None,
+    yaw: Array | None = None,
+    by_model: Mapping[str, float] | None = None,
 ) -> Statement:
-    """Of the case's layout, whose `energy` and `appraisal` are known."""
+    """Of the case's layout, whose `energy` and `appraisal` are known, and perhaps its AEP `by_model`."""
     efficiency, losses = (
         electrical_efficiency(case.economics, appraisal.cable_loss if appraisal else None),
         {},
@@ -102,7 +107,10 @@ def statement_of(
             money["irr"] = internal_rate(case.economics.finance, *flows)
     risk = None
     if case.uncertainty:
-        sensitivity, spread = _responses(case if yaw is not None else binned(case), efficiency, yaw)
+        sensitivity, spread = _sensitivity(case if yaw is not None else binned(case), efficiency, yaw), 0.0
+        if SPREAD in case.uncertainty.energy.values() and energy.net:
+            each = list((by_model or aep_by_model(case, energy.net, yaw)).values())
+            spread = float(np.std(each, ddof=1)) / each[0]
         risk = Risk.of(
             case.uncertainty,
             metered,
@@ -113,18 +121,13 @@ def statement_of(
     return Statement(energy, losses, metered, sale.power, groups, calendar, risk, money)
 
 
-def _responses(case: Case, efficiency: float, yaw: Array | None) -> tuple[float, float]:
-    """The metered energy's sensitivity to the wind speed; and, if it is asked for, the spread between
-    wake models.
-    """
-    assert case.layout and case.uncertainty
+def _sensitivity(case: Case, efficiency: float, yaw: Array | None) -> float:
+    """The metered energy's relative change, over that of all wind speeds."""
+    assert case.layout
     flow, x, y = FarmFlow(case), case.layout.x, case.layout.y
-    less, usual, more = (flow.farm_power(x, y, yaw=yaw, windier=1 + side * _WINDIER) for side in (-1, 0, 1))
-    low, middle, high = (sell(case, power, efficiency).generated for power, _ in (less, usual, more))
-    sensitivity, spread = (high - low) / (2 * _WINDIER * middle) if middle else 0.0, 0.0
-    if SPREAD in case.uncertainty.energy.values() and usual[1].aep:
-        spread = float(np.std(list(aep_by_model(case, usual[1].aep, yaw).values()), ddof=1)) / usual[1].aep
-    return sensitivity, spread
+    powers = (flow.farm_power(x, y, yaw=yaw, windier=1 + side * _WINDIER)[0] for side in (-1, 0, 1))
+    low, middle, high = (sell(case, power, efficiency).generated for power in powers)
+    return (high - low) / (2 * _WINDIER * middle) if middle else 0.0
 
 
 def _calendar(case: Case, power: Array) -> dict[str, Any]:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.flow.binning import binned
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.runtime.scoring import Scorer
 from wfopt_mdao.optimization.study import Constraint, Study
@@ -17,10 +19,10 @@ def assess(case: Case, yaw: Array | None = None, *, constraints: Iterable[Constr
     """The figures of the case's own layout, with no variables. `yaw` is a schedule (turbines, conditions)."""
     if case.layout is None:
         raise InputError("energy needs a layout, and the case gives only a count of turbines")
-    began, study = perf_counter(), Study(case, constraints=constraints)
+    began, study = perf_counter(), Study(case if yaw is not None else binned(case), constraints=constraints)
     design = study.design(np.column_stack([case.layout.x, case.layout.y]))
     design = replace(design, heights=case.fleet.hub_heights[: case.count], schedule=yaw)
-    idle = {
+    idle: dict[str, Any] = {
         "variables": (),
         "stages": (),
         "seed": 0,
@@ -29,4 +31,4 @@ def assess(case: Case, yaw: Array | None = None, *, constraints: Iterable[Constr
         "finished": True,
     }
     details = {} if yaw is None else {"yaw_table": True}
-    return Scorer(study, None).result(design, began, True, **idle, details=details, notes=case.notes)
+    return Scorer(study, None, case).result(design, began, True, **idle, details=details, notes=case.notes)

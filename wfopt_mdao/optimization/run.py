@@ -6,14 +6,16 @@ from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numba
 from threadpoolctl import threadpool_limits
 
 from wfopt_mdao import __version__
+from wfopt_mdao.flow.binning import binned
 from wfopt_mdao.optimization.drivers.choice import choose_optimizer
 from wfopt_mdao.optimization.local.placements import HELD
-from wfopt_mdao.optimization.methods import TRAITS, method
+from wfopt_mdao.optimization.methods import TRAITS, method, uses_search
 from wfopt_mdao.optimization.methods.alternate import alternate
 from wfopt_mdao.optimization.methods.stages import optimize_heights
 from wfopt_mdao.optimization.methods.types import choose_types, take_up
@@ -21,6 +23,8 @@ from wfopt_mdao.optimization.result import TIME_LIMIT, Result
 from wfopt_mdao.optimization.runtime.autosave import Autosave
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, Interrupted, SaveCallback
 from wfopt_mdao.optimization.runtime.clock import Clock, Progress, ProgressCallback
+from wfopt_mdao.optimization.runtime.compiling import compile_parts, missing_parts
+from wfopt_mdao.optimization.runtime.ending import Ending
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.study import Constraint, Objective, Study
 from wfopt_mdao.optimization.study.heights import HeightBounds
@@ -49,13 +53,15 @@ def optimize(
     resume: Checkpoint | None = None,
     objective: Objective | None = None,
     constraints: Iterable[Constraint] = (),
+    besides: float = 0.0,
 ) -> Result:
     """The best design found for `case`, never worse than a given one that is feasible and within its bounds.
 
     `optimizer` overrides the case's. `time_limit` is in seconds: 60 for a search by time, else none.
     `workers` caps the threads. `save` is given checkpoints and the best result so far, and at last the final
     ones. `resume` goes on from a checkpoint, whose time is counted and whose time limit is the default.
-    An `objective` takes the place of the case's, and `constraints` come on top of its own.
+    An `objective` takes the place of the case's, and `constraints` come on top of its own. The limit also
+    covers the seconds that the caller spends `besides`, as on reading and writing.
     Where no feasible layout is found, the result says so; no exception is raised.
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that holds the best result so far.
     """
@@ -66,11 +72,16 @@ def optimize(
         time_limit = resume.time_limit if resume else default_limit(case)
     limit = None if time_limit is None else number("the time limit", time_limit, above=0)
     with running(case, seed, optimizer, workers, objective, constraints) as job:
-        began += compile_first(case, limit)
-        autosave = Autosave(job, save, began, limit, resume)
+        began += compile_first(job, limit)
+        autosave = Autosave(job, case, save, began, limit, resume)
         autosave.placed = skipped = resume is not None and _take_over(job, resume, limit)
         try:
-            work(job, began, limit, progress, autosave)
+            autosave.ending = ending = Ending.of(job.study, case, limit)
+            if limit and (notice := ending.notice(limit, besides)):
+                job.notes.append(notice)
+                if progress is not None:
+                    progress(Progress(0.0, "starting", notice=notice))
+            work(job, began, limit and max(limit - ending.reserve(limit, besides), 1e-3), progress, autosave)
             if resume and skipped:
                 job.optimizer = resume.optimizer
             result = autosave.conclude(finished=True)
@@ -104,7 +115,7 @@ def running(
             chosen, notes = choose_optimizer(asked, case.count), check_variables(case)
             if workers and threads < workers:
                 notes.append(f"{workers} workers were asked for, but there are cores for only {threads}")
-            study = Study(case, objective, constraints)
+            study = Study(binned(case), objective, constraints)
             yield Job(study, seed, chosen, asked.lower() == "auto", threads, notes=notes)
     finally:
         numba.set_num_threads(before)
@@ -117,22 +128,16 @@ def default_limit(case: Case) -> float | None:
     return SEARCH_SECONDS if is_endless else None
 
 
-def compile_first(case: Case, limit: float | None) -> float:
-    """Compile off the clock where that could take over half of the limit. Returns the seconds taken."""
-    if limit is None or limit >= 2 * (_SEARCH_COMPILING + _ROUTER_COMPILING * (case.collection is not None)):
-        return 0.0
-    began = perf_counter()
-    if TRAITS[case.optimize.method].compiles_search and "position" in case.optimize.variables:
-        from wfopt_mdao.optimization.methods.search.compiling import compile_search, search_is_compiled
+def compile_first(job: Job, limit: float | None) -> float:
+    """Compile what the job will need. Returns the seconds taken, if they are off the clock.
 
-        if not search_is_compiled():
-            compile_search(case.turbine)
-    if case.collection is not None:
-        from wfopt_mdao.economics.cables.compiling import compile_router, router_is_compiled
-
-        if not router_is_compiled():
-            compile_router()
-    return perf_counter() - began
+    They are where they could take over half of the limit.
+    """
+    began, has_cables = perf_counter(), job.case.collection is not None
+    if missing := missing_parts(uses_search(job.case), has_cables, bool(job.study.beyond_geometry)):
+        compile_parts(missing, job.workers)
+    is_free = limit is not None and limit < 2 * (_SEARCH_COMPILING + _ROUTER_COMPILING * has_cables)
+    return perf_counter() - began if is_free else 0.0
 
 
 def work(
@@ -147,7 +152,7 @@ def work(
         autosave.tick()
         if progress is not None:
             best, shown = job.incumbent.best, job.study.objective.shown
-            figures = (
+            figures: dict[str, Any] = (
                 best.figures() | ({"objective": best.value * shown} if shown else {})
                 if best and best.is_feasible
                 else {}

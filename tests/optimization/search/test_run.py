@@ -11,11 +11,10 @@ from tests.costed import costed_case
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
-from wfopt_mdao.optimization.methods.search import compiling, run
+from wfopt_mdao.optimization.methods.search import run
 from wfopt_mdao.optimization.methods.search.pool import Found
 from wfopt_mdao.optimization.methods.search.searcher import Searcher
 from wfopt_mdao.optimization.methods.search.splice import spliced
-from wfopt_mdao.optimization.run import compile_first
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.study import Study
@@ -114,31 +113,18 @@ def test_the_default_is_a_search_that_ends_when_a_small_farm_is_exhausted():
     assert result.aep_gwh == pytest.approx(2 * 1.36e6 * 8760 / 1e9, rel=1e-6)  # 1.36 MW each, unwaked
 
 
-def test_a_short_limit_starts_after_compiling(monkeypatch):
-    now, clock, compile_search = [0.0], time.perf_counter, compiling.compile_search
-
-    def slow(turbine):
-        compile_search(turbine)
-        now[0] += 1000
-
-    for module in ("run", "methods.search.run", "runtime.clock"):
-        monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
-    monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
-    monkeypatch.setattr(compiling, "compile_search", slow)
-    assert optimize(case_of(layout=grid(), optimize=BRIEF), time_limit=59).details["starts"] == 8
-    assert now == [1000]
-
-
 @pytest.mark.parametrize(
-    ("cables", "limit", "first"), [(False, 60, False), (True, 89, True), (True, 90, False)]
+    ("cables", "limit", "is_free"),
+    [(False, 59, True), (False, 60, False), (True, 89, True), (True, 90, False)],
 )
-def test_with_cables_a_longer_limit_starts_after_compiling(monkeypatch, cables, limit, first):
-    compiled = []
-    monkeypatch.setattr(compiling, "search_is_compiled", lambda: False)
-    monkeypatch.setattr(compiling, "compile_search", compiled.append)
+def test_a_short_limit_starts_after_compiling(monkeypatch, cables, limit, is_free):
+    now, clock = [0.0], time.perf_counter
+    for module in ("run", "methods.search.run", "runtime.clock", "runtime.scoring"):
+        monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
+    monkeypatch.setattr("wfopt_mdao.optimization.run.missing_parts", lambda *_: ["flow"])
+    monkeypatch.setattr("wfopt_mdao.optimization.run.compile_parts", lambda *_: now.insert(0, 1000))
     case = replace(costed_case(), optimize=BRIEF) if cables else case_of(layout=grid(), optimize=BRIEF)
-    compile_first(case, limit)
-    assert bool(compiled) == first
+    assert (optimize(case, time_limit=limit).details.get("starts") == 8) == is_free
 
 
 def test_a_graft_takes_whole_parcels_from_either_layout():

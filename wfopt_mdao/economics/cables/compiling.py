@@ -3,17 +3,10 @@
 import numpy as np
 
 from wfopt_mdao.economics.cables.routing import route
-from wfopt_mdao.economics.cables.trees import anneal
-from wfopt_mdao.jit import is_compiled, rare_collections
 from wfopt_mdao.plant.cables import Collection
 
 
-def router_is_compiled() -> bool:
-    return is_compiled(anneal)  # the last kernel that a routing needs
-
-
-@rare_collections()
 def compile_router() -> None:
     """By joining two turbines to a substation."""
     substations = np.zeros((1, 2))
-    route([[0.0, 900.0], [900.0, 0.0]], substations, 1e6, Collection(substations), "quick")
+    route([[0.0, 900.0], [900.0, 0.0]], substations, 1e6, Collection(substations), "best")

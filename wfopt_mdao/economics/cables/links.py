@@ -95,7 +95,7 @@ def _traced(nodes: Array, ends: Indices, obstacles: Obstacles) -> tuple[Array, A
     return lengths, boxes, first, points
 
 
-@entry(allocates=True)
+@entry(allocates=True, inlined=True)
 def first_crossing(links: Links, link: int, used: Indices, removed: int) -> int:
     """A turbine other than `removed` whose link in `used` crosses `link`, or -1.
 

@@ -31,7 +31,7 @@ class Wakes(NamedTuple):
     strength: float  # multiplies every depth
 
 
-@entry()
+@entry(inlined=True)
 def kind_of(east: float, north: float) -> int:
     """An offset's cell of a polar grid. The opposite offset's differs in the lowest bit only."""
     flipped = north < 0 or (north == 0 and east < 0)

@@ -128,7 +128,7 @@ def _in_cone(
     return np.int64(at)
 
 
-@inner()
+@entry(from_python=False)
 def _from_afar(flow: Frozen, records: Array, vector: int, index: int, is_adjoint: bool) -> None:
     """Start a turbine's totals from those of the far farms; or else pass their slopes on to its position."""
     (west, south, cell), base = flow.corner, flow.base
@@ -150,7 +150,7 @@ def _from_afar(flow: Frozen, records: Array, vector: int, index: int, is_adjoint
                 records[index, _DY, lane] += weight * (high - low)
 
 
-@inner()
+@entry(from_python=False)
 def _merge(flow: Frozen, memory: Scratch, vector: int, points: Array, own: int) -> None:
     """Every turbine's merged wakes and energy, along one vector of axes."""
     m, starts, order, down, is_ordered = (

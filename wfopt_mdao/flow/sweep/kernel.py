@@ -4,11 +4,12 @@ Conditions of one direction form a group. They share the turbines' order and eac
 and fill the lanes of up to `DEPTH` vectors, whose independent work the processor overlaps.
 
 In a measured series no two directions need be equal, so a group may also hold directions that are close.
-This is exact: each lane has its own geometry, the group is cut where two turbines change order, and the
-lists of targets are widened by as much as the swing of the wind can move a turbine.
+This is exact: each lane has its own geometry, the group is cut where two turbines that are near enough to
+feel each other change order, and the lists of targets are widened by as much as the swing of the wind can
+move a turbine.
 """
 
-from typing import Any
+import math
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from wfopt_mdao.plant.validation import Array
 
 _GROUP = DEPTH * LANES  # lanes in a slot
 _REAL, _INDEX = 8, 4  # bytes of a lane, and of a listed turbine
+_SPARE_REACH = 1.3  # so that a chunk seldom starts a third time
 _REACH, _GROWTH = 0, 1  # the `KERNEL_SLOTS`
 # Numba compiles a callee anew for each plain integer constant that it is given, but once for NumPy's.
 _START, _TURN, _CAST, _FIRST = np.array([START, TURN, CAST, 0])
@@ -41,31 +43,47 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
         chunk = take_next(chunks.taken)
         if chunk >= len(chunks.bounds):
             return
-        for i in range(len(records)):
-            for k in range(job.total_slots.size):
-                for c in range(_GROUP):
-                    records[i, job.total_slots[k], c] = 0.0
-        for group in range(chunks.bounds[chunk, 0], chunks.bounds[chunk, 1]):
-            first, end = job.groups[group], job.groups[group + 1]
-            while first < end:
-                count, pairs = _walk(job, memory, first, end - first)
-                _store_fields(job, records, first, count, chunks.fields)
-                for k in range(job.summed_rows.size):
-                    for c in range(count):
-                        chunks.rows[k, job.order[first + c]] = memory.shared[job.summed_rows[k], c]
-                chunks.pairs[chunk] += pairs
-                first += count
+        near, reach = -1.0, 0.0
+        while reach > near:
+            near = _SPARE_REACH * reach
+            reach = _run_chunk(job, memory, chunks, chunk, near)
         _store_totals(job.total_slots, records, chunks.totals[chunk])
 
 
 @inner()
-def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
-    """Solve up to `count` conditions, while the turbines' order holds. Returns how many, and the pairs."""
-    n, records, everyone, starts = job.x.size, memory.records, memory.everyone, memory.starts
+def _run_chunk(job: Job, memory: Memory, chunks: Chunks, chunk: int, near: float) -> float:
+    """Turbines over `near` m apart may change order within a group. Ends early on a reach beyond that."""
+    records, chunks.pairs[chunk] = memory.records, 0
+    for i in range(len(records)):
+        for k in range(job.total_slots.size):
+            for c in range(_GROUP):
+                records[i, job.total_slots[k], c] = 0.0
+    for group in range(chunks.bounds[chunk, 0], chunks.bounds[chunk, 1]):
+        first, end = job.groups[group], job.groups[group + 1]
+        while first < end:
+            count, pairs, reach = _walk(job, memory, first, end - first, near)
+            if reach > near:
+                return reach
+            _store_fields(job, records, first, count, chunks.fields)
+            for k in range(job.summed_rows.size):
+                for c in range(count):
+                    chunks.rows[k, job.order[first + c]] = memory.shared[job.summed_rows[k], c]
+            chunks.pairs[chunk] += pairs
+            first += count
+    return 0.0
+
+
+@inner()
+def _walk(job: Job, memory: Memory, first: int, count: int, near: float) -> tuple[int, int, float]:
+    """Solve up to `count` conditions, while the order holds.
+
+    Returns how many, the pairs, and too long a reach.
+    """
+    n, records, starts = job.x.size, memory.records, memory.starts
     slack = 0.0  # m, by which the swing of the wind within the group can move a turbine across it
     if job.wakes and not job.to_all:
         _sort_downwind(job, memory, job.order[first])
-        count, swing = _in_this_order(job, first, count, everyone)
+        count, swing = _in_this_order(job, memory, first, count, near)
         slack = swing * job.span
     low, high = _FIRST, (count + LANES - 1) // LANES  # the vectors in use
     _load(job, memory, first, count, high * LANES)
@@ -76,11 +94,13 @@ def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
         if job.to_all:
             starts[rank + 1] = starts[rank] + n
         elif job.wakes:
-            _list_targets(memory, rank, high, slack)
+            reach = _list_targets(memory, rank, high, slack)
+            if slack and reach > near:
+                return count, starts[0], reach
         if job.wakes:
             _run(job, memory, _CAST, rank, low, high)
     if job.mode == VALUE:  # `starts[n]` is now the count of pairs
-        return count, starts[n] * count
+        return count, starts[n] * count, 0.0
 
     if job.mode == TANGENT:
         _run(job, memory, DERIVATIVE + _START, _FIRST, low, high)
@@ -97,7 +117,7 @@ def _walk(job: Job, memory: Memory, first: int, count: int) -> tuple[int, int]:
             _run(job, memory, DERIVATIVE + _CAST, rank, low, high)
             _run(job, memory, DERIVATIVE + _TURN, rank, low, high)
         _run(job, memory, DERIVATIVE + _START, _FIRST, low, high)
-    return count, starts[n] * (count + min(count, high * LANES) - low * LANES)
+    return count, starts[n] * (count + min(count, high * LANES) - low * LANES), 0.0
 
 
 @inner(forceinline=True)
@@ -138,8 +158,8 @@ def _store_totals(slots: Indices, records: Array, totals: Array) -> None:
 
 
 @inner(forceinline=True)
-def _list_targets(memory: Memory, rank: int, vectors: int, slack: float) -> None:
-    """The turbines downwind that this one's wake reaches in any lane."""
+def _list_targets(memory: Memory, rank: int, vectors: int, slack: float) -> float:
+    """The turbines downwind that this one's wake reaches in any lane. Returns its reach at the rotor."""
     record, down, across = memory.records[memory.everyone[rank]], memory.down, memory.across
     reach, growth = 0.0, 0.0
     for v in range(vectors):
@@ -153,6 +173,7 @@ def _list_targets(memory: Memory, rank: int, vectors: int, slack: float) -> None
         memory.targets[end] = memory.everyone[other]
         end += np.uint64(abs(across[other] - y) < reach + growth * (down[other] - x))
     memory.starts[rank + 1] = end
+    return reach
 
 
 @inner(forceinline=True)
@@ -190,22 +211,29 @@ def _fill(slot: Array, values: Array, order: Indices, lanes: int, is_weight: boo
 
 
 @inner()
-def _in_this_order(job: Job, first: int, count: int, order: Any) -> tuple[int, float]:
-    """How many conditions from `first` on have the turbines in `order`, and their widest swing in rad."""
-    sines, cosines, swing = job.conditions[_SINE], job.conditions[_COSINE], 0.0
-    for c in range(1, count):
-        at, start = job.order[first + c], job.order[first]
-        sine, cosine = sines[at], cosines[at]
-        if sine == sines[start] and cosine == cosines[start]:
-            continue
-        previous = -np.inf
-        for i in order:
-            down = -(job.x[i] * sine + job.y[i] * cosine)
-            if down < previous:
-                return c, swing
-            previous = down
-        swing = max(swing, np.hypot(sine - sines[start], cosine - cosines[start]))
-    return count, swing
+def _in_this_order(job: Job, memory: Memory, first: int, count: int, near: float) -> tuple[int, float]:
+    """How many conditions from `first` on keep the order of turbines that are `near`, and their swing
+    in rad.
+    """
+    sines, cosines, order = job.conditions[_SINE], job.conditions[_COSINE], job.order[first:]
+    down, across, everyone = memory.down, memory.across, memory.everyone
+    swing = _swing(sines, cosines, order[0], order[count - 1])
+    for rank in range(down.size if swing else 0):
+        for other in range(rank + 1, down.size):
+            if down[other] - down[rank] > 2 * swing * near + ABREAST:
+                break
+            i, j = everyone[rank], everyone[other]
+            for c in range(1, count if abs(across[other] - across[rank]) < near else 0):
+                gap = (job.x[i] - job.x[j]) * sines[order[c]] + (job.y[i] - job.y[j]) * cosines[order[c]]
+                if gap < ABREAST and _swing(sines, cosines, order[0], order[c]):
+                    count = c
+                    break
+    return count, _swing(sines, cosines, order[0], order[count - 1])
+
+
+@inner()
+def _swing(sines: Array, cosines: Array, one: int, other: int) -> float:
+    return math.hypot(sines[one] - sines[other], cosines[one] - cosines[other])
 
 
 @inner()

@@ -10,7 +10,7 @@ import numpy as np
 
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.regions.nearest import signed_distance
-from wfopt_mdao.jit import inner
+from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.plant.validation import Array
 
 STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken
@@ -38,7 +38,7 @@ def limits_of(rules: Rules, diameter: float) -> Limits:
     )
 
 
-@inner(allocates=True)
+@entry(allocates=True, from_python=False)
 def pull_inside(limits: Limits, points: Array, depth: Array) -> None:
     """Pull onto the site those points whose `depth` inside it is not above zero, and measure theirs anew.
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import OptimizeSettings, SearchBudget
 
 if TYPE_CHECKING:
@@ -33,3 +34,7 @@ TRAITS = {
 def method(name: str) -> "Callable[[Job], None]":
     """Imported on first use, since some are slow to import or need an extra."""
     return import_module(f"{__name__}.{TRAITS[name].module}").place_turbines
+
+
+def uses_search(case: Case) -> bool:
+    return "position" in case.optimize.variables and TRAITS[case.optimize.method].compiles_search

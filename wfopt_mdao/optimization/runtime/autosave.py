@@ -10,9 +10,11 @@ from time import perf_counter
 from wfopt_mdao import __version__
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.runtime.checkpoint import Checkpoint, SaveCallback, SavedDesign
+from wfopt_mdao.optimization.runtime.ending import Ending
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.runtime.scoring import Scorer
 from wfopt_mdao.optimization.study import Verdict
+from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.validation import InputError
 
@@ -45,15 +47,23 @@ class Autosave:
     """Calls `save` during a run, whenever `tick` finds that due, and makes the run's final result.
 
     `began` is by `perf_counter`. For a run resumed from `past`, it is earlier by the time already spent.
+    `exact` is the case as the user gave it, where the job's has a long series binned.
     """
 
     def __init__(
-        self, job: Job, save: SaveCallback | None, began: float, limit: float | None, past: Checkpoint | None
+        self,
+        job: Job,
+        exact: Case,
+        save: SaveCallback | None,
+        began: float,
+        limit: float | None,
+        past: Checkpoint | None,
     ) -> None:
         self.placed = False  # whether the method has ended
+        self.ending, self._exact = Ending(), exact
         self._job, self._save, self._began, self._limit = job, save, began, limit
         self._stages = past.stages if past else ()
-        self._case = fingerprint(job.given) if save else {}
+        self._case = fingerprint(exact) if save else {}
         self._checkpoints, self._results = _Throttle(_CHECKPOINT_SHARE), _Throttle(_RESULT_SHARE)
         self._scorer: Scorer | None = None
         self._shown: Verdict | None = None  # when a result was last saved
@@ -65,7 +75,7 @@ class Autosave:
             return
         if best.is_feasible and best is not self._shown and self._results.due:
             with self._results.timed(), self._checkpoints.timed():
-                if self._try(self._save, self._result(finished=False, breakdown=False)):
+                if self._try(self._save, self._result(finished=False, is_whole=False)):
                     self._shown = best
         elif self._checkpoints.due:
             with self._checkpoints.timed():
@@ -82,21 +92,22 @@ class Autosave:
         return True
 
     def conclude(self, finished: bool) -> Result:
-        result = self._result(finished, breakdown=True)
+        result = self._result(finished, is_whole=finished or self.ending.is_prompt)
         if self._save:
             self._save(self._checkpoint(finished), result)
         return result
 
-    def _result(self, finished: bool, breakdown: bool) -> Result:
+    def _result(self, finished: bool, is_whole: bool) -> Result:
         job, settings = self._job, self._job.case.optimize
         assert job.incumbent.best is not None
         if self._scorer is None or self._scorer.study is not job.study:
-            self._scorer = Scorer(job.study, job.initial, job.given)
+            self._scorer = Scorer(job.study, job.initial, self._exact, job.given)
         notes = dict.fromkeys([*job.notes, *[_UNFINISHED] * (not finished)])
         return self._scorer.result(
             job.incumbent.design,
             self._began,
-            breakdown,
+            is_whole,
+            self.ending.comparing,
             stages=self._stages + tuple(job.incumbent.records),
             variables=settings.variables,
             method=settings.method if "position" in settings.variables else "stages",

@@ -13,6 +13,7 @@ class Progress:
     aep_gwh: float | None = None  # with true wakes, of the best feasible layout so far
     lcoe_per_mwh: float | None = None  # of the same layout, where it is the objective
     objective: float | None = None  # of the same layout, where it is neither of those
+    notice: str | None = None  # what the user should know at once
 
 
 ProgressCallback = Callable[[Progress], object]

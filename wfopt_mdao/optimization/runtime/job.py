@@ -33,7 +33,7 @@ class Job:
 
     def __post_init__(self) -> None:
         self.case, self.rng = self.study.case, np.random.default_rng(self.seed)
-        self.given = self.case  # as the user gave it
+        self.given = self.case  # before any choice of type
         self.types: dict[str, Any] = {}  # the details of a choice of type
         self._take_up(self.study)
         layout = self.case.layout

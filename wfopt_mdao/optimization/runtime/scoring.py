@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfopt_mdao.economics.statement import statement_of
+from wfopt_mdao.flow.binning import unbinned
 from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.comparison import other_models
 from wfopt_mdao.flow.farm import FarmFlow
@@ -24,26 +25,35 @@ if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
 
 
+_ON_BINS = "the figures are those of the series binned into a rose"
+_COMPARED = {
+    "binned": "for lack of time, the other wake models ran on the series binned into a rose",
+    "none": "there was no time to try other wake models; `wfopt aep --compare --layout` does",
+}
+
+
 class Scorer:
     """Scores one best design after another, against the layout `initial` as the case gives all else.
 
     Without one, a design is the case's own, and its own start.
     """
 
-    def __init__(self, study: Study, initial: Array | None, given: Case | None = None) -> None:
-        """`given` is the case of the start, if that has other turbines."""
+    def __init__(self, study: Study, initial: Array | None, exact: Case, given: Case | None = None) -> None:
+        """`exact` has the series that the study's case has binned. `given` has the start's turbines."""
         self._given = given_study = study if given in (None, study.case) else study.of(given)
-        self.study, self._fine, self._start = study, study.case.wind.fine(), None
+        self.study, self._exact, self._fine, self._start = study, exact, study.case.wind.fine(), None
         if initial is not None:
-            flow = given_study.farm(initial).flow
-            start = replace(given_study.design(initial), heights=flow.heights, schedule=None)
-            self._start_power, energy = flow.farm_power(*start.xy)
-            self._start = start, energy.aep
+            heights = given_study.farm(initial).flow.heights
+            self._start = replace(given_study.design(initial), heights=heights, schedule=None)
+            self._at_start = given_study.power(self._start), given_study.energy(self._start)
         self._on_fine = lru_cache(1)(lambda case: FarmFlow(replace(case, wind=self._fine)))
         self._alone: tuple[Design, float] | None = None  # with its AEP without wakes
 
-    def result(self, design: Design, began: float, with_breakdown: bool, **fields: Any) -> Result:
-        """`began` is by `perf_counter`. The steps from gross to net are costly, and only `with_breakdown`.
+    def result(
+        self, design: Design, began: float, is_whole: bool, comparing: str = "exact", **fields: Any
+    ) -> Result:
+        """`began` is by `perf_counter`. Only a whole result has the costly parts: the chain, and a long
+        series.
 
         Unless the `fields` say that it is finished, networks not at hand get the effort `quick`.
         """
@@ -55,26 +65,30 @@ class Scorer:
         if "yaw" in fields["variables"] or schedule is not None:  # it takes the place of any angles given
             layout = replace(layout, yaw=None)
             schedule = flow.yaw[:, None].repeat(len(case.wind), axis=1) if schedule is None else schedule
-        breakdown = energy_breakdown(replace(case, layout=layout), schedule) if with_breakdown else None
-        if breakdown:
-            net, each, no_wake, power = (
-                breakdown.net,
-                breakdown.turbine_aep,
-                breakdown.no_wake,
-                breakdown.power,
-            )
+        is_binned, notes = case.wind is not self._exact.wind, list(fields["notes"])
+        scored = replace(unbinned(case, self._exact) if is_whole else case, layout=layout)
+        if chain := energy_breakdown(scored, schedule) if is_whole else None:
+            net, each, no_wake, power = chain.net, chain.turbine_aep, chain.no_wake, chain.power
         else:
-            power, energy = flow.farm_power(x, y, heights, schedule)
-            net, each, no_wake = energy.aep, energy.turbine_aep, self._no_wake(flow, design)
-        start, start_aep = self._start or (design, net)
-        appraisal, initial_lcoe = (
-            self._appraised(design, net, power, fields["finished"]) if case.economics else (None, None)
+            power, each = study.power(design), study.energy(design).turbine_aep
+            net, no_wake = study.aep(design), self._no_wake(flow, design)
+            notes += [_ON_BINS] * is_binned
+        start, start_aep, initial_lcoe = self._start or design, net, None
+        appraisal = (
+            self._appraised(scored, design, net, power, fields["finished"]) if case.economics else None
         )
-        fine = net if self._fine is case.wind else fine_aep(case.wind, self._on_fine(case), layout, schedule)
+        if self._start:
+            start_aep, initial_lcoe = self._started(self._start, is_whole and is_binned, fields["finished"])
+        elif appraisal:
+            initial_lcoe = appraisal.lcoe_per_mwh
         if self._start and fields["finished"]:
-            fields |= self._compared(design, net, *self._start)
+            notes += [_COMPARED[comparing]] if comparing in _COMPARED else []
+            if comparing != "none":
+                fields["aep_by_model_gwh"] = self._by_model(study, design, net, comparing)
+                fields["initial_aep_by_model_gwh"] = self._by_model(self._given, start, start_aep, comparing)
+        fine = net if self._fine is case.wind else fine_aep(case.wind, self._on_fine(case), layout, schedule)
         findings = study.findings(design, layout.names, appraisal)
-        fields["notes"] = (*fields["notes"], *spacing_notes(case, findings["figures"]))
+        fields["notes"] = (*notes, *spacing_notes(case, findings["figures"]))
         return Result(
             layout=layout,
             yaw=schedule,
@@ -85,11 +99,11 @@ class Scorer:
             aep_fine_gwh=fine / GWH,
             aep_no_wake_gwh=no_wake / GWH,
             turbine_aep_gwh=each / GWH,
-            breakdown=breakdown,
+            breakdown=chain,
             objective=study.objective.name,
             appraisal=appraisal,
-            statement=statement_of(replace(case, layout=layout), breakdown, appraisal, schedule)
-            if breakdown
+            statement=statement_of(scored, chain, appraisal, schedule, fields.get("aep_by_model_gwh"))
+            if chain
             else None,
             initial_lcoe_per_mwh=initial_lcoe,
             **findings,
@@ -97,39 +111,44 @@ class Scorer:
             seconds=perf_counter() - began,
         )
 
-    def _compared(self, design: Design, aep: float, start: Design, start_aep: float) -> dict[str, Any]:
-        """The fields of a `Result` that hold its energy under other wake models."""
-        is_yawed = bool(np.any(design.schedule))
-        flows = lru_cache(2)(
-            lambda case: {name: FarmFlow(each) for name, each in other_models(case, is_yawed).items()}
-        )
-
-        def by_model(study: Study, each: Design, own: float) -> dict[str, float]:
-            return {study.case.wake.name: own / GWH} | {
-                name: flow.energy(*each.xy, each.heights, each.schedule).aep / GWH
-                for name, flow in flows(study.farm(each).case).items()
-            }
-
-        return {
-            "aep_by_model_gwh": by_model(self.study, design, aep),
-            "initial_aep_by_model_gwh": by_model(self._given, start, start_aep),
+    def _by_model(self, study: Study, design: Design, own: float, comparing: str) -> dict[str, float]:
+        """In GWh. On a binned series, each is scaled as the case's own model is by that binning."""
+        case, scale = study.farm(design).case, own / (study.aep(design) or 1.0)
+        if comparing == "exact":
+            case, scale = unbinned(case, self._exact), 1.0
+        return {case.wake.name: own / GWH} | {
+            name: scale * FarmFlow(each).energy(*design.xy, design.heights, design.schedule).aep / GWH
+            for name, each in other_models(case, bool(np.any(design.schedule))).items()
         }
 
-    def _appraised(self, design: Design, aep: float, power: Array, final: bool) -> "tuple[Appraisal, float]":
-        """The design's appraisal, and the LCOE at the start, with the substations that the case gave."""
+    def _appraised(self, case: Case, design: Design, aep: float, power: Array, final: bool) -> "Appraisal":
         from wfopt_mdao.economics.appraisal import Appraiser, appraise
 
         if self._start is None:
-            return (found := appraise(self.study.case, aep, power=power)), found.lcoe_per_mwh
-        cabling, effort = self.study.cabling, "final" if final else "quick"
-        network = cabling.routed(design, effort).network if final or not design.network else design.network
-        given = self._given.cabling
-        start = given.routed(self._start[0], effort)
-        initial = given.appraiser(start).appraise(
-            start.points, start.heights, self._start[1], start.network, self._start_power
+            return appraise(case, aep, power=power)
+        effort = "final" if final else "quick"
+        network = (
+            self.study.cabling.routed(design, effort).network
+            if final or not design.network
+            else design.network
         )
-        strict = Appraiser(self.study.farm(design).case)
-        return strict.appraise(design.points, design.heights, aep, network, power), initial.lcoe_per_mwh
+        return Appraiser(case).appraise(design.points, design.heights, aep, network, power)
+
+    def _started(self, start: Design, on_series: bool, final: bool) -> tuple[float, float | None]:
+        """The AEP and any LCOE at the start, with the substations that the case gave."""
+        case, (power, energy) = self._given.farm(start).case, self._at_start
+        if on_series:
+            case = unbinned(case, self._exact)
+            power, energy = FarmFlow(case).farm_power(*start.xy)
+        if not case.economics:
+            return energy.aep, None
+        from wfopt_mdao.economics.appraisal import Appraiser
+
+        network = self._given.cabling.routed(start, "final" if final else "quick").network
+        found = Appraiser(case, strict=False).appraise(
+            start.points, start.heights, energy.aep, network, power
+        )
+        return energy.aep, found.lcoe_per_mwh
 
     def _no_wake(self, flow: FarmFlow, design: Design) -> float:
         """In Wh. It costs more than the AEP, and where the wind is the same everywhere no move changes it."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfopt_mdao.flow.candidates.model import case_with
-from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.flow.farm import Energy, FarmFlow
 from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.geometry.placing.rules import rules_of
 from wfopt_mdao.optimization.result import GWH, Margin
@@ -81,9 +81,10 @@ class Study:
         self.has_further_terms = bool(self.beyond_geometry) or not (
             self.objective.is_energy or self.objective.is_priced
         )
+        self._needs_no_power = self.objective.is_energy and not case.market
         self.probes = lru_cache(1)(partial(Probes, self))
         self._farms: dict[int, Farm] = {}
-        self._energies: dict[tuple[bytes, int], tuple[Array, float, object]] = {}
+        self._energies: dict[tuple[bytes, int], tuple[Array, Energy, object]] = {}
 
     def of(self, case: Case) -> "Study":
         """The same question, of a variant of the case."""
@@ -116,22 +117,24 @@ class Study:
 
     def aep(self, design: Design) -> float:
         """In Wh, on the case's own model."""
+        return self.energy(design).aep
+
+    def energy(self, design: Design) -> Energy:
         return self._flowed(design)[1]
 
     def power(self, design: Design) -> Array:
         """The farm's in each condition, in W before the case's `losses`."""
         return self._flowed(design)[0]
 
-    def _flowed(self, design: Design) -> tuple[Array, float, object]:
+    def _flowed(self, design: Design) -> tuple[Array, Energy, object]:
         key = design.points.tobytes() + design.heights.tobytes(), id(design.schedule)
         if key not in self._energies:
             flow, given = self.farm(design).flow, (*design.xy, design.heights, design.schedule)
             power, energy = (
-                (np.empty(0), flow.energy(*given)) if self.objective.is_energy else flow.farm_power(*given)
+                (np.empty(0), flow.energy(*given)) if self._needs_no_power else flow.farm_power(*given)
             )
-            _remember(
-                self._energies, key, (power, energy.aep, design.schedule)
-            )  # held, so that its id stays its own
+            # The schedule is held, so that its id stays its own.
+            _remember(self._energies, key, (power, energy, design.schedule))
         return self._energies[key]
 
     def energy_slopes(

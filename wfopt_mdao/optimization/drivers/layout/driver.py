@@ -60,7 +60,7 @@ class LayoutDriver(VectorDriver):
         affordable = np.sqrt(_LESSON_SHARE * (limit or np.inf) / (perf_counter() - timed))
         objective = UserObjective(model, int(np.clip(affordable, _LEAST_NODES, Objective.nodes)))
         with running(case, options["seed"], None, options["workers"], objective, constraints) as job:
-            began += compile_first(case, limit)
+            began += compile_first(job, limit)
             self._shown: Verdict | None = None
             try:
                 work(
@@ -68,7 +68,7 @@ class LayoutDriver(VectorDriver):
                     began,
                     limit,
                     lambda now: self._show(job, model, now),
-                    Autosave(job, None, began, limit, None),
+                    Autosave(job, case, None, began, limit, None),
                 )
             finally:  # after Ctrl-C too
                 if job.incumbent.best:

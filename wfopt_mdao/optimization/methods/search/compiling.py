@@ -1,34 +1,48 @@
-"""Compile the search ahead of a run."""
+"""The search's kernels on a farm of two, which compiles them ahead of a run."""
+
+import math
+from functools import cache
 
 import numpy as np
-import shapely
 
-from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.jit import is_compiled, rare_collections
-from wfopt_mdao.optimization.methods.search.moves import anneal
-from wfopt_mdao.optimization.methods.search.pool import Chain
-from wfopt_mdao.optimization.methods.search.searcher import KINDS, MovesOrder, Quota, Searcher, StartsOrder
+from wfopt_mdao.flow.frozen.kernel import Frozen
+from wfopt_mdao.optimization.methods.search.lattices import DistanceMap, screen
+from wfopt_mdao.optimization.methods.search.moves import Workspace, anneal, fill, polish
+from wfopt_mdao.optimization.methods.search.searcher import Searcher
 from wfopt_mdao.optimization.methods.search.terms import Terms
-from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.wind import WindResource
+from wfopt_mdao.optimization.runtime.compiling import sample_case
+from wfopt_mdao.plant.validation import Array
 
 
-def search_is_compiled() -> bool:
-    return is_compiled(anneal)  # the last kernel that a search needs
+@cache
+def _sample(has_limits: bool = False) -> tuple[Frozen, Workspace, Array, DistanceMap]:
+    searcher = Searcher(sample_case(), 0)
+    terms = Terms(np.empty((0, 0)), 0.0, 0.0, 1.0, np.empty((0, 2)), 0.0, 0.0)
+    if has_limits:
+        terms = terms._replace(loads=np.zeros((3, 3, 1)), limits=np.ones(1), ambient=np.zeros((3, 3, 0)))
+    work = searcher.workspace(terms, np.zeros(1, dtype=bool))
+    return searcher.frozen.kernels(), work, 300.0 * np.eye(2), searcher.map
 
 
-@rare_collections()
-def compile_search(turbine: Turbine) -> None:
-    """By one start of each kind, and one move, for two turbines."""
-    site = Site([shapely.box(0, 0, 9 * turbine.diameter, 9 * turbine.diameter)])
-    case = Case(
-        turbine=turbine, wind=WindResource(np.zeros(1), np.full(1, 8), np.ones(1)), site=site, count=2
-    )
-    searcher, stop = Searcher(case, 0), np.zeros(1, dtype=bool)
-    even = Terms(np.empty((0, 0)), 0.0, 0.0, 1.0, np.empty((0, 2)), 0.0, 0.0)
-    for turn in range(len(KINDS)):
-        (found,), _ = searcher.starts(StartsOrder(Quota((0, turn), even, count=1), np.empty(0), None), stop)
-    searcher.moves(MovesOrder(Quota((0,), even, count=1), Chain(found, found, 1.0, 1), 1.0, found), stop)
-    FarmFlow(case).energy(*found.points.T)
+def compile_polish(has_limits: bool = False) -> None:
+    polish(*_sample(has_limits)[:3], 1.0, -math.inf)
+
+
+def compile_fill(has_limits: bool = False) -> None:
+    flow, work, points, _ = _sample(has_limits)
+    fill(flow, work, points, 1, points.copy(), 0.0, np.random.default_rng(0))
+
+
+def compile_screen() -> None:
+    flow, work, points, site = _sample()
+    screen(flow, work, site, points, 0, np.random.default_rng(0))
+
+
+def compile_anneal() -> None:
+    flow, work, points, _ = _sample()
+    anneal(flow, work, np.array([points] * 2), np.zeros(2), points, 1, 0, 1.0, 1.0, np.random.default_rng(0))
+
+
+def compile_limits() -> None:
+    compile_polish(True)
+    compile_fill(True)

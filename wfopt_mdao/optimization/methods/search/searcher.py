@@ -77,16 +77,16 @@ class Searcher:
         rng = np.random.default_rng(seed)
         self._spots = rng.permutation(spots_for(rules, case.count, rng)) - self.origin
         site = rules.site
-        self._map = distance_map(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
+        self.map = distance_map(rules.boundary, np.reshape(site.bounds, (2, 2)), site.area.area, case.count)
 
-    def _workspace(self, terms: Terms, stop: Flag) -> Workspace:
+    def workspace(self, terms: Terms, stop: Flag) -> Workspace:
         everyone = self._count + len(self._limits.fixed)
         return Workspace(self._limits, terms, scratch(everyone), new_ascent(self._limits, self._count), stop)
 
     def starts(self, order: StartsOrder, stop: Flag) -> tuple[list[Found], int]:
         """The best starts of a batch, and their count."""
         quota, odds, given = order
-        work, rng = self._workspace(quota.terms, stop), np.random.default_rng(quota.seed)
+        work, rng = self.workspace(quota.terms, stop), np.random.default_rng(quota.seed)
         until = perf_counter() + quota.seconds
         found: list[Found] = []
         if given is not None:
@@ -102,7 +102,7 @@ class Searcher:
                 fill(self._flows[1.0], work, points, 0, spots, _GREEDY_NOISE, rng)
             elif (
                 kind == "lattice"
-                and screen(self._flows[1.0], work, self._map, points, _LATTICES, rng) > -math.inf
+                and screen(self._flows[1.0], work, self.map, points, _LATTICES, rng) > -math.inf
             ):
                 widened = ()  # wide wakes would undo what the screening found
             else:
@@ -117,7 +117,7 @@ class Searcher:
 
     def rescored(self, found: Found, terms: Terms) -> Found:
         return self._polished(
-            found.kind, self._workspace(terms, np.zeros(1, dtype=bool)), found.points.copy(), ()
+            found.kind, self.workspace(terms, np.zeros(1, dtype=bool)), found.points.copy(), ()
         )
 
     def _polished(self, kind: str, work: Workspace, points: Array, widened: tuple[float, ...]) -> Found:
@@ -128,7 +128,7 @@ class Searcher:
     def moves(self, order: MovesOrder, stop: Flag) -> tuple[Chain, Found]:
         """The chain after some more moves, and the search's leader with what it gained from the chain."""
         quota, chain, due, leader = order
-        work, rng = self._workspace(quota.terms, stop), np.random.default_rng(quota.seed)
+        work, rng = self.workspace(quota.terms, stop), np.random.default_rng(quota.seed)
         began = perf_counter()
         layouts = np.array([chain.present.points, chain.best.points])
         values = np.array([chain.present.value, chain.best.value])

@@ -69,21 +69,28 @@ def terms_value(terms: Terms, points: Array, count: int, gradient: Array) -> flo
 @entry(allocates=True)
 def add_values(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
     """Add to each spot's gain the terms that a turbine there would add to the first `count` points."""
-    excess, load = _excess(terms, points, count), np.empty((3, len(terms.limits)))
     for k in range(len(spots)):
         x, y = spots[k, 0], spots[k, 1]
         gains[k] += _alone(terms, x, y)[0]
         if len(terms.substations):
             to_hub = _nearest(terms.substations, len(terms.substations), x, y)[1]
             gains[k] -= terms.link * math.sqrt(min(to_hub, _nearest(points, count, x, y)[1]))
-        _load(terms, terms.loads, x, y, load, np.False_)
-        for row in range(len(excess)):
-            gains[k] -= _STIFFNESS / 2 * (max(excess[row] + load[0, row], 0) ** 2 - max(excess[row], 0) ** 2)
+    if len(terms.limits):
+        _add_overload(terms, points, count, spots, gains)
     if len(terms.ambient):
         _add_crowding(terms, points, count, spots, gains)
 
 
-@inner(allocates=True)
+@entry(allocates=True, from_python=False)
+def _add_overload(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
+    excess, load = _excess(terms, points, count), np.empty((3, len(terms.limits)))
+    for k in range(len(spots)):
+        _load(terms, terms.loads, spots[k, 0], spots[k, 1], load, np.False_)
+        for row in range(len(excess)):
+            gains[k] -= _STIFFNESS / 2 * (max(excess[row] + load[0, row], 0) ** 2 - max(excess[row], 0) ** 2)
+
+
+@entry(allocates=True, from_python=False)
 def _crowded(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     """The penalty on crowded turbines. Its gradient is subtracted from `gradient`."""
     crowding, ambient, total = terms.crowding, np.empty((3, len(terms.crowding.decay))), 0.0
@@ -118,7 +125,7 @@ def _crowded(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     return total
 
 
-@inner(allocates=True)
+@entry(allocates=True, from_python=False)
 def _add_crowding(terms: Terms, points: Array, count: int, spots: Array, gains: Array) -> None:
     crowding, rows = terms.crowding, len(terms.crowding.decay)
     ambient, totals = np.empty((count + 1, 3, rows)), np.empty((count + 1, rows))
@@ -138,7 +145,7 @@ def _add_crowding(terms: Terms, points: Array, count: int, spots: Array, gains: 
                     gains[k - count] -= _STIFFNESS / 2 * (now * now - was * was)
 
 
-@inner(allocates=True)
+@entry(allocates=True, from_python=False)
 def _overload(terms: Terms, points: Array, count: int, gradient: Array) -> float:
     """The penalty on the sums that are broken. Its gradient is subtracted from `gradient`."""
     excess, load, total = _excess(terms, points, count), np.empty((3, len(terms.limits))), 0.0

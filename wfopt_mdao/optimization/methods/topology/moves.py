@@ -77,7 +77,7 @@ def empty_choice(problem: ChoiceProblem) -> Choice:
     )
 
 
-@entry()
+@entry(inlined=True)
 def allowed(problem: ChoiceProblem, choice: Choice, old: Any, new: int) -> bool:
     """Whether a move keeps the spacing, and the count within its bounds. `old` must be a member."""
     if new == NONE:
@@ -164,7 +164,7 @@ def _more_crowded(
     return rise
 
 
-@entry()
+@entry(inlined=True)
 def gain_of(problem: ChoiceProblem, choice: Choice, old: Any, new: int, make: Any) -> float:
     """What an allowed move adds to the value. With `make`, it is also made."""
     wakes, totals, shares, arriving = problem.wakes, choice.totals, choice.shares, choice.arriving
