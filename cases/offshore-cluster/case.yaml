@@ -3,7 +3,7 @@
 format_version: 1
 name: offshore-cluster
 turbine: iea-15mw
-wind: {file: wind.csv.gz, height: 150, shear: 0.1, turbulence_intensity: 0.06}
+wind: {file: wind.csv.gz, height: 150, shear: 0.1, turbulence_intensity: 0.06, north: grid}
 terrain: {file: depths.asc, values: depth}
 layout: {count: 60}
 fixed:

@@ -1,6 +1,4 @@
-"""What the rules of siting cost: in time on a large case, and in energy on `onshore-hills` and
-`iea37-cs4`.
-"""
+"""What the rules of siting cost: in time on a large case, and in energy on two bundled ones."""
 
 import argparse
 from dataclasses import replace
