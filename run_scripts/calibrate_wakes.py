@@ -1,8 +1,8 @@
 """Fit a wake model's parameters to each turbine's measured power, by gradients.
 
 The table has the columns direction and speed, and then the power in kW of each of the case's turbines, in
-their
-order. An empty cell is a gap. Without a table, the data are synthetic, from known parameters and with noise.
+their order. An empty cell is a gap. Without a table, the data are synthetic, from known parameters and with
+noise.
 """
 
 import argparse

@@ -1,8 +1,7 @@
 """The rotor's diameter, the rating, the hub height and the layout of least LCOE, found together.
 
 The farm is synthetic. So is the split of a turbine's price: at the start, 35 % goes with the rotor's diameter
-to the
-power 2.5, and the rest with the rating.
+to the power 2.5, and the rest with the rating.
 """
 
 import argparse

@@ -1,6 +1,4 @@
-"""The plain recipe of Dunn 2023: a spline boundary, the flow solve, two KS aggregates, pyOptSparse and
-stages.
-"""
+"""The recipe of Dunn 2023: a spline boundary, the flow solve, two KS aggregates, pyOptSparse and stages."""
 
 import argparse
 from tempfile import TemporaryDirectory

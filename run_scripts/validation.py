@@ -37,8 +37,9 @@ def off(centre: float) -> np.ndarray:
 
 
 def powers(name: str, wake: WakeSettings, speed: float, turbulence: float) -> np.ndarray:
-    """(turbines, directions), over a lone turbine's, and averaged over the direction's error (Gaumond
-    et al. 2014).
+    """(turbines, directions), over a lone turbine's.
+
+    It is averaged over the direction's error, after Gaumond et al. (2014).
     """
     case = load_case(name)
     x, y = case.layout.x, case.layout.y

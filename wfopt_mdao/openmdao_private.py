@@ -10,7 +10,7 @@ from openmdao.core.driver import Driver, RecordingDebugging
 from openmdao.utils.coloring import Coloring, _compute_coloring
 from scipy.sparse import coo_matrix
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _INFINITE = 1e30  # OpenMDAO takes a limit this large for none
 

@@ -1,4 +1,6 @@
-"""Time this checkout beside another, in turns: the sweep, and a tiny optimization with and without a cache."""
+"""Time this checkout beside another, in turns: the sweep, and a tiny optimization with and without a
+cache.
+"""
 
 import argparse
 import os
@@ -46,7 +48,9 @@ def timed(checkout: Path, quick: bool) -> dict[str, float]:
         return {"20 turbines with gradient": swept(20, 3)}
     times = {"Horns Rev 1 with gradient": swept(None, 51), "1,000 turbines with gradient": swept(1000, 3)}
     times["First optimization"], times["Later optimization"] = optimized(TINY)
-    times["First optimization with cables"], times["Later optimization with cables"] = optimized(TINY + CABLES)
+    times["First optimization with cables"], times["Later optimization with cables"] = optimized(
+        TINY + CABLES
+    )
     return times
 
 

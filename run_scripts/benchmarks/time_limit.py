@@ -1,4 +1,6 @@
-"""Whether the command keeps its time limit on large synthetic cases, and what the search does in that time."""
+"""Whether the command keeps its time limit on large synthetic cases, and what the search does in that
+time.
+"""
 
 import argparse
 import json
@@ -30,13 +32,20 @@ def optimized(folder: Path, case: dict[str, Any] | str, seconds: float) -> tuple
 
 
 def cluster(folder: Path, hours: int) -> dict[str, Any]:
-    """The farms of `offshore-cluster`, for the most energy, under hourly wind whose directions are not rounded."""
+    """The farms of `offshore-cluster`, for the most energy, under hourly wind whose directions are not
+    rounded.
+    """
     shutil.copytree(CASES / "offshore-cluster", folder, dirs_exist_ok=True)
     given, rng, memory = yaml.safe_load((folder / "case.yaml").read_text()), np.random.default_rng(0), 0.95
-    east, north = lfilter([np.sqrt(1 - memory**2)], [1, -memory], 7.5 * rng.normal(size=(2, hours))) + [[3.4], [1.7]]
+    east, north = lfilter([np.sqrt(1 - memory**2)], [1, -memory], 7.5 * rng.normal(size=(2, hours))) + [
+        [3.4],
+        [1.7],
+    ]
     times = np.datetime64("2010-01-01T00:00") + 60 * np.arange(hours)
     rows = zip(times, np.hypot(east, north), np.degrees(np.arctan2(-east, -north)) % 360, strict=True)
-    (folder / "hours.csv").write_text("time,speed,direction\n" + "".join(f"{t},{u},{d}\n" for t, u, d in rows))
+    (folder / "hours.csv").write_text(
+        "time,speed,direction\n" + "".join(f"{t},{u},{d}\n" for t, u, d in rows)
+    )
     case = {key: given[key] for key in ("turbine", "layout", "fixed", "constraints", "site")}
     return case | {"wind": given["wind"] | {"file": "hours.csv", "height": 100}}
 
@@ -79,8 +88,20 @@ def main() -> None:
         chosen = [run for part in options.only for run in runs[part]]
         for label, case, limit in [("6 turbines", square(6), 3)] if options.quick else chosen:
             wall, found = optimized(folder, case, limit)
-            gain, moves = 100 * (found["aep_gwh"] / found["initial_aep_gwh"] - 1), found["details"].get("moves", 0)
-            rows.append([label, str(limit), f"{wall:.1f}", f"{moves:,}", f"{gain:.3f}", "yes" if found["feasible"] else "no"])
+            gain, moves = (
+                100 * (found["aep_gwh"] / found["initial_aep_gwh"] - 1),
+                found["details"].get("moves", 0),
+            )
+            rows.append(
+                [
+                    label,
+                    str(limit),
+                    f"{wall:.1f}",
+                    f"{moves:,}",
+                    f"{gain:.3f}",
+                    "yes" if found["feasible"] else "no",
+                ]
+            )
     print(f"`wfopt optimize`, from start to exit. {harness.machine()}.\n")
     harness.print_table(["", "Limit (s)", "Time (s)", "Moves", "Gain in AEP (%)", "Feasible"], rows)
 

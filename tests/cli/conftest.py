@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from wfopt_mdao.cli.main import main
-from wfopt_mdao.io.wake import NO_WAKE
+from wfopt_mdao.io.case.wake import NO_WAKE
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from tests.derivatives import assert_partials, component_problem
 from tests.farms import random_case
 from wfopt_mdao import WakeSettings
 from wfopt_mdao.components.wake_superposition import WakeSuperposition
-from wfopt_mdao.flow.superposition import SUPERPOSITIONS
+from wfopt_mdao.flow.effects.superposition import SUPERPOSITIONS
 
 
 @pytest.mark.parametrize("rule", SUPERPOSITIONS)

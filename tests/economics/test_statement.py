@@ -16,7 +16,7 @@ from wfopt_mdao.optimization.assessment import assess
 from wfopt_mdao.plant.market import Market
 from wfopt_mdao.plant.operation import OperatingRule
 from wfopt_mdao.siting.noise import NoiseModel
-from wfopt_mdao.siting.turbulence import TurbulenceModel
+from wfopt_mdao.siting.turbulence import EffectiveTurbulence
 
 # Power is 100 kW for each m/s, and the turbines stand abreast of a west wind, so the farm makes 0.2 MW for
 # each.
@@ -237,8 +237,8 @@ def test_noise_and_turbulence_follow_the_rules(load):
     assert night == pytest.approx(day - 6)
     case = replace(case, wind=WindResource.from_sectors([0], 1, 8, 2, turbulence_intensity=0.1), operation=())
     managed = replace(case, operation=(OperatingRule("sector", ("2",), directions=(345, 15)),))
-    assert TurbulenceModel(managed).effective(points)[0] == pytest.approx(0.1256)
-    assert np.all(TurbulenceModel(case).effective(points)[0] > 0.19)
+    assert EffectiveTurbulence(managed).effective(points)[0] == pytest.approx(0.1256)
+    assert np.all(EffectiveTurbulence(case).effective(points)[0] > 0.19)
 
 
 def test_a_binned_series_earns_as_much():

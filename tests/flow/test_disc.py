@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import ncx2
 
-from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
+from wfopt_mdao.flow.effects.disc import covered, gaussian_mean, quadrature
 
 
 @pytest.mark.parametrize(("rule", "degree"), [("center", 1), ("disc-4", 3), ("disc-7", 5), ("disc-21", 9)])

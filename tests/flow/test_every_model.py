@@ -8,11 +8,11 @@ import pytest
 from tests.derivatives import assert_totals
 from tests.farms import farm_case, random_case, random_state
 from wfopt_mdao import WakeSettings, build_problem
-from wfopt_mdao.flow.deflection import DEFLECTIONS
+from wfopt_mdao.flow.effects.deflection import DEFLECTIONS
+from wfopt_mdao.flow.effects.superposition import SUPERPOSITIONS
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.physics import ROTOR_AVERAGES, Physics, TurbulenceModel, WakeModel, for_gradients
 from wfopt_mdao.flow.registry import is_built_in
-from wfopt_mdao.flow.superposition import SUPERPOSITIONS
 from wfopt_mdao.flow.wake_model import Rotor, Target
 from wfopt_mdao.formula.derivative import tangent
 from wfopt_mdao.formula.elementwise import Elementwise

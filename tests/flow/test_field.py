@@ -10,9 +10,9 @@ from tests.farms import farm_case
 from tests.flow.test_fleet import GAUSS, TURBINE, YAWED, deficit, motley
 from wfopt_mdao import InputError, Layout, WakeSettings, WindResource, load_case
 from wfopt_mdao.flow import field
+from wfopt_mdao.flow.effects.superposition import SUPERPOSITIONS
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.field import flow_at
-from wfopt_mdao.flow.superposition import SUPERPOSITIONS
 from wfopt_mdao.flow.wake_model import WakeModel
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from wfopt_mdao.formula.elementwise import Elementwise
-from wfopt_mdao.formula.expression import Table, symbol
+from wfopt_mdao.formula.expression import LookupTable, symbol
 
 A, B = symbol("a"), symbol("b")
 FUNCTIONS = {
@@ -49,14 +49,14 @@ def test_the_adjoint_sums_over_broadcast_axes(length):
 
 
 def test_a_table_is_never_read_beyond_its_ends():
-    formula = Elementwise({"f": Table([10, 20, 30])[A]})
+    formula = Elementwise({"f": LookupTable([10, 20, 30])[A]})
     assert list(formula({"a": [-1e300, 0, 1.9, 2, np.inf, np.nan]})["f"]) == [10, 10, 20, 30, 30, 10]
 
 
 def test_tables_at_one_index_keep_their_own_entries_and_ends():
     tables = {"f": [1, 2, 3], "g": [4, 5], "h": [6, 7, 8], "i": [9, 10, 11]}
     index = np.array([2, 0, 1, 5, 1, 1, 0, 2, 1])
-    found = Elementwise({name: Table(values)[A] for name, values in tables.items()})({"a": index})
+    found = Elementwise({name: LookupTable(values)[A] for name, values in tables.items()})({"a": index})
     for name, values in tables.items():
         np.testing.assert_array_equal(found[name], np.take(values, index, mode="clip"))
 

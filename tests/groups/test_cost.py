@@ -108,6 +108,6 @@ def test_the_euro_has_its_rate_unless_it_was_known_before():
     assert om.convert_units(100, "USD", "EUR") == pytest.approx(89)
     code = (
         "from openmdao.utils.units import add_unit, convert_units; add_unit('EUR', '2*USD');"
-        "import wfopt_mdao.components.units; assert convert_units(1, 'EUR', 'USD') == 2"
+        "import wfopt_mdao.components.shared.units; assert convert_units(1, 'EUR', 'USD') == 2"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -1,7 +1,7 @@
 import pytest
 
 from wfopt_mdao import InputError, load_case
-from wfopt_mdao.io.wake import NO_WAKE
+from wfopt_mdao.io.case.wake import NO_WAKE
 from wfopt_mdao.plant.validation import assign
 
 FILES = {

@@ -1,7 +1,7 @@
 import pytest
 
 from wfopt_mdao import InputError
-from wfopt_mdao.io.candidates import read_candidates
+from wfopt_mdao.io.points import read_candidates
 from wfopt_mdao.io.sections import Section
 
 

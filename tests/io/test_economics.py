@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from wfopt_mdao import InputError
-from wfopt_mdao.io.economics import read_economics
+from wfopt_mdao.io.case.economics import read_economics
 from wfopt_mdao.io.sections import read_sections
 from wfopt_mdao.plant.economics import Finance, TurbineFigures
 

@@ -10,7 +10,7 @@ import shapely
 from wfopt_mdao import InputError, Layout, Terrain, WakeSettings, load_case
 from wfopt_mdao.cli.main import main
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.io.wake import NO_WAKE
+from wfopt_mdao.io.case.wake import NO_WAKE
 
 HOUSES = {"houses.csv": "name,x,y,noise_limit,flicker_limit\nA,300,700,45,\n,900,-600,,8\n"}
 SOUND = {"sound.csv": "wind_speed,63,125,250,500,1k,2000 Hz,4000,8000\n8,85,92,96,99,98,96,91,81\n"}

@@ -8,7 +8,7 @@ from scipy.stats import weibull_min
 
 from wfopt_mdao import WindResource
 from wfopt_mdao.io.wind.times import seconds_of, time_notes
-from wfopt_mdao.plant.series import fit_weibull
+from wfopt_mdao.plant.climate.series import fit_weibull
 
 TAB = """Mast 1
 55.5 7.8 50

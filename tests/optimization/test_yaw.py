@@ -11,7 +11,7 @@ from wfopt_mdao import Layout, Turbine, WakeSettings, WindResource, load_case, o
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.wake_model import WakeModel
 from wfopt_mdao.optimization.methods.yaw import optimize_yaw
-from wfopt_mdao.optimization.methods.yaw import run as yaw
+from wfopt_mdao.optimization.methods.yaw import schedule as yaw
 from wfopt_mdao.optimization.methods.yaw.plateau import levelled
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.validation import InputError

@@ -1,11 +1,11 @@
 import pytest
 
-from wfopt_mdao.parallel.cores import Placement, thread_counts
+from wfopt_mdao.parallel.cores import Seat, thread_counts
 from wfopt_mdao.parallel.launch import launched
 
 
 def on(machine, first, last, **quota):
-    return Placement(machine, frozenset(range(first, last + 1)), **quota)
+    return Seat(machine, frozenset(range(first, last + 1)), **quota)
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from wfopt_mdao.siting.climate import LocalWind
 from wfopt_mdao.siting.flicker import FlickerModel
 from wfopt_mdao.siting.inflow import inflow_angles
 from wfopt_mdao.siting.noise import NoiseModel, air_absorption
-from wfopt_mdao.siting.turbulence import TurbulenceModel
+from wfopt_mdao.siting.turbulence import EffectiveTurbulence
 
 PEER = json.loads((Path(__file__).parents[1] / "peers/siting.json").read_text())
 HUBS, HOUSES, HILLS = (
@@ -98,7 +98,7 @@ def test_flicker_turns_with_the_map():
 
 def test_turbulence_of_a_pair_by_hand():
     points = np.array([[0, 0], [4 * 126.0, 0]])
-    model = TurbulenceModel(case_of(points, suitability=CLASS))
+    model = EffectiveTurbulence(case_of(points, suitability=CLASS))
     speeds, ambient = np.arange(7, 26), 0.1 * (1 + 1.28 * 0.2)
     waked = np.hypot(ambient, 1 / (1.5 + 0.8 * 4 / np.sqrt(TURBINE.thrust_curve(speeds))))
     expected = (0.94 * ambient**10 + 0.06 * waked**10) ** 0.1
@@ -130,7 +130,7 @@ def test_turbulence_among_hidden_and_fixed_neighbours(power):
         rules.turbulence(each, points, 126, TURBINE.thrust_curve(11), lambda _: 0.1256, share, power)
         for each in points[:6]
     ]
-    assert TurbulenceModel(case).effective(points[:6])[:, 11 - 7] == pytest.approx(expected, rel=0.01)
+    assert EffectiveTurbulence(case).effective(points[:6])[:, 11 - 7] == pytest.approx(expected, rel=0.01)
 
 
 def test_deep_in_a_farm_the_ambient_turbulence_is_raised():
@@ -138,7 +138,7 @@ def test_deep_in_a_farm_the_ambient_turbulence_is_raised():
     ct, middle = TURBINE.thrust_curve(11), len(points) // 2
     raised = (np.hypot(0.36 / (1 + 0.2 * np.sqrt(4 * 6 / ct)), 0.1) + 0.1) / 2 + 1.28 * 0.02
     for large, ambient in ((None, raised), (False, 0.1256)):
-        found = TurbulenceModel(case_of(points, suitability=replace(CLASS, large_farm=large))).effective(
+        found = EffectiveTurbulence(case_of(points, suitability=replace(CLASS, large_farm=large))).effective(
             points
         )
         expected = rules.turbulence(points[middle], points, 126, ct, lambda _, ambient=ambient: ambient)

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.costs import cable_rows, lcoe_text, print_costs
 from wfopt_mdao.economics.statement import Statement, statement_of
-from wfopt_mdao.flow.breakdown import Breakdown, energy_breakdown
+from wfopt_mdao.flow.breakdown import GWH, Breakdown, energy_breakdown, energy_record
 from wfopt_mdao.flow.comparison import aep_by_model
-from wfopt_mdao.flow.energy_record import GWH, energy_record
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.io.case_file import load_case
 from wfopt_mdao.io.layouts import read_layout
 from wfopt_mdao.io.yaw_table import read_yaw_table
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.report.energy import installed_power, loss_steps, model_rows, unwaked, value_rows
 from wfopt_mdao.report.rules import siting_rows
 from wfopt_mdao.report.text import counted, percent

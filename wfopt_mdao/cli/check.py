@@ -9,6 +9,7 @@ import openmdao.api as om
 import shapely
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.differences import TOLERANCE, Comparison, compare_partials, compare_totals
 from wfopt_mdao.groups.problem import SUBSTATIONS, build_problem
@@ -17,7 +18,6 @@ from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.operation import STOP
 from wfopt_mdao.plant.settings import ASSEMBLIES
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.report.text import counted
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 TOLERANCE = 1e-5  # of the largest entry that is compared with it
 DIRECTIONS = 2  # for each input

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.cli import console
 from wfopt_mdao.cli.aep import case_with_layout
 from wfopt_mdao.flow.field import flow_at
@@ -14,7 +15,7 @@ from wfopt_mdao.io.points import read_points
 from wfopt_mdao.io.text import FileError, noting_files
 from wfopt_mdao.io.yaw_table import YawTable
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.plant.validation import InputError, number
 from wfopt_mdao.plant.wind import TOP_SPEED
 
 _PICTURES = (".png", ".svg", ".pdf")

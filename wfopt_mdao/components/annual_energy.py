@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import AEP
-from wfopt_mdao.components.kept_options import KeptOptions
+from wfopt_mdao.components.shared.farm_system import AEP
+from wfopt_mdao.components.shared.kept_options import KeptOptions
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError

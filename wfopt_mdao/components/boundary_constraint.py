@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import STEP, RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import STEP, RealValued
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _KINK = 1e-5  # a change of slope over a step
 

@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 from scipy import sparse
 
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.splines.fit import FitSystem, FitWeights
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 

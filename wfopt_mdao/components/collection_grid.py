@@ -4,9 +4,9 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.components.units import EUR
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import RealValued
+from wfopt_mdao.components.shared.units import EUR
 from wfopt_mdao.economics.cables.network import Network
 
 

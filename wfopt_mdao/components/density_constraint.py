@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 class DensityConstraint(RealValued, om.ExplicitComponent):

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import AEP
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.farm_system import AEP
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.candidates.model import CandidateFlow
-from wfopt_mdao.plant.validation import Array
 
 
 class DensityEnergy(RealValued, om.ExplicitComponent):

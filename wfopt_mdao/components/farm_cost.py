@@ -2,7 +2,7 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import FormulaComponent
+from wfopt_mdao.components.shared.cost_system import FormulaComponent
 from wfopt_mdao.economics.accounts import Accounts
 from wfopt_mdao.economics.investment import turbine_formula
 from wfopt_mdao.formula.formulas import Values

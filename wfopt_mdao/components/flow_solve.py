@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import FarmSystem, present
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.farm_system import FarmSystem, present
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.farm import DESIGN
 from wfopt_mdao.flow.sweep import ADJOINT, TANGENT
-from wfopt_mdao.plant.validation import Array
 
 
 class FlowSolve(FarmSystem, RealValued, om.ImplicitComponent):

@@ -4,8 +4,8 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import AEP, FarmSystem
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.farm_system import AEP, FarmSystem
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.farm import DESIGN, Energy
 from wfopt_mdao.openmdao_private import is_needed
 

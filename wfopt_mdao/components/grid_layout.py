@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.grid import Grid
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 # In the order of `Grid`'s fields: the variable, its default, its unit and its description.
 GRID_INPUTS = (

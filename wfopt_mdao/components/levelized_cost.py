@@ -4,7 +4,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import FormulaComponent
+from wfopt_mdao.components.shared.cost_system import FormulaComponent
 from wfopt_mdao.economics.accounts import Accounts
 from wfopt_mdao.economics.finance import levelize, reddy_coe
 from wfopt_mdao.formula.formulas import Values

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import AEP, PLACE, FarmSystem, column
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.farm_system import AEP, PLACE, FarmSystem, column
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.pairs import Arrays
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol

@@ -4,7 +4,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import CostComponent
+from wfopt_mdao.components.shared.cost_system import CostComponent
 from wfopt_mdao.economics.support.design import DIAMETER, PLACE, support_design
 
 

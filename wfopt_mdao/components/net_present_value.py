@@ -2,7 +2,7 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import FormulaComponent
+from wfopt_mdao.components.shared.cost_system import FormulaComponent
 from wfopt_mdao.economics.finance import net_present_value
 from wfopt_mdao.formula.formulas import Values
 from wfopt_mdao.plant.economics import Economics

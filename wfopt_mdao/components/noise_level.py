@@ -2,8 +2,8 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.siting_system import SitingSystem
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.siting_system import SitingSystem
 from wfopt_mdao.siting.noise import NoiseModel
 from wfopt_mdao.siting.places import Reading
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.shapes.signed_distance import SignedDistance
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.plant.validation import Array
 
 _CONTROL_POINTS = "boundary_control_points"
 _SHARPNESS = 1000.0  # rho times the diagonal of the shape's box

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.candidates.ramp import ramp, simp
 
 _LAWS = {"ramp": ramp, "simp": simp}

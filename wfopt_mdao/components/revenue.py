@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.components.units import EUR
+from wfopt_mdao.components.shared.real_valued import RealValued
+from wfopt_mdao.components.shared.units import EUR
 from wfopt_mdao.economics.sales import Sale, electrical_efficiency, sell
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.plant.case import Case
@@ -14,8 +14,10 @@ from wfopt_mdao.plant.validation import InputError
 
 
 class Revenue(RealValued, om.ExplicitComponent):
-    """The export limit curtails each condition's power, with its corner rounded. Nothing is sold at a
-    negative price.
+    """The farm's sales in a year.
+
+    The export limit curtails each condition's power, with its corner rounded. Nothing is sold at a negative
+    price.
 
     Under a grid of climates, which has one price and no limit, it takes `AEP_farm` in place of `power_farm`.
     """

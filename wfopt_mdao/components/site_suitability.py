@@ -2,19 +2,19 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.siting_system import SitingSystem
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.siting_system import SitingSystem
 from wfopt_mdao.siting.climate import each_alone
 from wfopt_mdao.siting.inflow import inflow_angles
 from wfopt_mdao.siting.places import Reading
-from wfopt_mdao.siting.turbulence import TurbulenceModel
+from wfopt_mdao.siting.turbulence import EffectiveTurbulence
 
 
 class SiteSuitability(SitingSystem, om.ExplicitComponent):
     """After IEC 61400-1, with the turbulence in its smooth form. Constrain `turbulence_ratios <= 1`."""
 
     def setup(self) -> None:
-        self._model = TurbulenceModel(self.options["case"])
+        self._model = EffectiveTurbulence(self.options["case"])
         outputs = {
             "turbulence_ratios": (None, "Each turbine's greatest effective turbulence over its class's"),
             "mean_speeds": ("m/s", "Mean free wind speed at each hub"),

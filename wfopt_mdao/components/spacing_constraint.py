@@ -7,12 +7,13 @@ import numpy as np
 import openmdao.api as om
 from scipy.sparse import coo_matrix
 
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, pair_distances
 from wfopt_mdao.openmdao_private import is_assembled
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 class SpacingConstraint(RealValued, om.ExplicitComponent):

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.ks import ks_max
 from wfopt_mdao.geometry.spacing import pair_distances
-from wfopt_mdao.plant.validation import Array
 
 
 class SubstationClearance(RealValued, om.ExplicitComponent):

@@ -2,7 +2,7 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import FormulaComponent
+from wfopt_mdao.components.shared.cost_system import FormulaComponent
 from wfopt_mdao.economics.support.design import support_design
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.positions import add_positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.positions import add_positions
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.regions.svdd import Svdd
 
 

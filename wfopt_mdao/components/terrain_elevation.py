@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.positions import add_positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.positions import add_positions
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 _OUTPUTS = {
     "ground_elevations": ("m", "Elevation of the ground or the seabed; water depth is its negative"),

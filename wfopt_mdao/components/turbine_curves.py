@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.flow.generic_curves import generic_curves
+from wfopt_mdao.components.shared.real_valued import RealValued
+from wfopt_mdao.flow.curves import generic_curves
 from wfopt_mdao.formula.formulas import Formula
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.turbine import BETZ

@@ -3,7 +3,7 @@
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.rotor_output import RotorOutput
+from wfopt_mdao.components.shared.rotor_output import RotorOutput
 from wfopt_mdao.flow.equations import Fields
 from wfopt_mdao.formula.expression import Value, symbol
 

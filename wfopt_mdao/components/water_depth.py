@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import EACH
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.cost_system import EACH
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.economics.appraisal import water_depths
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 
 class WaterDepth(RealValued, om.ExplicitComponent):

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.investment import PARTS, REMOVAL, overheads
 from wfopt_mdao.formula.expression import Expression, Value
 from wfopt_mdao.plant.economics import Economics
-from wfopt_mdao.plant.validation import Array
 
 
 def _total(costs: Value) -> Value:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables import Network, check_positions, loss_factor, network_faults, route
 from wfopt_mdao.economics.cost import CostModel, CostOfEnergy
 from wfopt_mdao.economics.sales import electrical_efficiency, sell
@@ -14,7 +15,7 @@ from wfopt_mdao.geometry.terrain import surface_of
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import DEEPEST
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _MOST_FOR_BEST = 150  # turbines; beyond them the best effort takes minutes
 _SHALLOWEST = 0.5  # m; the sizing tells no depths apart below 1 m
@@ -144,9 +145,8 @@ def appraise(
 ) -> Appraisal:
     """Of the case's layout, whose net energy is `aep_wh`. The same input always gives the same figures.
 
-    `substations` (S, 2) take the place of the case's. `effort` is that of the search for the network:
-    by default the best, for a farm of up to 150 turbines. A case with a market needs the farm's `power` in
-    each
+    `substations` (S, 2) take the place of the case's. `effort` is that of the search for the network: by
+    default the best, for a farm of up to 150 turbines. A case with a market needs the farm's `power` in each
     condition, which is worked out unless given.
     """
     if case.layout is None:

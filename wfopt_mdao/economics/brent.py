@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _MOST_STEPS = 200  # bisection alone needs 50
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.accounts import Accounts
 from wfopt_mdao.economics.finance import discount, levelize, reddy_coe
 from wfopt_mdao.economics.investment import PRICED, REMOVAL, turbine_formula
 from wfopt_mdao.economics.support.design import PLACE, checked_depths, support_design
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 class TurbineCosts(NamedTuple):

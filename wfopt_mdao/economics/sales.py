@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.market import Market
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _BAND = 0.02  # of the export limit, to each side of which the smooth form rounds its corner
 _NO_MARKET = Market(export_limit_mw=1e12)

@@ -1,6 +1,4 @@
-"""A layout's yield and worth: one chain from gross to the meter, its years and months, its risk and its
-revenue.
-"""
+"""A layout's yield and worth: the chain from gross to the meter, its calendar, its risk and its revenue."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,19 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.finance import internal_rate, net_present_value
 from wfopt_mdao.economics.risk import Risk
 from wfopt_mdao.economics.sales import electrical_efficiency, prices_of, sell
 from wfopt_mdao.flow.binning import binned
-from wfopt_mdao.flow.breakdown import Breakdown
+from wfopt_mdao.flow.breakdown import GWH, Breakdown
 from wfopt_mdao.flow.comparison import aep_by_model
-from wfopt_mdao.flow.energy_record import GWH
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.losses import GROUPS
 from wfopt_mdao.plant.market import SPREAD
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal
@@ -131,9 +128,7 @@ def _sensitivity(case: Case, efficiency: float, yaw: Array | None) -> float:
 
 
 def _calendar(case: Case, power: Array) -> dict[str, Any]:
-    """A year's or a month's energy is its rows' mean power over all its hours, so that gaps do not
-    count as calms.
-    """
+    """A period's energy is its rows' mean power over all its hours, so that gaps are not calms."""
     if not (case.wind.is_series and (times := case.wind.times)):
         return {}
     years, year, covered = times.years()

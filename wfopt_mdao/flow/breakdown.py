@@ -1,13 +1,17 @@
 """Where a farm's energy goes between gross and net, and what the farm takes from its neighbours."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
+
+GWH = 1e9  # Wh
 
 
 @dataclass(frozen=True)
@@ -87,3 +91,21 @@ def energy_breakdown(case: Case, yaw: ArrayLike | None = None) -> Breakdown:
         sums = np.add.reduceat(both, starts, axis=1).T.tolist()
         fixed = {name: FixedFarm(*pair) for name, pair in zip(case.fixed, sums, strict=True)}
     return Breakdown(gross, losses, energy.aep, energy.turbine_aep, fixed, power)
+
+
+def energy_record(breakdown: Breakdown) -> dict[str, Any]:
+    """Under the keys that every JSON output shares."""
+    return {
+        "aep_gwh": breakdown.net / GWH,
+        "aep_no_wake_gwh": breakdown.no_wake / GWH,
+        "aep_gross_gwh": breakdown.gross / GWH,
+        "losses_gwh": {name: loss / GWH for name, loss in breakdown.losses.items()},
+        "fixed": {
+            name: {
+                "aep_gwh": farm.aep / GWH,
+                "aep_without_ours_gwh": farm.aep_without_ours / GWH,
+                "loss_gwh": farm.loss / GWH,
+            }
+            for name, farm in breakdown.fixed.items()
+        },
+    }

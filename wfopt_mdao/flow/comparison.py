@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wake import WakeSettings
 
 COMPARED = ("niayifar2016", "nygaard2022")

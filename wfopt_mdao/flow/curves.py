@@ -1,12 +1,13 @@
-"""Turbines' power and thrust curves as formulas."""
+"""Turbines' power and thrust curves as formulas: from a table, or from a rotor's size."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from wfopt_mdao.formula.expression import Expression, LiveTable, Table, Value, sloped
-from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.formula.expression import Expression, LiveTable, LookupTable, Value, sloped
+from wfopt_mdao.formula.formulas import Values
+from wfopt_mdao.plant.turbine import Turbine, wind_power
 
 KNOT = 2.0**-17  # m/s; within this of a knot, a centred slope is that of a central difference of this step
 _MOST_CELLS = 4096
@@ -34,15 +35,19 @@ class Curves:
         first, last = (np.searchsorted(edges, grid + self._cell * side) - 1 for side in (-1e-6, 1 + 1e-6))
         self._steps = int((last - first).max())
         ends = np.r_[edges[1:], np.inf]
-        self._first, self._first_end, self._end = Table(first), Table(ends[first]), Table(ends)
-        self._start = Table(np.concatenate(starts))
-        self._coefficients: dict[str, list[Table]] = {}
+        self._first, self._first_end, self._end = (
+            LookupTable(first),
+            LookupTable(ends[first]),
+            LookupTable(ends),
+        )
+        self._start = LookupTable(np.concatenate(starts))
+        self._coefficients: dict[str, list[LookupTable]] = {}
         for curve in ("power", "thrust"):
             rows = np.hstack([getattr(turbine, f"{curve}_curve").c for turbine in types])
             lowest = (
                 2 if types[0].interpolation_of(curve) == "linear" else 0
             )  # the row that a new value changes
-            kinds = (LiveTable if curve in live and row >= lowest else Table for row in range(4))
+            kinds = (LiveTable if curve in live and row >= lowest else LookupTable for row in range(4))
             self._coefficients[curve] = [kind(row) for kind, row in zip(kinds, rows, strict=True)]
 
     def replace(self, curve: str, pieces: Array) -> None:
@@ -60,7 +65,7 @@ class Curves:
         )
         return np.where(np.equal(left, right), value, sloped(value, (speed, (high - low) / (2 * KNOT))))
 
-    def _read(self, coefficients: list[Table], kind: Value, speed: Value) -> tuple[Value, Value]:
+    def _read(self, coefficients: list[LookupTable], kind: Value, speed: Value) -> tuple[Value, Value]:
         """The value, and its piece."""
         speed = np.clip(speed, 0.0, self._top)
         place = speed + kind * self._span
@@ -72,3 +77,21 @@ class Curves:
         for coefficient in coefficients:
             value = value * offset + coefficient[piece]
         return value, piece
+
+
+def generic_curves(air_density: float, cp: float, ct: float, knee: float, given: Values) -> Values:
+    """The power is the smooth least of the rotor's and the rated one.
+
+    Pitching lowers the induction to match.
+    """
+    rotor = cp * wind_power(given["rotor_diameter"], given["speed"], air_density)
+    share = (1 + (rotor / given["rated_power"]) ** knee) ** (-1 / knee)  # of the rotor's power
+    free = (1 - np.sqrt(1 - ct)) / 2
+    wanted = share * free * (1 - free) ** 2
+    induction = share * free
+    for _ in range(8):  # Newton's method on a (1 - a)², to which the power is in proportion
+        induction = induction - (induction * (1 - induction) ** 2 - wanted) / (
+            (1 - induction) * (1 - 3 * induction)
+        )
+    running = given["running"]
+    return {"power_curve": running * share * rotor, "thrust_curve": running * 4 * induction * (1 - induction)}

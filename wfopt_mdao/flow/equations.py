@@ -6,18 +6,19 @@ from numbers import Real
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.curves import Curves
-from wfopt_mdao.flow.disc import cubic_mean, grid_points, quadrature
+from wfopt_mdao.flow.effects.disc import cubic_mean, grid_points, quadrature
+from wfopt_mdao.flow.effects.superposition import Merging
 from wfopt_mdao.flow.ground import Fields, Ground
 from wfopt_mdao.flow.model_checks import check_models
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.flow.registry import is_built_in
-from wfopt_mdao.flow.superposition import Merging
 from wfopt_mdao.flow.wake_model import LEAST_CT, Rotor, Target
-from wfopt_mdao.formula.expression import Table, Value, is_number
+from wfopt_mdao.formula.expression import LookupTable, Value, is_number
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.operation import regimes
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 HOURS_PER_YEAR = 8760.0
 BLOCKED = "blocked"  # the effect of blockage
@@ -82,9 +83,9 @@ class Equations:
         # By regime and turbine, in place of the turbines' own quantities of these names.
         self._operated = (
             {
-                "kind": Table([kinds.index(key) for each in operated for key in each]),
-                "running": Table([mode is not None for each in found for mode in each]),
-                "cut_out": Table([turbine.cut_out for each in operated for turbine, _ in each]),
+                "kind": LookupTable([kinds.index(key) for each in operated for key in each]),
+                "running": LookupTable([mode is not None for each in found for mode in each]),
+                "cut_out": LookupTable([turbine.cut_out for each in operated for turbine, _ in each]),
             }
             if case.operation
             else {}

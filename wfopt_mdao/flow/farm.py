@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow import mixture
 from wfopt_mdao.flow.equations import Equations, parameters_of
 from wfopt_mdao.flow.inputs import DESIGN as DESIGN
@@ -18,7 +19,7 @@ from wfopt_mdao.flow.sweep.job import Indices
 from wfopt_mdao.flow.sweep.mean import MeanSweep
 from wfopt_mdao.flow.sweep.sectors import SectorSweep
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, one_of
+from wfopt_mdao.plant.validation import InputError, finite_vector, number, one_of
 
 
 @dataclass(frozen=True)
@@ -207,8 +208,7 @@ class FarmFlow:
         wec: float = 1.0,
         windier: float = 1.0,
     ) -> tuple[Array, Energy]:
-        """The own turbines' summed power in each condition, in W before any `losses`; and the energy of
-        that pass.
+        """The own turbines' summed power by condition, in W before any `losses`; and that pass's energy.
 
         All speeds are multiplied by `windier`. Under a grid of climates, each turbine counts by its own
         hours.

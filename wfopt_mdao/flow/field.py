@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.mixture import members
@@ -13,7 +14,7 @@ from wfopt_mdao.flow.pairs import Arrays
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+from wfopt_mdao.plant.validation import InputError, finite_vector
 from wfopt_mdao.plant.wind import WindResource
 
 _BLOCK = 2**19  # values in one array of (conditions, turbines, points)

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.expression import TINY, Value, sloped
-from wfopt_mdao.plant import rose
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 
 Fields = Callable[[str], Value]  # a turbine's or a condition's quantities, by name

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.curves import KNOT
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR, Equations, parameters_of
 from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError, number, one_of
+from wfopt_mdao.plant.validation import InputError, number, one_of
 
 Arrays = dict[str, Array]
 DESIGN = ("x", "y", "height", "yaw", "wec")

@@ -1,6 +1,7 @@
-"""A case whose flow is a weighted mean: over an ensemble of models, over the error of the direction,
-and, for a
-rose, over the hours in which operating rules hold.
+"""A case whose flow is a weighted mean.
+
+The mean is over an ensemble of models, over the error of the direction, and, for a rose, over the hours in
+which operating rules hold.
 """
 
 from dataclasses import replace
@@ -24,9 +25,7 @@ def _lacks_times(case: Case) -> bool:
 
 
 def members(case: Case) -> list[tuple[float, Case]]:
-    """Cases of one model and a certain direction, with weights that sum to 1. All have the same
-    conditions.
-    """
+    """Cases of one model and a certain direction, in the same conditions, with weights that sum to 1."""
     if not is_mixture(case):
         return [(1.0, case)]
     total, spread = sum(wake.weight for wake in case.wake.members), case.direction_uncertainty

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import Equations, Fields
 from wfopt_mdao.flow.inputs import Arrays as Arrays
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
-from wfopt_mdao.plant.validation import Array
 
 
 def _turbine(equations: Equations, role: str) -> Fields:

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from wfopt_mdao.flow import models, turbulence
-from wfopt_mdao.flow.blockage import BLOCKAGES, Blockage
-from wfopt_mdao.flow.deflection import DEFLECTIONS
-from wfopt_mdao.flow.disc import NARROWEST, QUADRATURES, grid_points, quadrature
+from wfopt_mdao.flow.effects.blockage import BLOCKAGES, Blockage
+from wfopt_mdao.flow.effects.deflection import DEFLECTIONS
+from wfopt_mdao.flow.effects.disc import NARROWEST, QUADRATURES, grid_points, quadrature
+from wfopt_mdao.flow.effects.superposition import SUPERPOSITIONS, TURBULENCE_SUMS
+from wfopt_mdao.flow.effects.vortices import Vortices
 from wfopt_mdao.flow.registry import build
-from wfopt_mdao.flow.superposition import SUPERPOSITIONS, TURBULENCE_SUMS
 from wfopt_mdao.flow.turbulence_model import TurbulenceModel
-from wfopt_mdao.flow.vortices import Vortices
 from wfopt_mdao.flow.wake_model import (
     ABREAST,
     ANY_REACH,
@@ -101,8 +101,10 @@ class Physics:
         return self._own_deflection or self._deflection is not None
 
     def effects(self, rotor: Rotor, target: Target, wec: Value) -> dict[str, Value]:
-        """What this wake alone does to the target: its `losses` in m/s, any turbulence `added`, and the
-        flow `sideways` and `upwards` of any vortices.
+        """What this wake alone does to the target.
+
+        That is its `losses` in m/s, any turbulence `added`, and the flow `sideways` and `upwards` of any
+        vortices.
 
         `wec` widens the wake and keeps its peak (Thomas and Ning 2018; Dunn 2023, eq. 5.18). It divides the
         target's distance from the axis, so it stretches any shape, and a top hat's overlap too.

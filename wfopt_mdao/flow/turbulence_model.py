@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from wfopt_mdao.flow.disc import covered
+from wfopt_mdao.flow.effects.disc import covered
 from wfopt_mdao.flow.registry import register
 from wfopt_mdao.flow.wake_model import ANY_REACH, Rotor, Target, WakeModel
 from wfopt_mdao.formula.expression import Value

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from wfopt_mdao.flow.disc import covered, gaussian_mean, quadrature
+from wfopt_mdao.flow.effects.disc import covered, gaussian_mean, quadrature
 from wfopt_mdao.flow.registry import register
 from wfopt_mdao.formula.expression import Value, usually
 

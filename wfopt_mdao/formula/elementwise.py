@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.derivative import adjoint, tangent
 from wfopt_mdao.formula.expression import Expression, Value, symbol, symbols
 from wfopt_mdao.formula.machine import BITS, LANES, MASK, REAL, Function
-from wfopt_mdao.plant.validation import Array
 
 _Call = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 

@@ -60,7 +60,7 @@ class Expression(NDArrayOperatorsMixin):
         raise _unknown(function)
 
 
-class Table:
+class LookupTable:
     """Numbers that a formula reads by a computed index. An index beyond either end reads that end."""
 
     def __init__(self, values: Value) -> None:
@@ -71,7 +71,7 @@ class Table:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return other is self or (type(other) is Table and np.array_equal(self.values, other.values))
+        return other is self or (type(other) is LookupTable and np.array_equal(self.values, other.values))
 
     def _is_constant(self) -> bool:
         return bool(np.all(self.values == self.values[0]))
@@ -84,7 +84,7 @@ class Table:
         return self.values.take(np.asarray(index).astype(int), mode="clip")
 
 
-class LiveTable(Table):
+class LiveTable(LookupTable):
     """One whose `values` may be overwritten in place.
 
     Code that is already compiled then reads the new ones.
@@ -148,9 +148,7 @@ def substitute(roots: Iterable[Value], replacements: Mapping[Expression, Value])
 
 
 def sloped(value: Value, *slopes: tuple[Value, Value]) -> Value:
-    """`value`, whose derivatives are these (variable, slope) and no others: those of a look-up or a
-    series.
-    """
+    """`value`, with these (variable, slope) as its only derivatives, as for a look-up or a series."""
     known = [pair for pair in slopes if isinstance(pair[0], Expression)]
     return node("sloped", value, *(part for pair in known for part in pair)) if known else value
 

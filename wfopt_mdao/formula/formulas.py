@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.expression import Value, symbol
 from wfopt_mdao.formula.tape import Tape
-from wfopt_mdao.plant.validation import Array
 
 Values = Mapping[str, Value]
 _BAND = 0.025  # of the sum of two values: how close they are before a corner is rounded

@@ -12,9 +12,9 @@ import llvmlite.binding as llvm
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
-from wfopt_mdao.formula.expression import Expression, LiveTable, Table, Value, walk
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.formula.expression import Expression, LiveTable, LookupTable, Value, walk
 from wfopt_mdao.formula.series import SERIES
-from wfopt_mdao.plant.validation import Array
 
 LANES = 8
 REAL, BITS, INDEX, MASK = (f"<{LANES} x {kind}>" for kind in ("double", "i64", "i32", "i1"))
@@ -146,7 +146,7 @@ class Function:
         shift = self.let(f"shl {BITS} {exponent}, splat (i64 52)")  # what is left is the mantissa
         return self.let(f"bitcast {BITS} {self.let(f'sub {BITS} {bits[0]}, {shift}')} to {REAL}")
 
-    def _take(self, first: Table, second: Table, index: str) -> list[str]:
+    def _take(self, first: LookupTable, second: LookupTable, index: str) -> list[str]:
         """Two tables at one index. Each lane is read by itself, so it reads both entries with one load."""
         rows = first.rows if isinstance(first, LiveTable) else _side_by_side(first, second)
         self._tables.append(rows)
@@ -187,7 +187,7 @@ class Function:
 
 
 @lru_cache(maxsize=16)  # a large table is read in many places
-def _side_by_side(first: Table, second: Table) -> Array:
+def _side_by_side(first: LookupTable, second: LookupTable) -> Array:
     return np.column_stack([first.values, second.values])
 
 
@@ -196,7 +196,7 @@ def _read_alike(other: Expression, look_up: Expression) -> bool:
     alike = other is not look_up and other.operation == "take" and other.arguments == look_up.arguments
     return (
         alike
-        and type(other.tag) is type(look_up.tag) is Table
+        and type(other.tag) is type(look_up.tag) is LookupTable
         and other.tag.values.size == look_up.tag.values.size
     )
 

@@ -15,9 +15,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.expression import USUAL, Expression, Value, node, substitute, symbol, walk
 from wfopt_mdao.formula.machine import LANES, REAL, Function
-from wfopt_mdao.plant.validation import Array
 
 Assignments = dict[Expression, Value]  # slots and their new values, assigned all at once
 _CACHE_LINE = 64  # bytes

@@ -7,8 +7,8 @@ from math import prod
 import numpy as np
 from scipy.ndimage import spline_filter
 
-from wfopt_mdao.formula.expression import Table, Value
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.formula.expression import LookupTable, Value
 
 _MARGIN = 12  # nodes by which the values are continued, so that the ends are as exact as the middle
 
@@ -22,7 +22,7 @@ class SplineTable:
         kept = (slice(_MARGIN - 1, 1 - _MARGIN),) * values.ndim
         coefficients = np.ascontiguousarray(spline_filter(padded, order=2)[kept])
         self._strides = [stride // coefficients.itemsize for stride in coefficients.strides]
-        self._table = Table(coefficients.ravel())
+        self._table = LookupTable(coefficients.ravel())
 
     def __call__(self, *coordinates: Value) -> Value:
         first, axes = 0.0, []

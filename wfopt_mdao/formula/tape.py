@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.expression import Expression, Value, symbols, walk
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 _OPERATIONS = (
     *("multiply", "add", "subtract", "negative", "reciprocal"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _DEGREE = math.pi / 180
 _NEIGHBOURS = 12  # of each point, among which a lattice's steps are sought

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, number
 
 
 def ks_max(values: ArrayLike, rho: float) -> tuple[float, Array]:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import coordinates
-from wfopt_mdao.plant.validation import Array
 
 Pairs = NDArray[np.intp]
 

@@ -2,11 +2,11 @@
 
 import openmdao.api as om
 
-from wfopt_mdao.components.cost_system import declare_cost_options, economics_in
 from wfopt_mdao.components.farm_cost import FarmCost
-from wfopt_mdao.components.kept_options import KeptOptions
 from wfopt_mdao.components.levelized_cost import LevelizedCost
 from wfopt_mdao.components.monopile_stress import MonopileStress
+from wfopt_mdao.components.shared.cost_system import declare_cost_options, economics_in
+from wfopt_mdao.components.shared.kept_options import KeptOptions
 from wfopt_mdao.components.support_structure import SupportStructure
 from wfopt_mdao.components.turbine_cost import TurbineCost
 

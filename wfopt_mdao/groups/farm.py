@@ -3,10 +3,10 @@
 import openmdao.api as om
 
 from wfopt_mdao.components.annual_energy import AnnualEnergy
-from wfopt_mdao.components.farm_system import FarmSystem
 from wfopt_mdao.components.flow_solve import FlowSolve
 from wfopt_mdao.components.fused_energy import FusedEnergy
 from wfopt_mdao.components.local_energy import LocalEnergy
+from wfopt_mdao.components.shared.farm_system import FarmSystem
 from wfopt_mdao.components.turbine_power import TurbinePower
 from wfopt_mdao.components.turbine_thrust import TurbineThrust
 from wfopt_mdao.components.wake_deficit import WakeDeficit

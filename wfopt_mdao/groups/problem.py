@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.components.boundary_constraint import BoundaryConstraint
 from wfopt_mdao.components.noise_level import NoiseLevel
 from wfopt_mdao.components.shadow_flicker import ShadowFlicker
@@ -21,7 +22,7 @@ from wfopt_mdao.openmdao_private import subsystems
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import ASSEMBLIES
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network
@@ -47,13 +48,13 @@ def build_problem(
     """The farm with its spacing and boundary distances, all variables promoted, at the case's layout.
 
     The boundary is the exact one, and spacing is that of all pairs, those with a fixed turbine last, unless
-    others are given. To add design variables, responses or a driver, call `setup()` again afterwards,
-    or pass `setup=False`. `free` names figures of the flow and of the costs that are to be inputs.
+    others are given. To add design variables, responses or a driver, call `setup()` again afterwards, or pass
+    `setup=False`. `free` names figures of the flow and of the costs that are to be inputs.
 
-    With `siting`, it has the components of any noise, flicker and suitability in the case.
-    A case with economics also has `LCOE`, and one with prices `revenue` and `NPV`. Its cables keep the
-    topology of `network`, by default the one that
-    `appraise` finds. Unless `strict`, a turbine may step onto land, and is priced as in the shallowest water.
+    With `siting`, it has the components of any noise, flicker and suitability in the case. A case with
+    economics also has `LCOE`, and one with prices `revenue` and `NPV`. Its cables keep the topology of
+    `network`, by default the one that `appraise` finds. Unless `strict`, a turbine may step onto land, and is
+    priced as in the shallowest water.
     """
     if network is not None and case.collection is None:
         raise InputError("a network needs a case with economics.cables")

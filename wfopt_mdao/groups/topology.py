@@ -5,8 +5,8 @@ import openmdao.api as om
 
 from wfopt_mdao.components.density_constraint import DensityConstraint
 from wfopt_mdao.components.density_energy import DensityEnergy
-from wfopt_mdao.components.kept_options import KeptOptions
 from wfopt_mdao.components.ramp_interpolation import RampInterpolation
+from wfopt_mdao.components.shared.kept_options import KeptOptions
 from wfopt_mdao.flow.candidates.model import CandidateFlow
 
 

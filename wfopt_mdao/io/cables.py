@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.maps.coordinates import Frame, transform
 from wfopt_mdao.io.maps.geojson import typed_vertices
@@ -19,7 +20,7 @@ from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.cables import CableType, Collection, Crossing
 from wfopt_mdao.plant.site import Disc, Shape, Site, outline
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+from wfopt_mdao.plant.validation import InputError, finite_vector, one_of
 
 if TYPE_CHECKING:  # reading a case needs none of the routing
     from wfopt_mdao.economics.cables.network import Network

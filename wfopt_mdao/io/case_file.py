@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.physics import feels_turbulence
 from wfopt_mdao.io.bundled import case_names, case_path
-from wfopt_mdao.io.candidates import read_candidates
-from wfopt_mdao.io.case_parts import CaseParts
-from wfopt_mdao.io.economics import read_economics, require_water
+from wfopt_mdao.io.case.economics import read_economics, require_water
+from wfopt_mdao.io.case.market import read_market
+from wfopt_mdao.io.case.parts import CaseParts
+from wfopt_mdao.io.case.siting import read_siting
+from wfopt_mdao.io.case.wake import read_wake
+from wfopt_mdao.io.case.yields import read_losses, read_operation, read_uncertainty
 from wfopt_mdao.io.layouts import FAR, check_placement
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.market import read_market
+from wfopt_mdao.io.points import read_candidates
 from wfopt_mdao.io.sections import Section, read_sections
-from wfopt_mdao.io.siting import read_siting
 from wfopt_mdao.io.text import FileError, located
-from wfopt_mdao.io.wake import read_wake
 from wfopt_mdao.io.yaml_file import top_keys
-from wfopt_mdao.io.yields import read_losses, read_operation, read_uncertainty
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.choices import offers_among
 from wfopt_mdao.plant.fleet import Fleet
@@ -30,7 +31,7 @@ from wfopt_mdao.plant.settings import METHODS, OptimizeSettings, Stage
 from wfopt_mdao.plant.site import Site, Size
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, number, one_of
+from wfopt_mdao.plant.validation import InputError, number, one_of
 
 _KEYS = (
     "turbine",

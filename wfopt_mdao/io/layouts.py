@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.cells import unescape_cell
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, transform
@@ -24,7 +25,7 @@ from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 FAR = 200e3  # m; no wake reaches so far
 _DIAMETER = Column("diameter", "rotordiameter trd", LENGTH, 0)

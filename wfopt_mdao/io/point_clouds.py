@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.tables.columns import Column, X, Y
 from wfopt_mdao.io.tables.reader import is_table, note_unused, read_table
 from wfopt_mdao.io.text import FileError, read_text
-from wfopt_mdao.plant.validation import Array
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
 _NORMALS = tuple(Column(f"n{axis}", f"n{axis} normal{axis} {axis}normal", {"": 1.0}) for axis in "xyz")

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from wfopt_mdao.io.cables import format_network
+from wfopt_mdao.io.case.yields import format_power
 from wfopt_mdao.io.cells import csv_text
 from wfopt_mdao.io.layout_geojson import layout_geojson
 from wfopt_mdao.io.output import claimed_folder, spare_inputs, write_files, writing
 from wfopt_mdao.io.yaw_table import format_yaw_table
-from wfopt_mdao.io.yields import format_power
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.validation import InputError
@@ -98,8 +98,9 @@ def _refusal(folder: Path, taken: list[str]) -> str:
 
 
 def write_result(result: Result, folder: str | Path, case: Case | None = None) -> None:
-    """Write layout.csv, summary.json and any cables.csv; with `case`, also any yaw.csv, power.csv and
-    GeoJSON.
+    """Write layout.csv, summary.json and any cables.csv.
+
+    With `case`, also write any yaw.csv, power.csv and GeoJSON.
 
     The folder must exist. What was made for the layout that this replaces is removed.
     """

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.extras import require
 from wfopt_mdao.geometry.shapes.mesh import Mesh
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.io.point_clouds import METRES, read_point_table
 from wfopt_mdao.io.tables.reader import is_table
 from wfopt_mdao.io.text import FileError, located, read_bytes, read_text
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import one_of
 
 _MESHES = ("stl", "obj", "ply", "off", "glb")
 _TABLES = ("csv", "tsv", "txt", "xyz", "xyzn", "pts", "asc")

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.cells import csv_text, unescape_cell
 from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.output import write_files
@@ -15,7 +16,7 @@ from wfopt_mdao.io.tables.reader import is_table, read_table
 from wfopt_mdao.io.tables.units import plain_unit
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.plant.yaw_lookup import YawLookup
 

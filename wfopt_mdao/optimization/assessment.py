@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.binning import binned
 from wfopt_mdao.optimization.result import Result
 from wfopt_mdao.optimization.runtime.scoring import Scorer
 from wfopt_mdao.optimization.study import Constraint, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 def assess(case: Case, yaw: Array | None = None, *, constraints: Iterable[Constraint] = ()) -> Result:

@@ -36,8 +36,7 @@ def add_layout(
 
 
 def run_stages(problem: om.Problem, case: Case, stages: Sequence[Stage] | None = None) -> list[Any]:
-    """Run the problem's driver for each stage, by default the case's, and then with true wakes and no
-    relaxation.
+    """Run the problem's driver for each stage, and at last with true wakes and no relaxation.
 
     Returns each run's result. A model that has no `wec_factor` or `boundary_relaxation` goes without.
     """

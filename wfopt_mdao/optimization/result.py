@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wfopt_mdao.flow.breakdown import Breakdown
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.flow.breakdown import GWH as GWH
+from wfopt_mdao.flow.breakdown import Breakdown, energy_record
 from wfopt_mdao.flow.comparison import doubts
-from wfopt_mdao.flow.energy_record import GWH as GWH
-from wfopt_mdao.flow.energy_record import energy_record
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.appraisal import Appraisal

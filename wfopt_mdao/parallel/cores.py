@@ -11,7 +11,7 @@ from typing import NamedTuple
 _QUOTA = Path("/sys/fs/cgroup/cpu.max")  # a container's CPU time in each period, and the period
 
 
-class Placement(NamedTuple):
+class Seat(NamedTuple):
     """Where a process runs."""
 
     machine: str
@@ -19,7 +19,7 @@ class Placement(NamedTuple):
     quota: float = math.inf  # cores' worth of time, for all processes of its container
 
     @classmethod
-    def here(cls) -> "Placement":
+    def here(cls) -> "Seat":
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
         try:
             time, period = map(int, _QUOTA.read_text().split())
@@ -28,12 +28,12 @@ class Placement(NamedTuple):
         return cls(socket.gethostname(), frozenset(cores), time / period)
 
 
-def thread_counts(placements: Sequence[Placement]) -> list[int]:
+def thread_counts(placements: Sequence[Seat]) -> list[int]:
     """The threads for each process, at least one: a core that several may use is divided among them."""
     users = Counter((process.machine, core) for process in placements for core in process.cores)
     neighbours = Counter(process.machine for process in placements)
 
-    def share(process: Placement) -> float:
+    def share(process: Seat) -> float:
         own = math.fsum(1 / users[process.machine, core] for core in process.cores)
         return min(own, process.quota / neighbours[process.machine])
 

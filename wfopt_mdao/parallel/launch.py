@@ -41,7 +41,7 @@ def run_on_ranks(main: Callable[[], T]) -> T | None:
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     from wfopt_mdao.parallel import ranks, server
-    from wfopt_mdao.parallel.cores import Placement, thread_counts
+    from wfopt_mdao.parallel.cores import Seat, thread_counts
     from wfopt_mdao.plant.validation import InputError
 
     try:
@@ -51,7 +51,7 @@ def run_on_ranks(main: Callable[[], T]) -> T | None:
             raise
         time.sleep(_TIME_TO_EXPLAIN)  # a launcher may end all ranks with the first, and rank 0 has to say why
         raise SystemExit(2) from None
-    threads = thread_counts(world.allgather(Placement.here()))
+    threads = thread_counts(world.allgather(Seat.here()))
     if rank:
         server.serve(world, threads[rank])
         return None

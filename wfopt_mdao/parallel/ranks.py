@@ -10,7 +10,7 @@ from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary, finalize
 
-from wfopt_mdao.parallel.cores import Placement, thread_counts
+from wfopt_mdao.parallel.cores import Seat, thread_counts
 from wfopt_mdao.parallel.mailbox import Mailbox
 
 
@@ -118,7 +118,7 @@ def free_ranks() -> Ranks | None:
 def limited(workers: int | None) -> Iterator[int]:
     """Let no rank use more than `workers` threads. Gives this one's count, never above its cores."""
     if (ranks := free_ranks()) is None:
-        (cores,) = thread_counts([Placement.here()])
+        (cores,) = thread_counts([Seat.here()])
         yield min(workers or cores, cores)
         return
     before = ranks.threads

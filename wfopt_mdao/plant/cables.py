@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.site import Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError, assign, number, one_of, whole_number
+from wfopt_mdao.plant.validation import InputError, assign, number, one_of, whole_number
 
 _BEYOND = 1e4  # m; how far the ground outside the site is barred
 TOPOLOGIES = ("branched", "radial", "hybrid")

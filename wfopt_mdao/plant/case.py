@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.economics import Economics
 from wfopt_mdao.plant.fleet import Fleet
@@ -20,7 +21,7 @@ from wfopt_mdao.plant.siting import FlickerRules, NoiseRules, Receptors, Suitabi
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.terrain import Terrain, TerrainLimits
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, assign, number, one_of, whole_number
+from wfopt_mdao.plant.validation import InputError, assign, number, one_of, whole_number
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 @dataclass(frozen=True, eq=False)

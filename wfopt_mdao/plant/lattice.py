@@ -7,7 +7,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon, Polygon
 
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, finite_vector
 
 _SLIVER = 1e-3  # m², of rounding
 _LEEWAY = 1.0  # m; a site may end where the data do, and a turbine on its border may be rounded outward

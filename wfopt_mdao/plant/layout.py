@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number
 
 SPREAD = "models"  # in place of a figure: the spread between wake models
 

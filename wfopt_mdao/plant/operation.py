@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 STOP = "stop"
 _DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -67,9 +68,7 @@ def within(values: Array, ends: tuple[float, float] | None) -> Truths:
 def timeless(
     rules: Sequence[OperatingRule], hours: tuple[float, float] | None = None
 ) -> list[tuple[float, tuple[OperatingRule, ...]]]:
-    """Each set of rules that can hold at one time, without their times, and its share of the year's
-    `hours`.
-    """
+    """Each set of rules that can hold at once, without their times, and its share of the year's `hours`."""
     if not any(rule.is_timed for rule in rules):
         return [(1.0, tuple(rules))]
     minutes = (np.arange(1440) + 0.5) / 60

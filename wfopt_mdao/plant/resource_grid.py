@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely import MultiPolygon, Polygon
 
-from wfopt_mdao.plant import rose
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.lattice import footprint, rising_axis
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 CLIMATE = ("frequency", "weibull_a", "weibull_k")
 LOCAL = ("turbulence_intensity", "inflow", "turning")  # a grid of either kind may have these too

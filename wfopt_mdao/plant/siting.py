@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.figures import Figures, figure
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number
 
 # IEC 61400-1:2019, table 1.
 MEAN_SPEEDS = {"I": 10.0, "II": 8.5, "III": 7.5}  # m/s

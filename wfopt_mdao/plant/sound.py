@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector
 
 BANDS = (63, 125, 250, 500, 1000, 2000, 4000, 8000)  # Hz, the octaves' nominal centres
 _LOUDEST = 130.0  # dB(A); the loudest turbines have about 120

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array, assign, number
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import assign, number
 
 MOST_DIAMETERS = 20  # a greater spacing was most likely meant in metres
 

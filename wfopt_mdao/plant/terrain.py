@@ -10,8 +10,9 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.lattice import footprint, rising_axis
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 RBF_METHODS = ("multiquadric", "inverse-multiquadric", "gaussian")
 GRID_METHODS = ("cubic", "linear")

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of, whole_number
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of, whole_number
 
 SOLVERS = ("auto", "mma", "sqp", "none")
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.siting import WindClass
 from wfopt_mdao.plant.sound import SoundPower
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 RAMP = 0.1  # m/s beyond each end of the table, over which the curves fall to zero
 BETZ = 16 / 27
@@ -153,8 +154,9 @@ class Turbine:
         return "linear" if curve == "thrust" and self.interpolation == "cubic" else self.interpolation
 
     def pieces(self, curve: str, values: Array) -> Array:
-        """Cubics, highest power first, through any values: the table's, and at each end a ramp and a
-        constant.
+        """Cubics, highest power first, through any values at the table's speeds.
+
+        At each end come a ramp and a constant.
 
         The values may be complex, and their imaginary parts then give exact derivatives.
         """

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant import rose, series, wind_tables
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate import rose, series, wind_tables
+from wfopt_mdao.plant.climate.times import Times
+from wfopt_mdao.plant.climate.turbulence import TurbulenceTable, intensities
+from wfopt_mdao.plant.climate.wind_tables import TOP_SPEED
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.turbulence import TurbulenceTable, intensities
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of, whole_number
-from wfopt_mdao.plant.wind_tables import TOP_SPEED
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of, whole_number
 
 FINE = 360  # directions of the 1° rose
 SECTORS = 12  # of a fit, as is usual in resource assessment
@@ -272,8 +273,9 @@ class WindResource:
         return replace(self, grid=None, turbulence_intensity=mean)
 
     def binned(self, degrees: float, step: float, labels: ArrayLike = 0) -> "tuple[WindResource, np.ndarray]":
-        """The conditions merged in bins of so many degrees and m/s, and each one's bin. Unlike `labels`
-        stay apart.
+        """The conditions merged in bins of so many degrees and m/s, and each one's bin.
+
+        Unlike `labels` stay apart.
 
         A bin has its centre's direction, and the mean speed and turbulence of its conditions.
         """

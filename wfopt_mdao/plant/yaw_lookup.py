@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError, one_of
 
 _WIDEST_GAP = 90.0  # degrees; directions further apart have nothing in common
 _TIE_BREAK = 1e-3  # turbulence only chooses among rows of one direction and speed

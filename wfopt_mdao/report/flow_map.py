@@ -11,10 +11,11 @@ from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.field import flow_at
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fleet import Fleet
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, one_of, whole_number
+from wfopt_mdao.plant.validation import InputError, finite_vector, number, one_of, whole_number
 from wfopt_mdao.report.style import ACCENT, INK, round_ticks
 
 _QUANTITIES = {"speed": ("Wind speed (m/s)", "Blues_r"), "turbulence": ("Turbulence intensity", "Oranges")}

@@ -67,8 +67,7 @@ def marker_size(count: int) -> float:
 
 
 def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) -> AxesImage | None:
-    """Draw the site, and any terrain, layers, receptors, cable zones and candidates; with `result`, its
-    cables too.
+    """Draw the site with its terrain, layers, receptors, zones and candidates, and a `result`'s cables.
 
     Call it once the turbines are drawn. Returns the terrain's image, where there is one.
     """

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import SpacingRules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.optimization.result import Margin, Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.report.style import ACCENT, ALARM, BORDER, INK, round_ticks
 
 AT_LIMIT = 0.1  # in the unit of a margin of geometry

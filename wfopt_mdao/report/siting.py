@@ -1,6 +1,4 @@
-"""Plots of what a layout means to its neighbours and to its turbines: layers, noise, flicker and
-turbulence.
-"""
+"""Plots of the map's layers, and of noise, flicker and turbulence."""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,7 +13,7 @@ from wfopt_mdao.report.style import ACCENT, ALARM, BORDER, INK
 from wfopt_mdao.report.text import legend_text, shortened
 from wfopt_mdao.siting.flicker import FlickerModel
 from wfopt_mdao.siting.noise import NoiseModel
-from wfopt_mdao.siting.turbulence import TurbulenceModel
+from wfopt_mdao.siting.turbulence import EffectiveTurbulence
 
 _LAYER_COLOURS = ("#555555", "#2b7a3d", "#7b4fa3", "#1b7f9e", "#8c5a2b")
 _MOST_VERTICES = 20_000  # of a layer; the legal area's outline shows a larger one well enough
@@ -88,7 +86,7 @@ def plot_contours(axes: Axes, case: Case, rule: str, levels: Sequence[float], li
 def plot_turbulence(axes: Axes, case: Case) -> None:
     """Each turbine's effective intensity against the wind speed, and its class's."""
     assert case.layout
-    model = TurbulenceModel(case)
+    model = EffectiveTurbulence(case)
     found = model.effective(np.column_stack([case.layout.x, case.layout.y]))
     found, allowed = (
         100 * np.where(np.isfinite(model.allowed), each, np.nan) for each in (found, model.allowed)

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.result import GWH, Result
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.report.style import BORDER, FIXED, LOSS
 from wfopt_mdao.report.text import shortened

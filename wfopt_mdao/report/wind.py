@@ -9,8 +9,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.projections.polar import PolarAxes
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.report.style import ACCENT, BORDER, INK, round_ticks
 from wfopt_mdao.report.text import legend_text, shortened

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import digamma, gamma, gammainc
 
-from wfopt_mdao.plant import rose
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.siting.places import Reading
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.climate import LocalWind
 from wfopt_mdao.siting.places import with_fixed
 

@@ -1,10 +1,9 @@
 """Shadow flicker in the astronomical worst case: the sun always shines, and every rotor turns and faces it.
 
 The sun is a point, without refraction. A receptor is a point that sees all round, and no hill or tree hides
-the sun.
-On each day the sun is behind a rotor's disc for one stretch of hour angles, whose ends are solved for. So
-there is no
-step in time, and the result has a slope. Where two turbines shade a receptor at once, the time counts once.
+the sun. On each day the sun is behind a rotor's disc for one stretch of hour angles, whose ends are solved
+for. So there is no step in time, and the result has a slope. Where two turbines shade a receptor at once, the
+time counts once.
 """
 
 from functools import lru_cache
@@ -12,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import Value, symbol
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.siting import Receptors
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.siting.places import Hubs, Reading, receptor_places
 
 _OFFSETS = ("east", "north", "up")
@@ -51,9 +51,7 @@ def _stretch(latitude: float, convergence: float, smooth: bool) -> Elementwise:
     east, north = x * np.cos(turn) + y * np.sin(turn), y * np.cos(turn) - x * np.sin(turn)
 
     def miss(hour: Value) -> Value:
-        """The squared distance from the hub at which the sun's ray meets the rotor's plane, in radii,
-        less 1.
-        """
+        """The squared distance in radii from the hub to where the sun's ray meets the rotor, less 1."""
         to_east, noon = -cosine * np.sin(hour), cosine * np.cos(hour)
         to_north, to_zenith = (
             sine * np.cos(pole) - noon * np.sin(pole),
@@ -144,8 +142,7 @@ class FlickerModel:
         )
 
     def shares(self, points: Array, of_fixed: bool = False) -> tuple[Array, Array]:
-        """For a typical own turbine on each point: the hours (points, R), and the minutes on some days
-        (points, R, D).
+        """For a typical turbine on each point: the hours (points, R), and some days' minutes (points, R, D).
 
         With `of_fixed`, the `points` are the fixed turbines'.
         """

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.places import ground_at
 
 _REACH = 5.0  # hub heights
@@ -18,8 +18,7 @@ def inflow_angles(case: Case, points: Array, heights: Array) -> Array:
     """(4, points): in degrees, with its slopes by x, y and height.
 
     It is the steepest of a grid's sectors. Without those, the wind follows the plane that fits the ground
-    within five
-    hub heights, as IEC 61400-1:2005 has it.
+    within five hub heights, as IEC 61400-1:2005 has it.
     """
     if (grid := case.wind.grid) and grid.inflow is not None:
         from wfopt_mdao.geometry.terrain.resource import resource_at  # an even wind needs none of it

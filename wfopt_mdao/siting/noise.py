@@ -1,8 +1,7 @@
 """The sound level at each receptor, downwind of every turbine at once, after ISO 9613-2:1996.
 
 A turbine is a point at its hub. The level falls by divergence, by the air's absorption (ISO 9613-1:1993), and
-by
-the ground's effect in the general method. Barriers, foliage, reflections and the long-term correction are
+by the ground's effect in the general method. Barriers, foliage, reflections and the long-term correction are
 left out.
 """
 
@@ -10,13 +9,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import Value, symbol
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.operation import regimes, timeless
 from wfopt_mdao.plant.siting import NoiseRules, Receptors
 from wfopt_mdao.plant.sound import BANDS
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.siting.places import Hubs, Reading, receptor_places
 
 _OFFSETS = ("east", "north", "up")

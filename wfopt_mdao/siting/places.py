@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.siting import Receptors
-from wfopt_mdao.plant.validation import Array
 
 
 class Reading(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 BINS = 360
 HALF_VIEW = 10.8  # degrees to each side of a neighbour; a wake thus covers 6 % of the circle
@@ -37,9 +37,9 @@ class Neighbours:
         self._bearings = np.degrees(np.arctan2(*self._offsets.T))
 
     def covers(self, step: int, soft: float | None) -> tuple[np.ndarray, Array, Array]:
-        """Each (pairs, some): the bins of `step` degrees about a source, their shares in its view, and
-        the slopes by its
-        bearing. Edges are `soft` over so many degrees, or else hard.
+        """The bins of `step` degrees about a source, their shares in its view, and the slopes by its bearing.
+
+        Each is (pairs, some). Edges are `soft` over so many degrees, or else hard.
         """
         side = int(np.ceil((HALF_VIEW + (soft or step) / 2) / step))
         bins = np.round(self._bearings / step).astype(int)[:, None] + np.arange(-side, side + 1)
@@ -60,12 +60,11 @@ class Neighbours:
         return found
 
 
-class Wakes:
+class WakedSectors:
     """For each target and direction, layers of sources from the nearest on. Each hides those behind it.
 
     `pairs` is (targets, BINS, layers). `open`, the share that no nearer layer hides, and `weights`, the share
-    in which a
-    layer is the nearest, have one more layer: the free wind.
+    in which a layer is the nearest, have one more layer: the free wind.
     """
 
     def __init__(self, near: Neighbours, running: np.ndarray, smooth: bool) -> None:
@@ -97,9 +96,7 @@ class Wakes:
         return target, direction, self.pairs[target, direction, layer], self.weights[target, direction, layer]
 
     def pulled(self, values: Array, by_apart: Array) -> Array:
-        """The slopes of Σ weights × `values` through the weights, plus those that `by_apart` gives each
-        layer.
-        """
+        """The slopes of Σ weights × `values` through the weights, plus each layer's `by_apart`."""
         behind, by_cover = values[..., -1], np.empty(self._cover.shape)
         for layer in reversed(range(self._cover.shape[2])):
             rise = values[..., layer] - behind

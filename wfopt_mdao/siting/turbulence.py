@@ -1,22 +1,21 @@
 """Effective turbulence after Frandsen (2007), Risø-R-1188, and annex E of IEC 61400-1:2019.
 
 At each speed it is the mean of I^m over the directions, to the power 1/m, where m is Wöhler's exponent. I is
-the
-representative ambient intensity. Within 10.8° of a neighbour up to 10 of its diameters away, the nearest
-one's wake is
-added to that in squares. Deep in a farm, the ambient intensity is raised.
+the representative ambient intensity. Within 10.8° of a neighbour up to 10 of its diameters away, the nearest
+one's wake is added to that in squares. Deep in a farm, the ambient intensity is raised.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.operation import regimes, timeless
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 from wfopt_mdao.siting.climate import LocalWind
 from wfopt_mdao.siting.places import Reading, with_fixed
-from wfopt_mdao.siting.sectors import BINS, FARTHEST, Neighbours, Wakes, depth_in_farm
+from wfopt_mdao.siting.sectors import BINS, FARTHEST, Neighbours, WakedSectors, depth_in_farm
 
 QUANTILE = 1.28  # standard deviations, for the 90 % of a representative intensity
 NEAR, DECAY = 1.5, 0.8  # a wake adds 1 / (NEAR + DECAY d / √CT) at d diameters
@@ -32,7 +31,7 @@ class _Regime(NamedTuple):
     running: Array
 
 
-class TurbulenceModel:
+class EffectiveTurbulence:
     """`allowed` (N, speeds) is each turbine's limit.
 
     It is infinite outside 0.6 of its rated speed to cut-out.
@@ -100,7 +99,9 @@ def direction_shares(fields: dict[str, Array], speeds: Array) -> Array:
 class _Layout:
     """`damage` (N, speeds) is the mean of I^m. Arrays by direction are (1 or N, BINS, speeds)."""
 
-    def __init__(self, model: TurbulenceModel, points: Array, heights: Array | None, smooth: bool) -> None:
+    def __init__(
+        self, model: EffectiveTurbulence, points: Array, heights: Array | None, smooth: bool
+    ) -> None:
         case, rules, self._model, self._count = model.case, model.rules, model, len(points)
         self._fields = model.wind.at(
             points, case.fleet.hub_heights[: len(points)] if heights is None else heights
@@ -121,7 +122,9 @@ class _Layout:
             )
         self._ambient = self._whole(ambient)
         self._near = Neighbours(everyone, len(points), diameters, FARTHEST + smooth)
-        self._wakes = [Wakes(self._near, regime.running.max(axis=2), smooth) for regime in model.regimes]
+        self._wakes = [
+            WakedSectors(self._near, regime.running.max(axis=2), smooth) for regime in model.regimes
+        ]
         self.damage, half = np.zeros((len(points), model.speeds.size)), rules.woehler / 2
         free = self._whole(ambient ** (2 * half))
         for regime, wakes in zip(model.regimes, self._wakes, strict=True):

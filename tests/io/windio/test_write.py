@@ -16,6 +16,7 @@ from wfopt_mdao.flow.breakdown import energy_breakdown
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io.windio.write import windio_files
 from wfopt_mdao.plant.cables import CableType, Collection
+from wfopt_mdao.plant.climate.turbulence import TurbulenceTable
 from wfopt_mdao.plant.economics import Economics, Finance
 from wfopt_mdao.plant.fingerprint import fingerprint
 from wfopt_mdao.plant.layout import Layout
@@ -24,7 +25,6 @@ from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.site import Disc, Site
 from wfopt_mdao.plant.spacing import SpacingEllipse
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.turbulence import TurbulenceTable
 from wfopt_mdao.plant.wake import WakeSettings
 from wfopt_mdao.plant.wind import WindResource
 

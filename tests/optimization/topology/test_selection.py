@@ -21,7 +21,7 @@ from wfopt_mdao.optimization.methods.topology.moves import NONE, allowed, gain_o
 from wfopt_mdao.optimization.runtime.checkpoint import Interrupted
 from wfopt_mdao.optimization.runtime.clock import OVER
 from wfopt_mdao.optimization.study import Steering
-from wfopt_mdao.optimization.terms.aep import Energy
+from wfopt_mdao.optimization.terms.aep import AepObjective
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.spacing import SpacingEllipse
@@ -94,7 +94,7 @@ def test_a_cost_for_each_candidate_is_taken_from_the_energy():
     def cost_at(places):
         return 1e9 * cost[cdist(places, GRID).argmin(axis=1)]
 
-    class Rented(Energy):
+    class Rented(AepObjective):
         is_energy = False
 
         def value(self, study, design):

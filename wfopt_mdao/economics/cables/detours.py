@@ -11,10 +11,10 @@ import math
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 # Among very many corners, countless paths are about as short. Overrating the way ahead settles for one.
 _MANY_STOPS, _OVERRATING = 200, 1.02

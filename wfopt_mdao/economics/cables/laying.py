@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.detours import detour
 from wfopt_mdao.economics.cables.links import Links
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles, cable_obstacles, joined
 from wfopt_mdao.economics.cables.trees import Tree
-from wfopt_mdao.plant.validation import Array
 
 _ATTEMPTS = 8  # at an order in which every cable finds a way
 

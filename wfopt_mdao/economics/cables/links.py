@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.detours import detour, first_obstacle, segments_cross
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.obstacles import Obstacles
 from wfopt_mdao.jit import entry
-from wfopt_mdao.plant.validation import Array
 
 _UNREACHABLE = 1e3  # times its length is what a link with no way round counts for, so it is a last resort
 _NUDGE = (1.3e-4, 0.7e-4)  # m east and north; see `first_crossing`

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.cables import Collection
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 Indices = NDArray[np.int64]
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.jit import entry
 from wfopt_mdao.plant.cables import Collection
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _BERTH = 20.0  # m that a cable keeps from a node that it does not serve; less where nodes stand close
 _GAP = 5.0  # m between a zone and a corner, and between cables that round one corner

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.jit import entry
-from wfopt_mdao.plant.validation import Array
 
 _VISITS = 10_000_000  # to a branch, in one search
 

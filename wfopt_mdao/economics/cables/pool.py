@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.links import Links
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.economics.cables.partition import Branches, cheapest_partition
 from wfopt_mdao.economics.cables.trees import Tree
-from wfopt_mdao.plant.validation import Array
 
 _WINDOW = 14  # branches of a tree that are chosen again together
 _GAPS = (0.1, 0.2, 0.4, 0.7, 1.0)  # shares of the gap to the relaxation: a narrow search ends soon
 
 
-class Pool:
+class BranchPool:
     """The cheapest legal branch seen for each set of turbines. Type t carries `limits[t]` at `prices[t]`."""
 
     def __init__(self, links: Links, count: int, limits: Indices, prices: Array, room: Indices) -> None:

@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.laying import lay_cables
 from wfopt_mdao.economics.cables.links import Links, candidate_links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices, Network, crossings_of
 from wfopt_mdao.economics.cables.obstacles import find_obstacles
-from wfopt_mdao.economics.cables.pool import Pool
+from wfopt_mdao.economics.cables.pool import BranchPool
 from wfopt_mdao.economics.cables.sizing import cheapest_types, useful_types
 from wfopt_mdao.economics.cables.trees import Tree, anneal, join_branches, star
 from wfopt_mdao.plant.cables import Collection
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, one_of
+from wfopt_mdao.plant.validation import InputError, finite_vector, one_of
 
 
 class _Round(NamedTuple):
@@ -168,7 +169,9 @@ class _Designer:
         typical = median_length * self.prices[chosen[-1]]  # EUR
         progress = np.arange(plan.sweeps) / (plan.sweeps - 1)
         temperatures = typical * plan.hot * (plan.cold / plan.hot) ** progress
-        pool = Pool(self.links, len(self.powers), *rules) if plan.pooled and not design.cost[0] else None
+        pool = (
+            BranchPool(self.links, len(self.powers), *rules) if plan.pooled and not design.cost[0] else None
+        )
         found = [design]
         for _ in range(plan.runs):
             tree = design.tree.copy()

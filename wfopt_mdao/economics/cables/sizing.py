@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.jit import entry
-from wfopt_mdao.plant.validation import Array
 
 
 def useful_types(limits: Indices, prices: Array, powers: Indices) -> Indices:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.cables.links import Links, first_crossing
 from wfopt_mdao.economics.cables.network import Indices
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 _ADAPT = 1.05  # the factor by which the penalty on faults rises or falls after each sweep
 
@@ -121,8 +121,7 @@ def anneal(
 
     Each temperature, in EUR, has one sweep that tries every link both ways. Full strings can trade turbines
     only by way of an overload, or of more cables at a node than it has `room` for, so those faults are
-    allowed at a `penalty`, which adapts to keep
-    about half of the sweeps legal. Crossings are never allowed.
+    allowed at a `penalty`, which adapts to keep about half of the sweeps legal. Crossings are never allowed.
 
     Returns the parents, links and loads (3, sweeps, N) of the tree, legal or not, at the end of each sweep.
     """

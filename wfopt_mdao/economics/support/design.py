@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.brent import brent
 from wfopt_mdao.economics.free import resized
 from wfopt_mdao.economics.support.loads import Support
@@ -13,7 +14,7 @@ from wfopt_mdao.economics.support.sizing import quantities, stress_factor
 from wfopt_mdao.formula.formulas import Formula, Values
 from wfopt_mdao.plant.design_basis import DesignBasis
 from wfopt_mdao.plant.economics import DEEPEST
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 PLACE = ("hub_heights", "water_depths")
 DIAMETER = "monopile_diameters"

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 CELLS = 128  # of the energy table, over depths from 0 to 1
 RING, BEARINGS = 0.02, 900  # the width of a ring, as a share of its radius; the sectors of a half circle

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.candidates.kernel import (
     BEARINGS,
     CELLS,
@@ -16,13 +17,13 @@ from wfopt_mdao.flow.candidates.kernel import (
     weighted_energy,
 )
 from wfopt_mdao.flow.farm import FarmFlow
-from wfopt_mdao.flow.frozen_thrust import FrozenThrust
+from wfopt_mdao.flow.frozen.thrust import FrozenThrust
 from wfopt_mdao.flow.mixture import blurred, members
 from wfopt_mdao.formula.elementwise import Elementwise
 from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector
+from wfopt_mdao.plant.validation import InputError, finite_vector
 
 MOST_KEPT = 6000  # candidates whose pairs' kinds are kept, in 144 MB; beyond, each is found when needed
 _NEGLIGIBLE = 1e-4  # a deficit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 
 def ramp(densities: Array, penalty: float) -> tuple[Array, Array, Array]:

@@ -8,47 +8,40 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.formula.records import aligned, call
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 SLOTS = (
-    *(
-        "x",
-        "y",
-        "counted",
-        "energy",
-        "d x",
-        "d y",
-        "total1",
-        "total2",
-        "d total1",
-        "d total2",
-        "down",
-        "across",
-    ),
-    *("d down", "d across", "depth1", "depth2", "slope1", "slope2", "bend1", "bend2"),
+    *("x", "y", "counted", "energy", "d x", "d y", "total1", "total2", "d total1", "d total2"),
+    *("down", "across", "d down", "d across", "depth1", "depth2", "slope1", "slope2", "bend1", "bend2"),
     *("left", "intensity", "d left", "d intensity", "spare"),
 )
 SHARED = ("sine", "cosine", "row1", "row2")
-FUNCTIONS = 10
-# NumPy's integers, since Numba compiles a callee anew for each plain one that it is given.
-_X, _Y, _COUNTED, _ENERGY, _DX, _DY, _TOTAL, _, _D_TOTAL = np.arange(9)
-_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE, _FEEL, _BEND, _TURN, _UNTURN, _HURT = np.arange(FUNCTIONS)
+STEPS = ("place", "cast", "harvest", "uncast", "unplace", "feel", "bend", "turn", "unturn", "hurt")
+
+
+def _indices(among: tuple[str, ...], *names: str) -> NDArray[np.int64]:
+    """As NumPy's integers, since Numba compiles a callee anew for each plain one that it is given."""
+    return np.array([among.index(name) for name in names])
+
+
+_X, _Y, _COUNTED, _ENERGY, _DX, _DY = _indices(SLOTS, "x", "y", "counted", "energy", "d x", "d y")
+_TOTAL, _D_TOTAL = _indices(SLOTS, "total1", "d total1")  # the second of each comes next
+_PLACE, _CAST, _HARVEST, _UNCAST, _UNPLACE = _indices(STEPS, "place", "cast", "harvest", "uncast", "unplace")
+_FEEL, _BEND, _TURN, _UNTURN, _HURT = _indices(STEPS, "feel", "bend", "turn", "unturn", "hurt")
 _WIDTH = len(SLOTS)
 
 
 class Frozen(NamedTuple):
     """What the kernel reads."""
 
-    functions: NDArray[np.int64]  # (vectors, FUNCTIONS): the addresses of `frozen.steps`
+    functions: NDArray[np.int64]  # (vectors, STEPS): the addresses of `frozen.steps`
     shared: Array  # (vectors, SHARED, LANES)
     cones: Array  # (vectors, 4): sine, cosine, a, b
     own: int  # the count of the case's own turbines
-    traits: NDArray[
-        np.bool_
-    ]  # (vectors, 3): whether it is ordered, and whether each total takes the greatest
+    traits: NDArray[np.bool_]  # (vectors, 3): is it ordered, and does each total take the greatest
     base: NDArray[np.float32]  # (vectors, columns, rows, 2, LANES): the totals of far farms' wakes, if any
     corner: tuple[float, float, float]  # of that grid: its west, its south, and its cell
 

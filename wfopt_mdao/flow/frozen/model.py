@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow import mixture
 from wfopt_mdao.flow.frozen.kernel import Frozen, probe, scratch
+from wfopt_mdao.flow.frozen.thrust import FrozenThrust
 from wfopt_mdao.flow.frozen.vectors import Vectors
-from wfopt_mdao.flow.frozen_thrust import FrozenThrust
 from wfopt_mdao.flow.physics import for_gradients
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _SPAN = 50  # rotor diameters across a farm that has no site
 _NEAR = 4.0  # rotor diameters from the site, beyond which a fixed turbine's wake is tabulated

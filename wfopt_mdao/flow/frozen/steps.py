@@ -1,8 +1,8 @@
 """The formulas of the frozen-thrust flow, as assignments to the slots of `frozen.kernel`.
 
 A turbine has two totals. Where no wake depends on another, they are those of the wind along an axis and
-against
-it, and one wake serves a pair in both. Otherwise they are those of the deficit and of the added turbulence.
+against it, and one wake serves a pair in both. Otherwise they are those of the deficit and of the added
+turbulence.
 """
 
 from collections.abc import Sequence
@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
+from wfopt_mdao.flow.effects.superposition import Merging
 from wfopt_mdao.flow.equations import in_wind
-from wfopt_mdao.flow.frozen_thrust import FrozenThrust
+from wfopt_mdao.flow.frozen.thrust import FrozenThrust
 from wfopt_mdao.flow.ground import Fields
-from wfopt_mdao.flow.superposition import Merging
 from wfopt_mdao.formula.derivative import adjoint, tangent
-from wfopt_mdao.formula.expression import Expression, Table, Value
+from wfopt_mdao.formula.expression import Expression, LookupTable, Value
 from wfopt_mdao.formula.records import Assignments, slot
 
 CELLS = 256  # of the energy table, over depths from 0 to 1
@@ -34,8 +34,11 @@ class _Steps:
 
     deficits: str
 
-    def __init__(self, wakes: FrozenThrust, cubics: Sequence[Table]) -> None:
+    def __init__(self, wakes: FrozenThrust, cubics: Sequence[LookupTable]) -> None:
         self._merging, self._cubics = wakes.merging, cubics
+
+    def _common(self) -> dict[str, Assignments]:
+        return {"place": _place(), "harvest": self._harvest(), "unplace": _unplace(), "bend": self._bend()}
 
     def _harvest(self) -> Assignments:
         """A turbine's energy from its totals, with the slopes."""
@@ -80,14 +83,14 @@ class _Steps:
 class PairedSteps(_Steps):
     deficits = "12"
 
-    def __init__(self, wakes: FrozenThrust, cubics: Sequence[Table], wec: float) -> None:
+    def __init__(self, wakes: FrozenThrust, cubics: Sequence[LookupTable], wec: float) -> None:
         super().__init__(wakes, cubics)
         self._term = self._merging.term(
             wakes.behind(np.abs(_GAPS["down"]), _GAPS["across"], wec)["loss"], 1.0
         )
 
-    def in_order(self) -> list[Assignments]:
-        """As the kernel numbers them."""
+    def by_name(self) -> dict[str, Assignments]:
+        """Those of the kernel's `STEPS` that it calls where turbines need no order."""
 
         def weight(turbine: Fields, k: int) -> Value:
             return _weight(self._merging, self._term, turbine, k)
@@ -98,15 +101,7 @@ class PairedSteps(_Steps):
         cast = self._felt(_own, "21") | self._felt(_target, "12")
         both = np.where(_LEADS, weight(_target, 1) + weight(_own, 2), weight(_target, 2) + weight(_own, 1))
         feel = self._felt(_own, "21") | self._hurt(self._term, waked)
-        return [
-            _place(),
-            cast,
-            self._harvest(),
-            _uncast([(self._term, both)]),
-            _unplace(),
-            feel,
-            self._bend(),
-        ]
+        return self._common() | {"cast": cast, "uncast": _uncast([(self._term, both)]), "feel": feel}
 
     def _felt(self, turbine: Fields, totals: str) -> Assignments:
         """Join the pair's term to the first of a turbine's totals if `own` leads, else to the second."""
@@ -118,17 +113,15 @@ class PairedSteps(_Steps):
 
 
 class OrderedSteps(_Steps):
-    """A wake grows with its rotor's turbulence `intensity`, or scales with the share of its speed that
-    is `left`.
-    """
+    """A wake grows with its rotor's turbulence `intensity`, or scales with the speed that is `left`."""
 
     deficits = "1"
 
-    def __init__(self, wakes: FrozenThrust, cubics: Sequence[Table], wec: float) -> None:
+    def __init__(self, wakes: FrozenThrust, cubics: Sequence[LookupTable], wec: float) -> None:
         super().__init__(wakes, cubics)
         self._wakes, self._wec = wakes, wec
 
-    def in_order(self) -> list[Assignments]:
+    def by_name(self) -> dict[str, Assignments]:
         merges, ambient = self._wakes.equations.merges, self._wakes.mean_turbulence
         turn = {_own("left"): np.maximum(1 - self._merging.depth(_own("total1")), 0.0)}
         turn[_own("intensity")] = (
@@ -142,19 +135,13 @@ class OrderedSteps(_Steps):
         uncast = _uncast([(term, _weight(by, term, _target, k)) for k, by, term in cast], tuple(turn))
         hurt = self._hurt(cast[0][2], lambda name: _target(f"{name}1"))
         place = _place() | dict.fromkeys(map(_target, ("d left", "d intensity")), 0.0)
-        joined = [_joined(_target, cast), _joined(_own, felt)]
-        return [
-            place,
-            joined[0],
-            self._harvest(),
-            uncast,
-            _unplace(),
-            joined[1],
-            self._bend(),
-            turn,
-            unturn,
-            hurt,
-        ]
+        casting = {
+            "place": place,
+            "cast": _joined(_target, cast),
+            "uncast": uncast,
+            "feel": _joined(_own, felt),
+        }
+        return self._common() | casting | {"turn": turn, "unturn": unturn, "hurt": hurt}
 
     def _terms(self, source: Fields, sign: float) -> list[tuple[int, Merging, Value]]:
         effects = self._wakes.behind(

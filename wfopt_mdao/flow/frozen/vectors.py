@@ -1,22 +1,20 @@
-"""One wake model's share of the frozen-thrust flow: its vectors of directions, with their tables and
-cones.
-"""
+"""One wake model's share of the frozen-thrust flow: vectors of directions, with tables and cones."""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from wfopt_mdao.flow.frozen.kernel import FUNCTIONS, SHARED, SLOTS
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.flow.frozen.kernel import SHARED, SLOTS, STEPS
 from wfopt_mdao.flow.frozen.steps import CELLS, OrderedSteps, PairedSteps
-from wfopt_mdao.flow.frozen_thrust import FrozenThrust
-from wfopt_mdao.formula.expression import Table, symbol, symbols
+from wfopt_mdao.flow.frozen.thrust import FrozenThrust
+from wfopt_mdao.formula.expression import LookupTable, symbol, symbols
 from wfopt_mdao.formula.machine import LANES, Function
 from wfopt_mdao.formula.records import Banks, compile_assignments
-from wfopt_mdao.plant.validation import Array
 
 _NEGLIGIBLE, _NEGLIGIBLE_IN_ORDER = 3e-5, 2e-4  # a deficit
 _WIDEST = 16.0  # degrees of a vector in which turbines are sorted; only those abreast then change order
 _MOST_ADDED = 0.12  # turbulence, for the cone of a typical waked rotor
-_TURNS = (7, 8)  # the functions that are for one turbine, and have no targets
+_TURNS = ("turn", "unturn")  # the steps that are for one turbine, and have no targets
 
 
 class Vectors:
@@ -48,20 +46,18 @@ class Vectors:
 
     def scale(self, factor: float) -> None:
         cubics = PchipInterpolator(np.arange(CELLS + 1), self.energy * factor, axis=1).c
-        self._tables = [Table(coefficients.T.ravel()) for coefficients in cubics]
+        self._tables = [LookupTable(coefficients.T.ravel()) for coefficients in cubics]
 
     def functions(self, wec: float) -> np.ndarray:
-        steps, banks = (
-            (OrderedSteps if self.is_ordered else PairedSteps)(self.wakes, self._tables, wec),
-            Banks(SLOTS, SHARED),
-        )
+        steps = (OrderedSteps if self.is_ordered else PairedSteps)(self.wakes, self._tables, wec).by_name()
+        banks = Banks(SLOTS, SHARED)
         is_averaged = self.wakes.equations.physics.rotor_average == "overlap"  # whose series has a short form
-        code = [
-            compile_assignments(step, banks, each_target=index not in _TURNS, short_way=is_averaged)
-            for index, step in enumerate(steps.in_order())
-        ]
-        self._code += code
-        return np.tile(np.resize([each.address for each in code], FUNCTIONS), (len(self.shared), 1))
+        code = {
+            name: compile_assignments(step, banks, each_target=name not in _TURNS, short_way=is_averaged)
+            for name, step in steps.items()
+        }
+        self._code += code.values()
+        return np.tile([code[name].address if name in code else 0 for name in STEPS], (len(self.shared), 1))
 
     def cones(self, wec: float) -> Array:
         """For each vector: its middle's sine and cosine, and (a, b) as in `Physics.reach`."""

@@ -2,9 +2,8 @@
 
 Its profile stays Gaussian and keeps the rotor's momentum, so one ordinary equation is left (Anderson 2009).
 In diameters, with the peak deficit d, the variance grows as dσ²/dx = 2 ε / (1 - d / 2), and the eddy
-viscosity is
-ε = F(x) (k1 b d + κ² I), where b² = 7.12 σ². Scaled by its start, the solution depends on only two numbers
-besides the distance, so one table serves every rotor and every value of the parameters.
+viscosity is ε = F(x) (k1 b d + κ² I), where b² = 7.12 σ². Scaled by its start, the solution depends on only
+two numbers besides the distance, so one table serves every rotor and every value of the parameters.
 """
 
 from dataclasses import dataclass
@@ -12,10 +11,11 @@ from functools import cache
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.wake_model import GAUSSIAN_REACH, GaussianWake, Rotor, tangent_line
 from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.formula.spline_table import SplineTable
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import number
 
 _START, _MIXED = 2.0, 5.5  # diameters: where the equation begins, and where the filter F reaches 1
 _DEEPEST, _FARTHEST = 0.8, 12.0  # the table's greatest first deficit, and log(1 + scaled distance)
@@ -57,9 +57,7 @@ class Ainslie(GaussianWake):
 
 
 def _filtered(x: Value) -> Value:
-    """The integral from the start of F = 0.65 + ((x - 4.5) / 23.32)^⅓, which holds back mixing near the
-    rotor.
-    """
+    """The integral of the filter F = 0.65 + ((x - 4.5) / 23.32)^⅓, which slows mixing near the rotor."""
     near = np.clip(x, _START, _MIXED)
     root = 0.75 / 23.32 ** (1 / 3) * (np.abs(near - 4.5) ** (4 / 3) - (4.5 - _START) ** (4 / 3))
     return np.maximum(0.65 * (near - _START) + root + np.maximum(x - _MIXED, 0.0), 0.0)

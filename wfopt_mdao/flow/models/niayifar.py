@@ -1,6 +1,4 @@
-"""The Gaussian wake of Niayifar and Porté-Agel (2016), Energies 9, 741, which grows with the local
-turbulence.
-"""
+"""The Gaussian wake of Niayifar and Porté-Agel (2016), Energies 9, 741. It grows with the turbulence."""
 
 from dataclasses import dataclass
 

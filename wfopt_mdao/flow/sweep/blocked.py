@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import BLOCKED
 from wfopt_mdao.flow.sweep.job import Indices
 from wfopt_mdao.flow.sweep.program import ADJOINT, TANGENT, VALUE
 from wfopt_mdao.flow.sweep.runner import Sweep
 from wfopt_mdao.formula.expression import Value
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _TOLERANCE = 1e-8  # of the last change, over the greatest value; what is left is some thirty times less
 _MOST_ITERATIONS = 300

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.sweep.job import Indices
 from wfopt_mdao.flow.sweep.program import DEPTH
 from wfopt_mdao.formula.machine import LANES
-from wfopt_mdao.plant.validation import Array
 
 _CLOSE = np.radians(0.5)  # directions within one such step may share a group
 

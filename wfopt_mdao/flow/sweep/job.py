@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.formula.records import Banks, aligned
-from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.int64]
 
 
-class Job(NamedTuple):
+class SweepJob(NamedTuple):
     """Everything that one sweep reads."""
 
     functions: Indices  # a `Program`'s addresses
@@ -73,7 +73,7 @@ class Memory(NamedTuple):
     starts: Indices  # where each rank's targets start
 
 
-def chunks_for(job: Job, bounds: Indices) -> Chunks:
+def chunks_for(job: SweepJob, bounds: Indices) -> Chunks:
     totals = np.empty((len(bounds), job.total_slots.size, job.x.size))
     fields = np.zeros((job.field_slots.size, job.x.size, job.conditions.shape[1]))
     taken, pairs = np.zeros(1, np.int64), np.zeros(len(bounds), np.int64)

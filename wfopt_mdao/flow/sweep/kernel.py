@@ -13,26 +13,36 @@ import math
 
 import numpy as np
 
-from wfopt_mdao.flow.sweep.job import Chunks, Indices, Job, Memory
-from wfopt_mdao.flow.sweep.program import ADJOINT, CAST, DEPTH, DERIVATIVE, START, TANGENT, TURN, VALUE
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.flow.sweep.job import Chunks, Indices, Memory, SweepJob
+from wfopt_mdao.flow.sweep.program import (
+    ADJOINT,
+    CAST,
+    DEPTH,
+    DERIVATIVE,
+    KERNEL_SLOTS,
+    START,
+    TANGENT,
+    TURN,
+    VALUE,
+)
 from wfopt_mdao.flow.sweep.threads import take_next
 from wfopt_mdao.flow.wake_model import ABREAST
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.formula.records import call
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 _GROUP = DEPTH * LANES  # lanes in a slot
 _REAL, _INDEX = 8, 4  # bytes of a lane, and of a listed turbine
 _SPARE_REACH = 1.3  # so that a chunk seldom starts a third time
-_REACH, _GROWTH = 0, 1  # the `KERNEL_SLOTS`
+_REACH, _GROWTH = map(KERNEL_SLOTS.index, ("reach", "reach growth"))
 # Numba compiles a callee anew for each plain integer constant that it is given, but once for NumPy's.
 _START, _TURN, _CAST, _FIRST = np.array([START, TURN, CAST, 0])
 _HOURS, _SINE, _COSINE = 0, 1, 2  # the first rows of `conditions`
 
 
 @entry()
-def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
+def sweep(job: SweepJob, memory: Memory, chunks: Chunks, most: int) -> None:
     """Run chunks that no other thread has taken, until there are none or it has run `most`."""
     records = memory.records
     for i in range(len(records)):
@@ -51,7 +61,7 @@ def sweep(job: Job, memory: Memory, chunks: Chunks, most: int) -> None:
 
 
 @inner()
-def _run_chunk(job: Job, memory: Memory, chunks: Chunks, chunk: int, near: float) -> float:
+def _run_chunk(job: SweepJob, memory: Memory, chunks: Chunks, chunk: int, near: float) -> float:
     """Turbines over `near` m apart may change order within a group. Ends early on a reach beyond that."""
     records, chunks.pairs[chunk] = memory.records, 0
     for i in range(len(records)):
@@ -74,7 +84,7 @@ def _run_chunk(job: Job, memory: Memory, chunks: Chunks, chunk: int, near: float
 
 
 @inner()
-def _walk(job: Job, memory: Memory, first: int, count: int, near: float) -> tuple[int, int, float]:
+def _walk(job: SweepJob, memory: Memory, first: int, count: int, near: float) -> tuple[int, int, float]:
     """Solve up to `count` conditions, while the order holds.
 
     Returns how many, the pairs, and too long a reach.
@@ -121,7 +131,7 @@ def _walk(job: Job, memory: Memory, first: int, count: int, near: float) -> tupl
 
 
 @inner(forceinline=True)
-def _run(job: Job, memory: Memory, function: int, rank: int, vector: int, end: int) -> None:
+def _run(job: SweepJob, memory: Memory, function: int, rank: int, vector: int, end: int) -> None:
     """One function of the turbine of this rank, for the vectors from `vector` up to `end`."""
     records, starts, functions = memory.records, memory.starts, job.functions
     base, shared = np.int64(records.ctypes.data), np.int64(memory.shared.ctypes.data)
@@ -139,7 +149,7 @@ def _run(job: Job, memory: Memory, function: int, rank: int, vector: int, end: i
 
 
 @inner()
-def _store_fields(job: Job, records: Array, first: int, count: int, fields: Array) -> None:
+def _store_fields(job: SweepJob, records: Array, first: int, count: int, fields: Array) -> None:
     for k in range(job.field_slots.size):
         for i in range(len(records)):
             found, row = records[i, job.field_slots[k]], fields[k, i]
@@ -185,7 +195,7 @@ def _greatest(lanes: Array, vector: int) -> float:
 
 
 @inner()
-def _load(job: Job, memory: Memory, first: int, count: int, lanes: int) -> None:
+def _load(job: SweepJob, memory: Memory, first: int, count: int, lanes: int) -> None:
     """Fill the lanes. Those past the group's end repeat its last condition, with no weight."""
     records, shared, order = memory.records, memory.shared, job.order[first : first + count]
     for k in range(len(shared)):
@@ -211,10 +221,8 @@ def _fill(slot: Array, values: Array, order: Indices, lanes: int, is_weight: boo
 
 
 @inner()
-def _in_this_order(job: Job, memory: Memory, first: int, count: int, near: float) -> tuple[int, float]:
-    """How many conditions from `first` on keep the order of turbines that are `near`, and their swing
-    in rad.
-    """
+def _in_this_order(job: SweepJob, memory: Memory, first: int, count: int, near: float) -> tuple[int, float]:
+    """How many conditions from `first` on keep the order of `near` turbines, and their swing in rad."""
     sines, cosines, order = job.conditions[_SINE], job.conditions[_COSINE], job.order[first:]
     down, across, everyone = memory.down, memory.across, memory.everyone
     swing = _swing(sines, cosines, order[0], order[count - 1])
@@ -237,7 +245,7 @@ def _swing(sines: Array, cosines: Array, one: int, other: int) -> float:
 
 
 @inner()
-def _sort_downwind(job: Job, memory: Memory, condition: int) -> None:
+def _sort_downwind(job: SweepJob, memory: Memory, condition: int) -> None:
     """By insertion, from the last direction's order, which is nearly right. Those abreast go by index."""
     sine, cosine = job.conditions[_SINE, condition], job.conditions[_COSINE, condition]
     x, y, order, down = job.x, job.y, memory.everyone, memory.down

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.sweep.job import Indices
 from wfopt_mdao.formula.expression import Value
-from wfopt_mdao.plant.validation import Array
 
 
 class MeanSweep:

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import Equations
 from wfopt_mdao.flow.sweep import kernel
 from wfopt_mdao.flow.sweep.grouping import group_conditions
-from wfopt_mdao.flow.sweep.job import Indices, Job, chunks_for, memory_for
+from wfopt_mdao.flow.sweep.job import Indices, SweepJob, chunks_for, memory_for
 from wfopt_mdao.flow.sweep.program import DEPTH, VALUE, Program, Request
 from wfopt_mdao.flow.sweep.steps import blockage_steps, sweep_steps
 from wfopt_mdao.flow.sweep.threads import share_out
 from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.formula.machine import LANES
 from wfopt_mdao.parallel.ranks import Ranks, free_ranks
-from wfopt_mdao.plant.validation import Array
 
 # Work is counted as turbines² × vectors of conditions. A thread does about 400,000 in a millisecond.
 _CHUNK_WORK = 125_000
@@ -190,7 +190,7 @@ class Sweep:
             self._programs[key] = Program(steps, request, shared, self._tuned, tape_room, uniform)
         return self._programs[key]
 
-    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> Job:
+    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> SweepJob:
         def slots(names: list[str] | tuple[str, ...]) -> Indices:
             return np.array([program.slots[name] for name in names], dtype=np.int64)
 
@@ -207,7 +207,7 @@ class Sweep:
             if "sine" in given and not np.array_equal(conditions[1:3], self._conditions[1:3]):
                 grouped = group_conditions(dict(zip(rows, conditions, strict=True)), self._chosen)
         summed = [name for name in request.totals if name in rows]
-        return Job(
+        return SweepJob(
             functions=program.addresses,
             mode=request.mode,
             x=x,

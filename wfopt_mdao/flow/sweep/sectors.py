@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wfopt_mdao.flow.sweep.job import Job
+from wfopt_mdao.flow.sweep.job import SweepJob
 from wfopt_mdao.flow.sweep.program import Program, Request
 from wfopt_mdao.flow.sweep.runner import Sweep
 from wfopt_mdao.formula.expression import Value
@@ -13,7 +13,7 @@ from wfopt_mdao.formula.expression import Value
 class SectorSweep(Sweep):
     """The kernel interpolates such slots as it goes, so nothing is kept for each turbine and condition."""
 
-    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> Job:
+    def _job(self, program: Program, request: Request, given: Mapping[str, Value]) -> SweepJob:
         ground, slots = self._equations.ground, program.slots
         job = super()._job(program, request, {k: v for k, v in given.items() if k not in ground.by_sector})
         used = [name for name in ground.by_sector if name in slots]

@@ -13,7 +13,7 @@ _SPREAD = np.radians(5.0)  # half the angle under which a far wake is felt
 
 
 @dataclass(frozen=True)
-class Frandsen(TurbulenceModel):
+class FrandsenTurbulence(TurbulenceModel):
     name = "frandsen"
 
     superposition: str = "linear"

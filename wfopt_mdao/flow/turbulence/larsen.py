@@ -1,6 +1,4 @@
-"""Added turbulence by Larsen, Højstrup and Madsen (1996), as the European Wind Turbine Standards II
-give it.
-"""
+"""Added turbulence by Larsen, Højstrup and Madsen (1996), as in the European Wind Turbine Standards II."""
 
 from dataclasses import dataclass
 
@@ -13,7 +11,7 @@ from wfopt_mdao.plant.validation import number
 
 
 @dataclass(frozen=True)
-class Larsen(TurbulenceModel):
+class LarsenTurbulence(TurbulenceModel):
     name = "larsen"
 
     constant: float = 0.29

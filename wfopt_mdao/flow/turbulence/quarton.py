@@ -1,6 +1,4 @@
-"""Added turbulence by Quarton and Ainslie (1990), Wind Engineering 14, with the near wake of Vermeulen
-(1980).
-"""
+"""Added turbulence by Quarton and Ainslie (1990), Wind Engineering 14, with Vermeulen's near wake (1980)."""
 
 from dataclasses import dataclass
 

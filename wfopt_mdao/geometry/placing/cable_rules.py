@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.plant.cables import Collection
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.site import Disc, Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _LEAST_CLEARANCE = 1.0  # m; no cable joins two nodes on one spot
 

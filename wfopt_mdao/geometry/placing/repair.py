@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.placing.spots import clearance, spread
-from wfopt_mdao.plant.validation import Array
 
 _SPOTS_SCORED = 24  # for each stranded turbine; each costs one evaluation of the flow
 

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.cable_rules import CableRules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.limits import legal_region
 from wfopt_mdao.geometry.spacing import Pairs, pair_distances, spacing_violations
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 TOLERANCE = 1e-3  # m; within this a layout is feasible
 _SETTLED = 1e-6  # m; what mending aims at, so that rounding in a file leaves a layout feasible

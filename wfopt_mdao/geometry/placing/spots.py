@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import Rules
-from wfopt_mdao.plant.validation import Array
 
 _MOST_GRID_POINTS = 400_000
 _LATTICES = 40

@@ -11,9 +11,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.placing.spots import spread
-from wfopt_mdao.plant.validation import Array
 
 Start: TypeAlias = Callable[[Rules, Array, int, np.random.Generator], Array]
 

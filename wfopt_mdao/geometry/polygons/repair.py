@@ -5,7 +5,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _SPIKE_WIDTH = 0.02  # m; seven decimals of a degree round by half of this
 _SPIKE_ANGLE = 1e-3  # radians

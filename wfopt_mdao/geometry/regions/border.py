@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.regions.pieces import (
     ENDS,
     NORMAL,
@@ -23,7 +24,6 @@ from wfopt_mdao.geometry.regions.pieces import (
     straight,
 )
 from wfopt_mdao.plant.site import Cutout, Disc, Shape, Site, merge
-from wfopt_mdao.plant.validation import Array
 
 _WELD = 1e-5  # m: ends this close are one, since a piece between them is too short to tell its sides apart
 

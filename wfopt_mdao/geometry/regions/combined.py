@@ -7,11 +7,12 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Boundary, Region, at_points, coordinates
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.field_boundary import FieldBoundary
 from wfopt_mdao.plant.site import Site, polygonal
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _LEGAL = 1e-7  # m; a point that was put on a border is no farther out than this
 _NEWTON_STEPS = 5

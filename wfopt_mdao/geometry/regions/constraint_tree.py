@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPoint, MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.regions.tree_nodes import Circle, Node, checked_nodes, clip
 from wfopt_mdao.plant.site import Cutout, Disc, Shape, Site
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.plant.validation import InputError, number
 
 _WORLD = 1e8  # m; a parcel that reaches so far is open
 _ROOM = 10.0  # m by which an open node is drawn past its parent

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.regions.border import Border
 from wfopt_mdao.geometry.regions.nearest import build_tree, signed_distance
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 class ExactBoundary(Region):

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Boundary, Region, at_points, coordinates
 from wfopt_mdao.geometry.regions.tracing import trace
-from wfopt_mdao.plant.validation import Array
 
 _ON_BORDER = 1e-8  # m; ten times the rounding of UTM coordinates
 _NEWTON_STEPS = 10  # toward the border

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.regions.pieces import END, START
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 _LEAF = 4  # pieces in a leaf, at most
 _TIE = 1e-8  # m: distances this close are equal; ten times the rounding of UTM coordinates

@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 START, END, ENDS, RADIUS = slice(0, 2), slice(2, 4), slice(0, 4), 6  # a piece's columns
 NORMAL = CENTRE = slice(4, 6)  # of a straight piece, and of an arc

@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import coordinates
 from wfopt_mdao.geometry.regions.field_boundary import FieldBoundary
 from wfopt_mdao.geometry.regions.svdd_fit import kernel, learn
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number
 
 _BATCH = 4096  # points at a time, to bound the kernel's memory
 

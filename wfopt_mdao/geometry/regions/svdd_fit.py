@@ -18,7 +18,8 @@ from scipy.optimize import nnls
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError
 
 _GAP = 0.02  # in f, between the two kinds of sample
 _HARD, _SOFT = 1e-6, 1e-3  # 1/C: the first honours every sample, the second lets mislabelled ones go

@@ -10,9 +10,10 @@ from contourpy import contour_generator
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Boundary, at_points
 from wfopt_mdao.plant.site import merge
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import number
 
 _NODES = (200**2, 1000**2)  # the fewest and the most in the grid that looks for the border
 _CELLS_PER_FEATURE = 3

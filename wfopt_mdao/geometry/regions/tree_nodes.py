@@ -10,8 +10,9 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import MultiPolygon, Polygon
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.site import Disc, Site
-from wfopt_mdao.plant.validation import Array, InputError, assign, number
+from wfopt_mdao.plant.validation import InputError, assign, number
 
 _ON_HULL = 1e-7  # m; 100 times the rounding of UTM coordinates
 

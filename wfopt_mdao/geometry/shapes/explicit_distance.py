@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.geometry.shapes.signed_distance import query_points
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.plant.validation import InputError, number
 
 _PAIRS = 500_000  # of a query and a cloud point, in memory at once
 _SHARPNESS = 4.0  # ρ times the cloud's spacing: a point one spacing farther off weighs 2 %

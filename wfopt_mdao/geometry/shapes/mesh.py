@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.orientation import agreeing_signs, cavities, volumes
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud, finite_rows
-from wfopt_mdao.plant.validation import Array, InputError, whole_number
+from wfopt_mdao.plant.validation import InputError, whole_number
 
 
 class Mesh:

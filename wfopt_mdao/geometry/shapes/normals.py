@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.orientation import (
     agreeing_signs,
     at_most,
@@ -20,7 +21,7 @@ from wfopt_mdao.geometry.shapes.orientation import (
     piece_members,
     volumes,
 )
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 NEIGHBOURS = {2: 6, 3: 12}  # by dimensions: about one ring of points around each
 _TRIED = 500  # points of a piece whose outer side is sought directly

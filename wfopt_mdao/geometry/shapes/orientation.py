@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError
 
 _PROBES = 32  # points of a piece that must all lie in another for it to count as nested
 

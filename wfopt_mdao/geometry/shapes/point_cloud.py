@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.normals import NEIGHBOURS, estimate_normals, shares
 from wfopt_mdao.geometry.shapes.orientation import group_sums
-from wfopt_mdao.plant.validation import Array, InputError, number, whole_number
+from wfopt_mdao.plant.validation import InputError, number, whole_number
 
 
 class PointCloud:

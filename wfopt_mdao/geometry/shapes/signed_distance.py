@@ -5,7 +5,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.validation import InputError
 
 
 @runtime_checkable

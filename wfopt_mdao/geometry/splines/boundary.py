@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Region, coordinates
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
@@ -14,7 +15,7 @@ from wfopt_mdao.geometry.splines.distance import SplineDistance
 from wfopt_mdao.geometry.splines.fit import POINTS_PER_CELL, FitWeights, fit_control_points
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array, InputError, assign, number
+from wfopt_mdao.plant.validation import InputError, assign, number
 
 _BUDGET = 400_000  # control points that a chosen grid has at most, roughly: seconds to fit
 _LIMIT = 20_000_000  # control points beyond which a given cell is taken for a mistake

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.mesh import Mesh
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.geometry.shapes.signed_distance import query_points
 from wfopt_mdao.geometry.splines.fit import POINTS_PER_CELL, FitWeights, fit_control_points
 from wfopt_mdao.geometry.splines.grid import SplineGrid
 from wfopt_mdao.geometry.splines.zero_level import ZeroLevel
-from wfopt_mdao.plant.validation import Array, InputError, assign, number
+from wfopt_mdao.plant.validation import InputError, assign, number
 
 _BUDGET = 60_000  # cells that a chosen grid has at most: seconds to fit
 _LIMIT = 2_000_000  # control points beyond which a given cell is taken for a mistake

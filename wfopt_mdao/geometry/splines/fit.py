@@ -17,8 +17,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, cg, splu
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.plant.validation import Array, InputError, assign, number
+from wfopt_mdao.plant.validation import InputError, assign, number
 
 POINTS_PER_CELL = 2.5  # along a cell's length: the density that the default weights suit
 _MOST_STEPS = 5000  # of conjugate gradients; the default weights take a few hundred

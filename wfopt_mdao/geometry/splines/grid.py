@@ -9,8 +9,9 @@ from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import entry
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, whole_number
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, whole_number
 
 # Eq. 3.3 on uniform knots. Column k is the weight of a cell's k-th control point, in rising powers of t.
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

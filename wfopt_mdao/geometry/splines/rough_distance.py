@@ -10,10 +10,11 @@ from scipy.ndimage import distance_transform_edt
 from scipy.signal import fftconvolve
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.shapes.orientation import winding_kernel
 from wfopt_mdao.geometry.shapes.point_cloud import PointCloud
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _BLUR = 2.0  # cells: how far the spline's basis spreads a point, and with it the winding number's step
 

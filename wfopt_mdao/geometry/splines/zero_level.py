@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.splines.grid import SplineGrid
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _STARTS = 4  # for each point, since the nearest crossing of the grid may belong to a farther stretch
 _HALVINGS = 40  # of a cell, to find a crossing

@@ -6,7 +6,7 @@ plateau, as in SciPy's `PchipInterpolator`. So slopes are continuous, and a step
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _GHOSTS = 3  # nodes beyond each edge: the first carries the trend on, and the others level it off
 _AROUND = np.arange(-1, 3)  # the nodes that shape a cell

@@ -1,11 +1,13 @@
-"""Radial functions. Each takes q, the squared distance in units of its width, and gives its value and its
-first two derivatives by q. The three RBFs are those of Reddy 2021, table 2, up to a constant factor."""
+"""Radial functions of q, the squared distance in widths, each with its first two derivatives by q.
+
+The three RBFs are those of Reddy 2021, table 2, up to a constant factor.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 Radial = tuple[Array, Array, Array]
 

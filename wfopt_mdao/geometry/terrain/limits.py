@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.regions.limits import limited
 from wfopt_mdao.geometry.terrain.surface import surface_of
 from wfopt_mdao.plant.lattice import require_area
 from wfopt_mdao.plant.site import Site
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 _ROUNDING = 1e-6  # m or degrees: a plateau that lies exactly at a limit is legal
 

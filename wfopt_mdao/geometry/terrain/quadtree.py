@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 Indices = NDArray[np.intp]
 _MARGIN = 0.1  # of the samples' span, by which the root reaches beyond them

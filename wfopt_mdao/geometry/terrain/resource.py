@@ -7,9 +7,10 @@ import shapely
 from scipy.interpolate import CubicSpline
 from scipy.special import gamma
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.terrain.gridded import GridInterpolant
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.plant.validation import InputError, number
 
 _BLOCK = 2**16  # points × values at a node, interpolated at a time
 _LOWEST = 1.0  # m; the logarithm of the height has no value at the ground

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.terrain.kernels import RBFS, bump, radial_sum
 from wfopt_mdao.geometry.terrain.quadtree import Indices, Quadtree
-from wfopt_mdao.plant.validation import Array
 
 _IN_DISC = 30  # samples in a leaf's disc, at most
 _STENCIL = 52  # samples in a leaf's fit

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import coordinates
 from wfopt_mdao.geometry.terrain.gridded import GridInterpolant
 from wfopt_mdao.plant.terrain import GRID_METHODS, Terrain
-from wfopt_mdao.plant.validation import Array
 
 _CHUNK = 4096  # points at a time, which bounds memory
 

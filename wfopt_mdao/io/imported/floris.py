@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.maps.coordinates import Frame
@@ -16,11 +17,11 @@ from wfopt_mdao.io.turbines.floris import read_floris
 from wfopt_mdao.io.turbines.section import read_turbine
 from wfopt_mdao.io.turbines.table import check_power
 from wfopt_mdao.io.wind.data import WindData
-from wfopt_mdao.io.windio.nodes import Node, load
+from wfopt_mdao.io.windio.nodes import ForeignSection, load
 from wfopt_mdao.io.windio.site import Placer
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import one_of
 
 # Each of its models: ours, and our names for its parameters.
 _DEFICITS = {
@@ -152,7 +153,7 @@ class FlorisInput(Plant):
             )
         return wake | {"rotor_average": rule, "ambient_average": rule}
 
-    def _deflection(self, node: Node, deficit: str) -> dict[str, Any]:
+    def _deflection(self, node: ForeignSection, deficit: str) -> dict[str, Any]:
         name = str(node.node("model_strings").get("deflection_model", "none"))
         given = node.optional("wake_deflection_parameters").optional(name)
         if name == "jimenez":
@@ -165,7 +166,7 @@ class FlorisInput(Plant):
             )
         return {"deflection": "none"}
 
-    def _turbulence(self, node: Node, deficit: str) -> dict[str, Any]:
+    def _turbulence(self, node: ForeignSection, deficit: str) -> dict[str, Any]:
         """Of the models that are read, only `gauss` grows by added turbulence."""
         name = str(node.node("model_strings").get("turbulence_model", "none"))
         if deficit != "gauss" or name != "crespo_hernandez":
@@ -177,5 +178,5 @@ class FlorisInput(Plant):
         """Such a file lists the parameters of every model, so unread keys are no news."""
 
 
-def _renamed(node: Node, names: Mapping[str, str]) -> dict[str, Any]:
+def _renamed(node: ForeignSection, names: Mapping[str, str]) -> dict[str, Any]:
     return {names[key]: value for key, value in node.given(*names).items()}

@@ -8,8 +8,8 @@ import numpy as np
 
 from wfopt_mdao.io.imported.task37 import read_layout_points
 from wfopt_mdao.io.maps.coordinates import Frame
-from wfopt_mdao.io.windio.farm import Farm
-from wfopt_mdao.io.windio.nodes import Node, load
+from wfopt_mdao.io.windio.farm import FarmLayout
+from wfopt_mdao.io.windio.nodes import ForeignSection, load
 from wfopt_mdao.io.windio.site import Placer, site_section
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
@@ -36,14 +36,14 @@ def read_plant_layout(
     return _typed(farm, Placer(frame, crs, notes), types), bool(farm.names)
 
 
-def _farms(top: Node) -> list[Farm]:
+def _farms(top: ForeignSection) -> list[FarmLayout]:
     nodes = [top] if "layouts" in top else top.nodes("wind_farm")
-    if not (farms := [farm for node in nodes for farm in Farm.all_of(node)]):
+    if not (farms := [farm for node in nodes for farm in FarmLayout.all_of(node)]):
         raise top.error("holds no layout; name a windIO system or wind farm, a Task 37 layout, or a table")
     return farms
 
 
-def _typed(farm: Farm, place: Placer, types: Mapping[str, Turbine]) -> Layout:
+def _typed(farm: FarmLayout, place: Placer, types: Mapping[str, Turbine]) -> Layout:
     """With the file's hub heights and the case's types of the same names. A lone other type is left out."""
     theirs: dict[str, Turbine] = {}
     if farm.farm.first("turbines", "turbine", "turbine_types"):

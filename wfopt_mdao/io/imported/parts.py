@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.case_parts import CaseParts, Rewritten
+from wfopt_mdao.io.case.parts import CaseParts, Rewritten
 from wfopt_mdao.io.imported.floris import FlorisInput
 from wfopt_mdao.io.imported.plant import Plant
-from wfopt_mdao.io.imported.task37 import Study
+from wfopt_mdao.io.imported.task37 import Task37Plant
 from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, read_crs
 from wfopt_mdao.io.sections import Section
@@ -29,7 +29,7 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, whole_number
 from wfopt_mdao.plant.wind import WindResource
 
-_KINDS = {"windio": System, "iea37": Study, "floris": FlorisInput}
+_KINDS = {"windio": System, "iea37": Task37Plant, "floris": FlorisInput}
 _OF_ONE_TYPE = ("diameter", "hub_height", "name")
 
 

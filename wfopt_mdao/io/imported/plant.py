@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array
 
 
 class Plant(ABC):

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.turbines.table import check_power
 from wfopt_mdao.io.wind.data import WindData
-from wfopt_mdao.io.windio.nodes import Node, load
+from wfopt_mdao.io.windio.nodes import ForeignSection, load
 from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array
 
 _CT = 8 / 9
 # The files name no site. Each case study has its own count of turbines, and so its circle or its file.
@@ -28,7 +28,7 @@ _SCHEMA = {"type", "id", "desctiption", "additionalItems", "minimum", "maximum",
 _SCHEMA |= {"expr", "expr_min", "expr_max", "turbine_type", "$ref"}
 
 
-class Study(Plant):
+class Task37Plant(Plant):
     """A layout file, scored as the case studies are: by the wake model `iea37`, at a spacing of 2 D."""
 
     def __init__(self, path: Path, notes: list[str]) -> None:
@@ -122,7 +122,7 @@ class Study(Plant):
             if unread := [key for key in top.unread() if _holds_data(top, key)]:
                 self._notes.append(f"{top.path.name}: not used: {', '.join(unread)}")
 
-    def _referred(self, owner: Node, key: str) -> Node:
+    def _referred(self, owner: ForeignSection, key: str) -> ForeignSection:
         """The one YAML file that the entry under `key` refers to. A script is never opened."""
         names = [name for name in _references(owner[key]) if name.lower().endswith((".yaml", ".yml"))]
         if len(names) != 1:
@@ -156,7 +156,7 @@ def read_boundaries(path: Path, notes: list[str]) -> list[Any]:
     return rings
 
 
-def read_layout_points(node: Node) -> Array:
+def read_layout_points(node: ForeignSection) -> Array:
     if isinstance(_in(node, "m")["items"], Keys):
         x = (items := node.node("items")).vector("xc")
         points = np.column_stack([x, items.vector("yc", x.size)])
@@ -167,18 +167,18 @@ def read_layout_points(node: Node) -> Array:
     return points
 
 
-def _properties(node: Node) -> Node:
+def _properties(node: ForeignSection) -> ForeignSection:
     """Case study 1 nests its figures one level deeper."""
     return node.node("properties") if "properties" in node else node
 
 
-def _in(node: Node, unit: str) -> Node:
+def _in(node: ForeignSection, unit: str) -> ForeignSection:
     if (given := node.get("units", unit)) != unit:
         raise node.error(f"expected {unit}, not {given!r}", "units")
     return node
 
 
-def _figure(owner: Node, key: str, unit: str, field: str = "default") -> float:
+def _figure(owner: ForeignSection, key: str, unit: str, field: str = "default") -> float:
     return _in(owner.node(key), unit).number(field, above=0)
 
 
@@ -190,7 +190,7 @@ def _references(value: Any) -> Iterator[str]:
             yield from _references(item)
 
 
-def _holds_data(top: Node, dotted: str) -> bool:
+def _holds_data(top: ForeignSection, dotted: str) -> bool:
     """Whether an entry gives a number, and does not only describe one."""
 
     def holds(key: str, value: Any) -> bool:

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.extras import require
 from wfopt_mdao.io.maps.utm import utm_degrees
 from wfopt_mdao.plant.site import Site
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 WGS84 = "EPSG:4326"
 _EPSG = re.compile(r"(?:(?:urn:ogc:def:crs:)?EPSG:(?:[\d.]*:)?)?(\d+)", re.IGNORECASE)

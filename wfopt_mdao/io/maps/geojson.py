@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.format_version import check_format_version
 from wfopt_mdao.io.maps.features import Feature, Layer
 from wfopt_mdao.io.text import FileError, located, read_text
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 LAYOUT_FORMAT_VERSION = 1  # of the layout.geojson that a run writes
 _HIGHEST = 9_000  # m; no ground lies higher or lower

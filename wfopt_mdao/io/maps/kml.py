@@ -6,13 +6,14 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.containers import open_archive, parse_xml
 from wfopt_mdao.io.maps.coordinates import WGS84
 from wfopt_mdao.io.maps.features import Feature, Layer
 from wfopt_mdao.io.maps.geojson import vertices
 from wfopt_mdao.io.text import FileError, located, read_text
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 
 def read_kml(path: Path, folder: str | None, notes: list[str]) -> Layer:

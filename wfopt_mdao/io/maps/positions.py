@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, is_geographic, looks_like_degrees, refuse_degrees
 from wfopt_mdao.io.maps.features import Feature
@@ -18,7 +19,7 @@ from wfopt_mdao.io.tables.header import candidates
 from wfopt_mdao.io.tables.reader import Form, Table, read_table
 from wfopt_mdao.io.tables.units import factor_of, plain
 from wfopt_mdao.io.text import FileError, located, suffix_of
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 # With the words that spreadsheets write for true and false in the main languages of the field.
 _ON = "true t 1 1.0 yes y on wahr vrai sand waar verdadero"

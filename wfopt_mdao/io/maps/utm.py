@@ -5,7 +5,7 @@ By Krüger's series to third order, good to a millimetre within a zone (Karney 2
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _N = 1 / (2 * 298.257223563 - 1)  # the third flattening of WGS 84
 _RADIUS = 0.9996 * 6_378_137 / (1 + _N) * (1 + _N**2 / 4)  # m for each radian along the central meridian

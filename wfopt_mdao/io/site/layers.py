@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.polygons.repair import repair
 from wfopt_mdao.geometry.polygons.setback import narrowed, surroundings, widened
 from wfopt_mdao.io.maps.coordinates import Frame
@@ -18,7 +19,7 @@ from wfopt_mdao.io.site.setbacks import setback_m
 from wfopt_mdao.io.tables.filters import listed
 from wfopt_mdao.io.text import FileError, located, suffix_of
 from wfopt_mdao.plant.site import Shape, Size
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 ROLES = ("include", "exclude")
 LAYER_KEYS = (*SOURCE_KEYS, "role", "setback", "binds")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.polygons.repair import slivers
 from wfopt_mdao.geometry.polygons.setback import narrowed, widened
 from wfopt_mdao.io import limits
@@ -30,7 +31,7 @@ from wfopt_mdao.io.site.tree import read_tree
 from wfopt_mdao.io.tables.reader import TABLE_KEYS
 from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site, Size
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number
 
 _KEYS = (
     "file",

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.regions.tree_nodes import Circle, HalfPlane, Node, decompose
 from wfopt_mdao.io.maps.coordinates import crs_name, is_geographic, refuse_degrees
 from wfopt_mdao.io.maps.geojson import typed_vertices
 from wfopt_mdao.io.maps.source import read_crs
 from wfopt_mdao.io.sections import Section, entries, read_sections, switch
-from wfopt_mdao.plant.validation import Array, finite_vector, number, whole_number
+from wfopt_mdao.plant.validation import finite_vector, number, whole_number
 
 _FLAG = "rotor_constraint"
 _SHAPES = ("constraints", "polygon", "circle")

@@ -74,7 +74,7 @@ class Coordinate(Column):
         return super().unit_in(_SYSTEM.sub("", header))
 
 
-class Curve(Column):
+class CurveColumn(Column):
     """A column of a turbine's table, whose header may start with words such as "Rotor electrical"."""
 
     def best_of(self, headers: Sequence[str]) -> Sequence[str]:
@@ -140,9 +140,9 @@ HUB_HEIGHT = Column("hub_height", _HUBS, units.HEIGHT, 0, 1000, vague="heighthub
 YAW = Column("yaw", "yaw yawangle yawoffset yawmisalignment yawturbines", units.ANGLE, -90, 90)
 RUNNING = Column("running", "running active enabled operating on")
 WIND_SPEED = Column("wind_speed", SPEEDS, units.SPEED, 0, TOP_SPEED, vague="wind")
-POWER = Curve("power_kw", _POWERS, units.POWER)
-CP = Curve("cp", "cp powercoefficient powercoeff leistungsbeiwert", units.FRACTION, most=1)
-CT = Curve("ct", "ct thrustcoefficient thrustcoeff schubbeiwert", units.FRACTION, 0, 2)
+POWER = CurveColumn("power_kw", _POWERS, units.POWER)
+CP = CurveColumn("cp", "cp powercoefficient powercoeff leistungsbeiwert", units.FRACTION, most=1)
+CT = CurveColumn("ct", "ct thrustcoefficient thrustcoeff schubbeiwert", units.FRACTION, 0, 2)
 DIRECTION = Column("direction", DIRECTIONS, units.ANGLE, -360, 360, ranged=True)
 FREQUENCY = Column("frequency", _SHARES, units.SHARE, 0, vague="f p")
 WEIBULL_A = Column("weibull_a", _SCALES, units.SPEED, 0, TOP_SPEED, vague="wa aweibull c")

@@ -10,12 +10,13 @@ from typing import Self
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.tables import numerals
 from wfopt_mdao.io.tables.columns import Column, Form
 from wfopt_mdao.io.tables.table_file import TableFile
 from wfopt_mdao.io.tables.units import plain, plain_unit
 from wfopt_mdao.io.text import FileError, located
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import number
 
 # With the errors of spreadsheets, in English and German, and the words of weather stations.
 _GAPS = "nan na nd null none missing inf div0 value num ref nv wert zahl bezug vrb var variable mm"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, refuse_degrees
 from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, Column, X, Y
 from wfopt_mdao.io.tables.reader import TABLE_KEYS, Form, TableFile, is_table, note_unused, read_table
@@ -14,7 +15,6 @@ from wfopt_mdao.io.terrain.rasters import read_binary_raster, read_text_raster
 from wfopt_mdao.io.text import FileError, kind_of, located, read_text
 from wfopt_mdao.io.wind import wrg
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.io.terrain.surveys import Survey
@@ -52,8 +52,7 @@ def read_terrain_file(
     """A table, a raster or a WAsP resource file, brought from `crs` into the case's `frame`.
 
     `values` is `elevation` or `depth`, for a file that does not say which it holds. Of GeoTIFF and netCDF,
-    only
-    the part around `bounds`, the case's two corners, is kept.
+    only the part around `bounds`, the case's two corners, is kept.
     """
     source, frame = path if isinstance(path, TableFile) else TableFile(path), frame or Frame(undecided=True)
     path = source.path

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.text import FileError, open_input, split_part
-from wfopt_mdao.plant.validation import Array
 
 Raster = tuple[Array, Array, Array]  # x, y, and values (y, x) with NaN for none
 _SURFER_BLANK = 1.7e38  # and above

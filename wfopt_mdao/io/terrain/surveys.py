@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.extras import require
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import WGS84, crs_name, transform
@@ -16,7 +17,7 @@ from wfopt_mdao.io.tables.columns import LATITUDE, LONGITUDE, X, Y
 from wfopt_mdao.io.tables.units import LENGTH, factor_of
 from wfopt_mdao.io.terrain.rasters import Raster
 from wfopt_mdao.io.text import located, read_bytes
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _NAMES = ("elevation", "z", "depth", "band1", "topo", "altitude", "height", "bathymetry")
 _MARGIN = 5e3  # m around the case; maps of the flow reach beyond its turbines

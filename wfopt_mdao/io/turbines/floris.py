@@ -4,12 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables.columns import CT, POWER, WIND_SPEED, Column
 from wfopt_mdao.io.tables.reader import read_table
 from wfopt_mdao.io.tables.units import plain
 from wfopt_mdao.plant.turbine import STANDARD_DENSITY, Turbine, wind_power
-from wfopt_mdao.plant.validation import Array, finite_vector, number
+from wfopt_mdao.plant.validation import finite_vector, number
 
 _TABLE = "power_thrust_table"
 _KILOWATTS = Column("power", "power", {"": 1e3, **POWER.units}, 0)

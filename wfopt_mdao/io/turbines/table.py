@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import units
 from wfopt_mdao.io.tables.columns import CP, CT, POWER, WIND_SPEED, Column, Named
 from wfopt_mdao.io.tables.reader import TABLE_KEYS, Table, TableFile, note_unused, read_table
 from wfopt_mdao.io.text import FileError, located
 from wfopt_mdao.plant.turbine import BETZ, STANDARD_DENSITY, Turbine, momentum_ct, wind_power
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import number
 
 _SHAPING = ("rated_power_kw", "efficiency")
 CURVE_KEYS = ("table", "ct", *_SHAPING, *TABLE_KEYS)

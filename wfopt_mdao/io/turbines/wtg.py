@@ -5,12 +5,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.containers import parse_xml
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables.numerals import parse_simple
 from wfopt_mdao.io.text import FileError, located, read_text
 from wfopt_mdao.plant.turbine import STANDARD_DENSITY, Turbine
-from wfopt_mdao.plant.validation import Array, InputError, number, whole_number
+from wfopt_mdao.plant.validation import InputError, number, whole_number
 
 
 def read_wtg(path: Path, choices: Section, site: float | None, notes: list[str]) -> Turbine:

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables.numerals import parse_simple
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.io.wind.data import WindData
-from wfopt_mdao.plant.rose import equal_directions
-from wfopt_mdao.plant.validation import Array, InputError, number
+from wfopt_mdao.plant.climate.rose import equal_directions
+from wfopt_mdao.plant.validation import InputError, number
 
 _WATER = 2e-4  # m, the roughness length that the class 0 stands for
 

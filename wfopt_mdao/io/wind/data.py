@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.text import located
+from wfopt_mdao.plant.climate.times import Times
+from wfopt_mdao.plant.climate.turbulence import TurbulenceTable
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.turbulence import TurbulenceTable
-from wfopt_mdao.plant.validation import Array
 
 
 @dataclass

@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.wind.data import WindData
-from wfopt_mdao.plant.rose import speed_edges
+from wfopt_mdao.plant.climate.rose import speed_edges
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.wind import WindResource
 

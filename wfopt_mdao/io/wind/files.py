@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.maps.coordinates import GlobePoint
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables import columns, units
@@ -18,7 +19,6 @@ from wfopt_mdao.io.wind.reanalysis import netcdf_columns, srw_columns
 from wfopt_mdao.io.wind.sensors import TIME, series_forms
 from wfopt_mdao.io.wind.series import SERIES_EXTRAS, has_times, read_series
 from wfopt_mdao.io.wind.tab import read_tab
-from wfopt_mdao.plant.validation import Array
 
 _INTENSITY = "turbulence_intensity"
 # Only here may a "sector" be a direction, since only here are the numbers of sectors refused.

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.wind import doubts
 from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.wind.times import in_zone
+from wfopt_mdao.plant.climate.rose import compass, speed_edges
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.rose import compass, speed_edges
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array, number, one_of, whole_number
+from wfopt_mdao.plant.validation import number, one_of, whole_number
 from wfopt_mdao.plant.wind import FINE, SECTORS, WindResource
 
 FIT_KEYS = ("fit", "sectors")

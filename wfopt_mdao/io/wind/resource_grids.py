@@ -13,7 +13,7 @@ from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
 from wfopt_mdao.io.text import located
 from wfopt_mdao.io.wind import wrg
 from wfopt_mdao.io.wind.wasp_folder import read_wasp_folder
-from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 
 SPEEDUP = Column("speedup", "speedup speedupfactor speedratio", {"": 1.0, "1": 1.0}, 0)

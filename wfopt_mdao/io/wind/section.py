@@ -18,9 +18,9 @@ from wfopt_mdao.io.wind.doubts import speeds_notes
 from wfopt_mdao.io.wind.files import read_wind_file
 from wfopt_mdao.io.wind.making import FIT_KEYS, make_wind, turned
 from wfopt_mdao.io.wind.resource_grids import read_grid
+from wfopt_mdao.plant.climate.turbulence import TurbulenceTable
 from wfopt_mdao.plant.resource_grid import ResourceGrid
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.turbulence import TurbulenceTable
 from wfopt_mdao.plant.validation import finite_vector, number, one_of
 from wfopt_mdao.plant.wind import TURBULENCE, WindResource
 

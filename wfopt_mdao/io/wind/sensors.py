@@ -51,7 +51,7 @@ class Sensor(Column):
         return super().unit_in(re.sub(r"[(\[]\s*[)\]]", "", _bare(header)))
 
 
-class Clock(Column):
+class TimeColumn(Column):
     """The time. Any header with a word for it may be it, and so may a first column with none."""
 
     def best_of(self, headers: Sequence[str]) -> Sequence[str]:
@@ -79,7 +79,7 @@ _TIMES = (
     "time timestamp datetime date timeutc timestamputc validtime zeit zeitstempel datum tid fecha hhmm "
     "year yy yyyy yr"
 )
-TIME = Clock("time", _TIMES)
+TIME = TimeColumn("time", _TIMES)
 DATE = Column("date", "date datum dato fecha yyyymmdd")
 DATE_PARTS = (
     _Cased("month", "month mo mon", vague="MM"),

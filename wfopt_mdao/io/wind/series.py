@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.maps.coordinates import GlobePoint
 from wfopt_mdao.io.tables import columns
 from wfopt_mdao.io.tables.columns import Column, Form
@@ -16,8 +17,7 @@ from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.wind.sensors import DATE, DATE_PARTS, TIME, height_in
 from wfopt_mdao.io.wind.times import seconds_of, time_notes, times_of
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.climate.times import Times
 
 # As text, since they are read only where the file holds several places.
 _NODE = tuple(Column(each.name, each.spellings) for each in (columns.LONGITUDE, columns.LATITUDE))

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.tables.numerals import parse_simple
 from wfopt_mdao.io.text import FileError, read_text
 from wfopt_mdao.io.wind.data import WindData
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import FINE
 
 _ROUNDING = 0.02  # of a sum that should be whole

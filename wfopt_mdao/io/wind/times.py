@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
-from wfopt_mdao.plant.times import Instants, Times
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.plant.climate.times import Instants, Times
 
 _DAY = 86_400  # s
 _EPOCH = 719_163  # the ordinal of 1 January 1970

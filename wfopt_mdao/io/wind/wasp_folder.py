@@ -8,7 +8,7 @@ import numpy as np
 
 from wfopt_mdao.io.terrain.rasters import Raster, read_binary_raster, read_text_raster
 from wfopt_mdao.io.text import FileError, located, read_text
-from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.resource_grid import CLIMATE, ResourceGrid
 
 _NAME = re.compile(r"(?i).*sector[ _]*(\d+|all)[ _]+height[ _]*(\d+\.?\d*) ?m[ _]+(.+)")

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.text import FileError, located, read_text
-from wfopt_mdao.plant import rose
+from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.resource_grid import CLIMATE, ResourceGrid
-from wfopt_mdao.plant.validation import Array
 
 SUFFIXES = (".wrg", ".rsf")
 _NAME, _NODE, _SECTOR = 10, (10, 10, 8, 5, 5, 6, 15, 3), (4, 4, 5)  # widths of the columns

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.physics import Physics
 from wfopt_mdao.io.sections import switch
 from wfopt_mdao.io.windio import vocabulary
-from wfopt_mdao.io.windio.nodes import Node
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.io.windio.nodes import ForeignSection
+from wfopt_mdao.plant.validation import one_of
 from wfopt_mdao.plant.wake import WakeSettings
 
 _K_A = 0.04  # the schema's default
@@ -26,7 +27,11 @@ _SUMS = {name: rule for rule, name in vocabulary.SUMS.items()}
 
 
 def wake_section(
-    attributes: Node, own: Mapping[str, Any], turbulence: Array, factor: str | None, notes: list[str]
+    attributes: ForeignSection,
+    own: Mapping[str, Any],
+    turbulence: Array,
+    factor: str | None,
+    notes: list[str],
 ) -> dict[str, Any]:
     """What the case's `own` section sets is left unread. `turbulence` is each condition's ambient one.
 
@@ -58,11 +63,11 @@ def wake_section(
     return wake
 
 
-def _word(node: Node) -> str:
+def _word(node: ForeignSection) -> str:
     return re.sub("[^a-z0-9]", "", str(node.get("name", "")).lower())
 
 
-def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> None:
+def _note_defaults(deficit: ForeignSection, wake: dict[str, Any], notes: list[str]) -> None:
     """Tools differ in their defaults, so say ours."""
     model, assumed = wake["model"], []
     if "name" not in deficit and model == WakeSettings().model:
@@ -76,7 +81,7 @@ def _note_defaults(deficit: Node, wake: dict[str, Any], notes: list[str]) -> Non
 
 
 def _parameters(
-    deficit: Node,
+    deficit: ForeignSection,
     model: str,
     own: Collection[str],
     turbulence: float | None,
@@ -111,7 +116,7 @@ def _parameters(
     return found | {"k": base + slope * (turbulence or 0)}
 
 
-def _growth(node: Node, factor: str | None, notes: list[str]) -> tuple[float, float]:
+def _growth(node: ForeignSection, factor: str | None, notes: list[str]) -> tuple[float, float]:
     """The constant rate, and the factor of the turbulence.
 
     The schema calls k_b the factor, but FOXES and WIFA take k_a for it, and files of both kinds exist. The
@@ -132,7 +137,7 @@ def _growth(node: Node, factor: str | None, notes: list[str]) -> tuple[float, fl
     return base, slope
 
 
-def _merging(analysis: Node, deficit: Node, notes: list[str]) -> dict[str, Any]:
+def _merging(analysis: ForeignSection, deficit: ForeignSection, notes: list[str]) -> dict[str, Any]:
     node, effective = analysis.optional("superposition_model"), switch(deficit, "use_effective_ws")
     if "ws_superposition" not in node and not effective:
         return {}
@@ -144,12 +149,12 @@ def _merging(analysis: Node, deficit: Node, notes: list[str]) -> dict[str, Any]:
     return {"superposition": rule}
 
 
-def _sum(node: Node, key: str) -> str:
+def _sum(node: ForeignSection, key: str) -> str:
     with node.located(key):
         return _SUMS[one_of(key, str(node.get(key, "Squared")).capitalize(), _SUMS)]
 
 
-def _rotor(analysis: Node, model: str, notes: list[str]) -> dict[str, Any]:
+def _rotor(analysis: ForeignSection, model: str, notes: list[str]) -> dict[str, Any]:
     node, found = analysis.optional("rotor_averaging"), {}
     for key, ours in (("wake_averaging", "rotor_average"), ("background_averaging", "ambient_average")):
         if key in node:
@@ -162,7 +167,7 @@ def _rotor(analysis: Node, model: str, notes: list[str]) -> dict[str, Any]:
     return found
 
 
-def _deflection(node: Node, model: str, notes: list[str]) -> dict[str, Any]:
+def _deflection(node: ForeignSection, model: str, notes: list[str]) -> dict[str, Any]:
     if (name := _word(node)) == "jimenez":
         return {"deflection": {"model": name, **node.given("beta")}}
     if name not in ("", "none", model):
@@ -170,7 +175,7 @@ def _deflection(node: Node, model: str, notes: list[str]) -> dict[str, Any]:
     return {"deflection": "none"} if name == "none" else {}
 
 
-def _added(analysis: Node, expansion: Node, notes: list[str]) -> dict[str, Any]:
+def _added(analysis: ForeignSection, expansion: ForeignSection, notes: list[str]) -> dict[str, Any]:
     if switch(expansion, "free_stream_ti"):  # added turbulence then changes no wake
         return {"turbulence": "none"}
     node = analysis.optional("turbulence_model")

@@ -4,23 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.io.windio.site import Placer
 from wfopt_mdao.plant.cables import CATALOGUE
-from wfopt_mdao.plant.validation import Array
 
 _MOST_TURBINES = 30  # on one cable
 _LEAST_AMPERES = 150  # of any collection cable, and more MW than any carries
 
 
-def substations(farm: Node, place: Placer) -> list[list[float]]:
+def substations(farm: ForeignSection, place: Placer) -> list[list[float]]:
     """A list of `electrical_substation`, or the one set of coordinates that the IEA 740-10 plants have."""
     nodes = farm.nodes("electrical_substations")
     nodes = [each.node(key) if (key := each.first("electrical_substation")) else each for each in nodes]
     return [point for each in nodes for point in place.points(each.node("coordinates")).tolist()]
 
 
-def catalogue(cables: Node, rated_amperes: float, notes: list[str]) -> list[dict[str, Any]]:
+def catalogue(cables: ForeignSection, rated_amperes: float, notes: list[str]) -> list[dict[str, Any]]:
     """`rated_amperes` is the current of one turbine."""
     sections = cables.vector("cross_section")
     currents = _currents(cables, sections.size, rated_amperes, notes)
@@ -40,7 +40,7 @@ def catalogue(cables: Node, rated_amperes: float, notes: list[str]) -> list[dict
     return [dict(zip(("cross_section", "current", "price", "name"), row, strict=True)) for row in rows]
 
 
-def _currents(cables: Node, count: int, rated_amperes: float, notes: list[str]) -> Array:
+def _currents(cables: ForeignSection, count: int, rated_amperes: float, notes: list[str]) -> Array:
     key = cables.first("turbines_supplied", "capacity") or "capacity"
     if "current_capacity" in cables:
         currents = cables.vector("current_capacity", count)

@@ -7,7 +7,7 @@ import numpy as np
 
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.windio.extension import KEY
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.io.windio.site import Placer
 from wfopt_mdao.io.windio.turbines import read_plant_turbine
 from wfopt_mdao.io.yaml_file import Keys
@@ -16,10 +16,10 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import one_of
 
 
-class Farm:
+class FarmLayout:
     """One layout of a wind farm."""
 
-    def __init__(self, farm: Node, node: Node, label: str) -> None:
+    def __init__(self, farm: ForeignSection, node: ForeignSection, label: str) -> None:
         self.farm, self.node = farm, node
         self._ours = node.optional(KEY)
         self.is_fixed = "fixed" in self._ours
@@ -28,7 +28,7 @@ class Farm:
         self._own_heights: dict[str, float] = {}  # of each type, before a case changes it
 
     @classmethod
-    def all_of(cls, farm: Node) -> list["Farm"]:
+    def all_of(cls, farm: ForeignSection) -> list["FarmLayout"]:
         """windIO 2 has one layout or a list. windIO 1 names them, and the first is `initial_layout`."""
         name, layouts = str(farm.get("name", "farm")), farm["layouts"]
         if isinstance(layouts, Keys) and "coordinates" not in layouts:

@@ -8,23 +8,24 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.yaml_file import Deferred, Keys, read_yaml
-from wfopt_mdao.plant.validation import Array, finite_vector, number
+from wfopt_mdao.plant.validation import finite_vector, number
 
 _LABELS = ("name", "title", "description")  # these say nothing about the plant
 _ALIKE = 0.85  # a key this much like one that is looked for in vain is a misspelling
 
 
 @dataclass(frozen=True)
-class Node(Section):
+class ForeignSection(Section):
     """A section of another tool's file. Reading a key marks it as used, even where the value is dropped."""
 
     values: Keys
 
     @classmethod
-    def of(cls, values: Keys, name: str = "") -> "Node":
+    def of(cls, values: Keys, name: str = "") -> "ForeignSection":
         values.opened = True
         return cls(values.path, values, name, values.line)
 
@@ -45,19 +46,19 @@ class Node(Section):
         """The first of several spellings that is there."""
         return next((key for key in keys if key in self), None)
 
-    def child(self, key: str, values: object, keys: Iterable[str] | None = None) -> "Node":
+    def child(self, key: str, values: object, keys: Iterable[str] | None = None) -> "ForeignSection":
         if not isinstance(values, Keys):
             raise self.error(f"expected keys, not {str(values)[:40]!r}", key)
-        return Node.of(values, self._dotted(key))
+        return ForeignSection.of(values, self._dotted(key))
 
-    def node(self, key: str) -> "Node":
+    def node(self, key: str) -> "ForeignSection":
         return self.child(key, self[key])
 
-    def optional(self, key: str) -> "Node":
+    def optional(self, key: str) -> "ForeignSection":
         """The mapping under `key`, which is empty where the key is absent."""
         return self.child(key, self.get(key, Keys(self.path, self.line)))
 
-    def nodes(self, key: str) -> list["Node"]:
+    def nodes(self, key: str) -> list["ForeignSection"]:
         """The mappings listed under `key`. One serves as a list of one."""
         items = self.get(key, [])
         return [self.child(key, item) for item in (items if isinstance(items, list) else [items])]
@@ -101,8 +102,8 @@ class Node(Section):
                 raise self.error(f"unknown key {key!r}; did you mean {missed[near]!r}?", key)
 
 
-def load(path: Path, notes: list[str]) -> Node:
+def load(path: Path, notes: list[str]) -> ForeignSection:
     """The top of another tool's YAML file."""
     if not isinstance(values := read_yaml(path, notes, foreign=True), Keys):
         raise FileError(path, "line 1", "expected YAML keys")
-    return Node.of(values)
+    return ForeignSection.of(values)

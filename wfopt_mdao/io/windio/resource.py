@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import refuse_degrees
 from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.wind.times import times_of
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.io.windio.variables import DEGREES, DENSITY, FRACTION, METRES, SPEED, Variable, read_variable
+from wfopt_mdao.plant.climate.times import Times
+from wfopt_mdao.plant.climate.turbulence import TurbulenceTable
 from wfopt_mdao.plant.resource_grid import ResourceGrid
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.turbulence import TurbulenceTable
-from wfopt_mdao.plant.validation import Array
 
 _WD, _WS, _TI = "wind_direction", "wind_speed", "turbulence_intensity"
 _CLIMATE = {"sector_probability": FRACTION, "weibull_a": SPEED, "weibull_k": FRACTION}
@@ -23,12 +23,14 @@ _GRID = ("y", "x", "height", _WD)
 
 
 class Resource:
-    def __init__(self, node: Node, hub_height: float, overridden: Collection[str], notes: list[str]) -> None:
+    def __init__(
+        self, node: ForeignSection, hub_height: float, overridden: Collection[str], notes: list[str]
+    ) -> None:
         """`overridden` are the keys of a case's `wind`, whose like in the file is left unread."""
         self._node, self._hub_height, self._overridden, self._notes = node, hub_height, overridden, notes
         self._height: float | None = None  # at which a profile of speeds was read
 
-    def read(self, ours: Node) -> WindData:
+    def read(self, ours: ForeignSection) -> WindData:
         node = self._node
         if "weibull_a" in node or "weibull_k" in node:
             if "probability" in node:
@@ -170,7 +172,7 @@ class Resource:
     def _has(self, key: str) -> bool:
         return key in self._node and key not in self._overridden
 
-    def _constant(self, node: Node, key: str, unit: tuple[str, str]) -> float:
+    def _constant(self, node: ForeignSection, key: str, unit: tuple[str, str]) -> float:
         given = read_variable(node, key, unit)
         with node.located(key):
             return float(given.data.flat[0] if not np.ptp(given.data) else given.along(()))
@@ -229,7 +231,7 @@ def _times(stamps: Any) -> Times | None:
 
 
 def _read_grid(
-    node: Node, units: dict[str, tuple[str, str]], **settings: Any
+    node: ForeignSection, units: dict[str, tuple[str, str]], **settings: Any
 ) -> tuple[ResourceGrid, dict[str, Array]]:
     """The grid, and its fields (y, x, heights, sectors) as they are given."""
     axes = {
@@ -254,7 +256,7 @@ def _lengths(given: Variable, shape: list[int]) -> list[int]:
     return [size if dim in given.dims else 1 for dim, size in zip(_GRID, shape, strict=True)]
 
 
-def _add_ours(wind: WindData, ours: Node) -> None:
+def _add_ours(wind: WindData, ours: ForeignSection) -> None:
     wind.options = ours.given("height", "shear", "directions", "speeds") | wind.options
     if "speedups" in ours:
         settings = {"interpolation": ours["interpolation"], "reference_height": ours.get("speedup_height")}

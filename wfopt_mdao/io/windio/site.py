@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io import limits
 from wfopt_mdao.io.maps.coordinates import WGS84, Frame, crs_name, refuse_degrees
 from wfopt_mdao.io.terrain.files import without_mark
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.io.windio.variables import METRES, read_variable
 from wfopt_mdao.io.yaml_file import Keys
 from wfopt_mdao.plant.spacing import MOST_DIAMETERS
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,17 @@ class Placer:
     crs: str | None
     notes: list[str]
 
-    def points(self, node: Node) -> Array:
+    def points(self, node: ForeignSection) -> Array:
         return self.moved(node, read_points(node))
 
-    def moved(self, node: Node, points: Array) -> Array:
+    def moved(self, node: ForeignSection, points: Array) -> Array:
         with node.located():
             if not (crs := named_crs(node) or self.crs):
                 refuse_degrees(points, f"if so, add crs: {WGS84} to them")
             return self.frame.convert(points, crs, self.notes)
 
 
-def read_points(node: Node) -> Array:
+def read_points(node: ForeignSection) -> Array:
     """(P, 2). A `z` of zeros says nothing; any other is left unread, and so is noted."""
     x = node.vector("x")
     if not x.size:
@@ -44,12 +44,14 @@ def read_points(node: Node) -> Array:
     return np.column_stack([x, node.vector("y", x.size)])
 
 
-def named_crs(node: Node) -> str | None:
+def named_crs(node: ForeignSection) -> str | None:
     with node.located("crs"):
         return crs_name(node["crs"]) if "crs" in node else None
 
 
-def site_section(site: Node, constraints: Node, replaced: bool, notes: list[str]) -> dict[str, Any]:
+def site_section(
+    site: ForeignSection, constraints: ForeignSection, replaced: bool, notes: list[str]
+) -> dict[str, Any]:
     """The `site` of a case file. Parcels, if the optimisation lists any, take the boundaries' place."""
     areas, systems = constraints.optional("area_constraints"), set()
     groups = [("exclude", site.optional("exclusions")), ("exclude", areas.optional("exclusion_zones"))]
@@ -80,7 +82,7 @@ def site_section(site: Node, constraints: Node, replaced: bool, notes: list[str]
     return section | {"crs": next(iter(systems), None)}
 
 
-def spacing_section(constraints: Node, diameter: float, notes: list[str]) -> dict[str, Any]:
+def spacing_section(constraints: ForeignSection, diameter: float, notes: list[str]) -> dict[str, Any]:
     """The `constraints` of a case file. windIO gives neither the unit nor the angle's zero."""
     if "minimum_spacing" not in constraints:
         return {}
@@ -98,7 +100,7 @@ def spacing_section(constraints: Node, diameter: float, notes: list[str]) -> dic
     return section
 
 
-def read_bathymetry(node: Node, place: Placer, no_data: float | None) -> Terrain:
+def read_bathymetry(node: ForeignSection, place: Placer, no_data: float | None) -> Terrain:
     """Points, as the schema has them, or a grid or points from netCDF."""
     owner = node.node("coordinates") if "coordinates" in node else node
     x, y, depth = without_mark(*_samples(owner, node, "depth"), no_data, place.notes)
@@ -113,7 +115,7 @@ def read_bathymetry(node: Node, place: Placer, no_data: float | None) -> Terrain
         return terrain if moved is points else Terrain(*moved.T, elevation, notes=terrain.notes)  # type: ignore[call-arg, misc]
 
 
-def read_exact_terrain(ours: Node, no_data: float | None, notes: list[str]) -> Terrain:
+def read_exact_terrain(ours: ForeignSection, no_data: float | None, notes: list[str]) -> Terrain:
     samples = ours.node("samples")
     with ours.located():
         return Terrain(
@@ -122,7 +124,7 @@ def read_exact_terrain(ours: Node, no_data: float | None, notes: list[str]) -> T
         )
 
 
-def _samples(owner: Node, node: Node, key: str) -> tuple[Array, Array, Array]:
+def _samples(owner: ForeignSection, node: ForeignSection, key: str) -> tuple[Array, Array, Array]:
     """Three lists, or the axes of a grid and its values (y, x)."""
     x, y = (read_variable(owner, axis, METRES) for axis in "xy")
     values = read_variable(node, key, METRES)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.imported.plant import Plant
 from wfopt_mdao.io.maps.coordinates import Frame
 from wfopt_mdao.io.sections import refuse_newer
@@ -14,8 +15,8 @@ from wfopt_mdao.io.wind.data import WindData
 from wfopt_mdao.io.windio import cables
 from wfopt_mdao.io.windio.analysis import wake_section
 from wfopt_mdao.io.windio.extension import FORMAT_VERSION, KEY, seal
-from wfopt_mdao.io.windio.farm import Farm
-from wfopt_mdao.io.windio.nodes import Node, load
+from wfopt_mdao.io.windio.farm import FarmLayout
+from wfopt_mdao.io.windio.nodes import ForeignSection, load
 from wfopt_mdao.io.windio.resource import Resource
 from wfopt_mdao.io.windio.site import (
     Placer,
@@ -30,7 +31,6 @@ from wfopt_mdao.plant import cables as plant_cables
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.turbine import Turbine
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wake import PARTS
 
 _FOR_COSTS = ("wind_farm.electrical_substations", "wind_farm.electrical_collection_array")
@@ -56,8 +56,8 @@ class System(Plant):
         refuse_newer(ours, FORMAT_VERSION)
         notes += map(str, ours.items("notes") if "notes" in ours else ())
 
-    def _chosen(self, layout: int | None, fixed: Sequence[int]) -> tuple[Farm, list[Farm]]:
-        farms = [farm for node in self._top.nodes("wind_farm") for farm in Farm.all_of(node)]
+    def _chosen(self, layout: int | None, fixed: Sequence[int]) -> tuple[FarmLayout, list[FarmLayout]]:
+        farms = [farm for node in self._top.nodes("wind_farm") for farm in FarmLayout.all_of(node)]
         if (last := max([layout or 1, *fixed])) > len(farms):
             raise self._top.error(f"there is no layout {last}, as it has {len(farms)}", "wind_farm")
         own = farms[(layout or 1) - 1]
@@ -172,10 +172,10 @@ class System(Plant):
                 self._notes.append(f"{self.path.name}: {verdict}: {', '.join(keys)}")
 
     @property
-    def _resource(self) -> Node:
+    def _resource(self) -> ForeignSection:
         return self._site.optional("energy_resource").optional("wind_resource")
 
-    def _exact(self, key: str, standard: Any) -> Node | None:
+    def _exact(self, key: str, standard: Any) -> ForeignSection | None:
         """Our own copy of a part, unless the standard keys for it have been edited since it was written."""
         if key not in self._ours:
             return None

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.turbines.table import check_power
 from wfopt_mdao.io.windio.extension import KEY, TURBINE_SETTINGS
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.plant.turbine import RAMP, Turbine, wind_power
-from wfopt_mdao.plant.validation import Array, number
+from wfopt_mdao.plant.validation import number
 
 _Curve = tuple[Array, Array]  # m/s, and the values
 
 
-def read_plant_turbine(node: Node, notes: list[str]) -> Turbine:
+def read_plant_turbine(node: ForeignSection, notes: list[str]) -> Turbine:
     if "performance" not in node and node.first("components", "assembly"):
         raise node.error("this is a detailed turbine, without curves; a plant's turbine needs performance")
     name, performance = str(node.get("name", "turbine")), node.node("performance")
@@ -35,7 +36,9 @@ def read_plant_turbine(node: Node, notes: list[str]) -> Turbine:
     return turbine
 
 
-def _power(node: Node, turbine: Node, diameter: float, remarks: list[str]) -> tuple[_Curve, str]:
+def _power(
+    node: ForeignSection, turbine: ForeignSection, diameter: float, remarks: list[str]
+) -> tuple[_Curve, str]:
     """The curve in W, and how it is interpolated."""
     if "power_curve" in node:
         return _curve(node, "power"), "linear"
@@ -68,7 +71,7 @@ def _capped(speeds: Array, power: Array, rated: float) -> _Curve:
     return np.insert(speeds, k + 1, meets), np.insert(power.clip(max=rated), k + 1, rated)
 
 
-def _curve(performance: Node, quantity: str) -> _Curve:
+def _curve(performance: ForeignSection, quantity: str) -> _Curve:
     node = performance.node(f"{quantity}_curve")
     speeds = node.vector(f"{quantity}_wind_speeds")
     values, order = node.vector(f"{quantity}_values", speeds.size), np.argsort(speeds)
@@ -79,7 +82,9 @@ def _curve(performance: Node, quantity: str) -> _Curve:
     return speeds[order], values[order]
 
 
-def _joined(node: Node, power: _Curve, interpolation: str, remarks: list[str]) -> tuple[Array, Array, Array]:
+def _joined(
+    node: ForeignSection, power: _Curve, interpolation: str, remarks: list[str]
+) -> tuple[Array, Array, Array]:
     """Speeds, power and CT in one table, from cut-in to cut-out."""
     (given, watts), (ct_speeds, ct) = power, _curve(node, "Ct")
     low = max(given[0], node.number("cutin_wind_speed") if "cutin_wind_speed" in node else 0)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfopt_mdao.io.windio.nodes import Node
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.io.windio.nodes import ForeignSection
 from wfopt_mdao.io.yaml_file import Keys
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 # The unit that windIO fixes, and how files spell it.
 METRES = ("m", r"m|met(er|re)s?")
@@ -33,7 +34,9 @@ class Variable:
         )
 
 
-def read_variable(owner: Node, key: str, unit: tuple[str, str], along: str | None = None) -> Variable:
+def read_variable(
+    owner: ForeignSection, key: str, unit: tuple[str, str], along: str | None = None
+) -> Variable:
     """A plain list lies `along` that dimension, or else is its own. A dimension of one value is dropped."""
     if isinstance(owner[key], Keys):
         node = owner.node(key)
@@ -60,7 +63,7 @@ def read_variable(owner: Node, key: str, unit: tuple[str, str], along: str | Non
     )
 
 
-def _length(owner: Node, dim: str) -> int | None:
+def _length(owner: ForeignSection, dim: str) -> int | None:
     """Of the coordinate of that name, if there is one."""
     values = owner.values.get(dim)
     if isinstance(values, Keys) and values.get("dims") == [dim]:
@@ -70,7 +73,7 @@ def _length(owner: Node, dim: str) -> int | None:
     return len(values) if isinstance(values, list) or np.ndim(values) == 1 else None  # type: ignore[arg-type]
 
 
-def _dimension_of(owner: Node, key: str, size: int) -> str:
+def _dimension_of(owner: ForeignSection, key: str, size: int) -> str:
     """For `dims` that are missing, or are lengths, as in one of windIO's examples."""
     fitting = [dim for dim in owner.values if dim != key and _length(owner, dim) == size]
     if len(fitting) != 1:
@@ -78,7 +81,7 @@ def _dimension_of(owner: Node, key: str, size: int) -> str:
     return fitting[0]
 
 
-def _scale(node: Node, unit: tuple[str, str]) -> float:
+def _scale(node: ForeignSection, unit: tuple[str, str]) -> float:
     attributes = node.get("attrs", {})
     if not isinstance(attributes, dict):
         raise node.error("expected keys such as units", "attrs")

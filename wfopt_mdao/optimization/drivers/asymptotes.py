@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_array
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _FIRST, _WIDER, _NARROWER = 0.5, 1.2, 0.7  # the asymptotes' distance in ranges, and its factors
 _CLEAR = 0.1  # of its distance, by which a step keeps off an asymptote

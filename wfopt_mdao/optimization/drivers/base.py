@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.openmdao_private import OpenDriver
-from wfopt_mdao.plant.validation import Array
 
 STOPPED = "Stopped by the monitor"
 NOT_FINITE = "The model gave NaN or infinity"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.drivers.base import VectorDriver
-from wfopt_mdao.plant.validation import Array
 
 CONVERGED = 0  # Solve_Succeeded. With 1, Solved_To_Acceptable_Level, IPOPT has given up on `tol`.
 

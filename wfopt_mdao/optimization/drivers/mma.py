@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.extras import require
 from wfopt_mdao.optimization.drivers.asymptotes import Asymptotes
 from wfopt_mdao.optimization.drivers.base import NOT_FINITE, VectorDriver
-from wfopt_mdao.plant.validation import Array
 
 _FEASIBLE = 1e-6  # of a scaled constraint
 
@@ -16,9 +16,8 @@ class MmaDriver(VectorDriver):
     """MMA, silent. It takes inequalities only.
 
     With a `move_limit` it is Svanberg's plain method. Without, it is NLopt's globally convergent form, which
-    needs
-    the extra `mma`, and `opt_settings` holds NLopt's parameters, such as `dual_maxeval`. `maxiter` counts
-    evaluations, and `tol` is the least change of a scaled variable.
+    needs the extra `mma`, and `opt_settings` holds NLopt's parameters, such as `dual_maxeval`. `maxiter`
+    counts evaluations, and `tol` is the least change of a scaled variable.
     """
 
     label = "MMA"

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.drivers.base import NOT_FINITE, STOPPED, VectorDriver
-from wfopt_mdao.plant.validation import Array
 
 NO_DESCENT = "The line search found no better point"
 _MOST_TRIALS = 11  # of a line search; SLSQP then takes the last, however bad

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.local.limits import Limits, pull_inside, spacing_penalty
 from wfopt_mdao.optimization.local.vectors import combine, copy, dot, longest, project
-from wfopt_mdao.plant.validation import Array
 
 _MEMORY = 12  # steps whose curvature is remembered
 _WINDOW = 5  # accepted steps over which gain is judged

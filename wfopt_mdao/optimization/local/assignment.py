@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.intp]
 

@@ -5,6 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.cable_rules import with_substations
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.optimization.local.ascent import advance, begin, new_ascent
@@ -13,7 +14,6 @@ from wfopt_mdao.optimization.local.polish import LocalSearch
 from wfopt_mdao.optimization.result import ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Study
-from wfopt_mdao.plant.validation import Array
 
 _TOLERANCE = 1e-5  # of one turbine's energy, gained in five steps
 _MOST_EVALUATIONS = 300.0

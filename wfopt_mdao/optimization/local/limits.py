@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.regions.nearest import signed_distance
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 STIFFNESS = 3.0  # for each squared rotor diameter of spacing broken
 

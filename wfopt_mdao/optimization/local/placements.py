@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import SpacingRules
 from wfopt_mdao.geometry.spacing import Pairs, all_pairs, closest_pairs
 from wfopt_mdao.groups.problem import POSITIONS, add_positions
 from wfopt_mdao.optimization.study import Design, Study
-from wfopt_mdao.plant.validation import Array
 
 _PAIRS_PER_TURBINE = 3  # as many as touch in a closest packing
 

@@ -8,6 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.boundary import Boundary
 from wfopt_mdao.geometry.placing.repair import repair
 from wfopt_mdao.geometry.placing.rules import Rules
@@ -20,7 +21,6 @@ from wfopt_mdao.optimization.runtime.clock import OVER, UNLIMITED, Clock
 from wfopt_mdao.optimization.study import Design, Incumbent, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import Stage
-from wfopt_mdao.plant.validation import Array
 
 STEERING_TOLERANCE = 5e-5  # of AEP; an early stage has only to find the basin
 EXACT_TOLERANCE = 2e-6

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import nnls
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.placing.spots import spread
 from wfopt_mdao.geometry.spacing import pair_distances
 from wfopt_mdao.optimization.local.placements import placement_of
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Study
-from wfopt_mdao.plant.validation import Array
 
 _STEPS = 25
 _SPOTS, _MOST_FAILURES = 24, 3  # tried for a turbine; and turbines for which none is better
@@ -46,9 +46,7 @@ def restored(study: Study, design: Design, clock: Clock) -> Design:
 
 
 def evicted(study: Study, design: Design, spots: Array, clock: Clock) -> Design:
-    """Where no small move mends a rule, as between two shadows, the turbine most to blame goes to a
-    free spot.
-    """
+    """Where no small move mends a rule, the turbine most to blame goes to a free spot."""
     rules, stayed = study.rules, np.zeros(len(design), dtype=bool)
 
     def rank(trial: Design) -> tuple[float, float]:

@@ -276,9 +276,7 @@ class Solver:
         return bool(run.message)
 
     def _has_stalled(self, run: StageRun) -> bool:
-        """Under an aggregate, the iterates may be far outside the site for long, and come back much
-        better.
-        """
+        """Under an aggregate, the iterates may stray far outside the site and come back much better."""
         if len(run.merits) <= 2 * _PATIENCE or run.merits[-1] - run.merits[-1 - _PATIENCE] >= run.least_gain:
             return False
         return not self._is_aggregated or run.merits[-1] - run.latest < _PATIENCE * run.least_gain

@@ -2,8 +2,8 @@
 
 import math
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import inner
-from wfopt_mdao.plant.validation import Array
 
 
 @inner()

@@ -21,13 +21,15 @@ class Traits(NamedTuple):
 TRAITS = {
     "stages": Traits("stages", True),
     "search": Traits(
-        "search.run", True, lambda settings: not isinstance(settings.search, SearchBudget), True
+        "search.rounds", True, lambda settings: not isinstance(settings.search, SearchBudget), True
     ),
-    "regular": Traits("regular.run", False),
+    "regular": Traits("regular.best_grid", False),
     "topology": Traits(
-        "topology.run", False, lambda settings: bool(settings.topology and settings.topology.improve is True)
+        "topology.best_subset",
+        False,
+        lambda settings: bool(settings.topology and settings.topology.improve is True),
     ),
-    "evolution": Traits("evolution.run", False),
+    "evolution": Traits("evolution.generations", False),
 }
 
 

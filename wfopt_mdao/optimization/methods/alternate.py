@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from time import monotonic, perf_counter
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.spacing import closest_pairs
 from wfopt_mdao.optimization.local.placements import placement_of
 from wfopt_mdao.optimization.local.polish import LocalSearch
@@ -11,7 +12,6 @@ from wfopt_mdao.optimization.methods.flips import flip
 from wfopt_mdao.optimization.methods.yaw import optimize_yaw
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Incumbent
-from wfopt_mdao.plant.validation import Array
 
 _LEAST_GAIN = 2e-5  # of the score, for a round to be worth another
 _MOST_ROUNDS = 12

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.spacing import Pairs
 from wfopt_mdao.optimization.runtime.clock import UNLIMITED, Clock
 from wfopt_mdao.optimization.study.heights import HeightBounds
-from wfopt_mdao.plant.validation import Array
 
 _LEAST_GAIN = 1e-9  # of the score; less is rounding, and could be flipped back and forth
 

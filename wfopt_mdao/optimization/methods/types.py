@@ -1,6 +1,4 @@
-"""Choose the type and the tower: for the whole farm by a short run on each, and then for each turbine
-by swaps.
-"""
+"""Choose the type and the tower: for the farm by a short run on each, then for each turbine by swaps."""
 
 import math
 from dataclasses import replace
@@ -8,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.flow.energy_record import GWH
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.flow.breakdown import GWH
 from wfopt_mdao.optimization.methods import method
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
@@ -16,7 +15,7 @@ from wfopt_mdao.optimization.study import Study, Verdict
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.choices import Offer, offers_of, with_offers
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _SWAPS_SHARE = 0.35  # of the choice's time
 _MOST_SWEEPS = 4

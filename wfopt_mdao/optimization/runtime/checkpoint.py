@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.result import Result, StageRecord
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.fingerprint import fingerprint
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

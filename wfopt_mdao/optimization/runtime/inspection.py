@@ -11,9 +11,9 @@ from typing import Any
 
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.groups.problem import build_problem
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 RECORD, DIAGRAM = "cases-{}.sql", "n2-{}.html"  # with the problem's number
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.spots import seeded_start
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.local.polish import LocalSearch
@@ -13,7 +14,7 @@ from wfopt_mdao.optimization.local.solver import FORM_OF_AGGREGATE
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study import Design, Incumbent, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 @dataclass(eq=False)

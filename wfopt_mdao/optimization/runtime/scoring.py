@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.statement import statement_of
 from wfopt_mdao.flow.binning import unbinned
 from wfopt_mdao.flow.breakdown import energy_breakdown
@@ -16,7 +17,6 @@ from wfopt_mdao.optimization.result import GWH, Result
 from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 from wfopt_mdao.plant.yaw_lookup import YawLookup
 from wfopt_mdao.siting.figures import spacing_notes
@@ -52,8 +52,9 @@ class Scorer:
     def result(
         self, design: Design, began: float, is_whole: bool, comparing: str = "exact", **fields: Any
     ) -> Result:
-        """`began` is by `perf_counter`. Only a whole result has the costly parts: the chain, and a long
-        series.
+        """Only a whole result has the costly parts: the chain, and a long series.
+
+        `began` is by `perf_counter`.
 
         Unless the `fields` say that it is finished, networks not at hand get the effort `quick`.
         """

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser, final_effort
 from wfopt_mdao.economics.cables import Network, network_faults
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.study.design import Design
 from wfopt_mdao.optimization.study.substations import nearest_legal, relocated
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.study.study import Study

@@ -1,5 +1,4 @@
-"""A cheap form of effective turbulence: each turbine's load from its neighbours, by their distance and
-bearing.
+"""A cheap form of effective turbulence: a load from each neighbour, by its distance and bearing.
 
 It has a row for each of a few wind speeds. Intensities are in units of their limit, and lengths in m.
 """
@@ -9,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import entry, inner
-from wfopt_mdao.plant.validation import Array
 
 SCALE = 0.1  # of the limit: about what a rotor diameter more between two close turbines takes off
 _FADE = 1 / 11  # of the reach
@@ -30,9 +29,7 @@ class Crowding(NamedTuple):
 def pair_load(
     crowding: Crowding, row: int, ambient: float, distance: float, bearing: float
 ) -> tuple[float, float, float, float]:
-    """What a neighbour within reach adds to a turbine's sum of I^m; and its slopes by the last three
-    arguments.
-    """
+    """What a neighbour adds to a turbine's sum of I^m, and its slopes by the last three arguments."""
     place = math.degrees(bearing) % 360
     cell = min(int(place), 359)
     rise = crowding.shares[row, cell + 1] - crowding.shares[row, cell]
@@ -82,9 +79,7 @@ def load_from(crowding: Crowding, row: int, ambient: float, dx: float, dy: float
 def load_at(
     crowding: Crowding, row: int, ambient: float, x: float, y: float, points: Array, count: int, own: int
 ) -> float:
-    """The whole sum of a turbine among the fixed ones and the first `count` points, of which it may be
-    `own`.
-    """
+    """A turbine's whole sum among the fixed ones and the first `count` points. It may be point `own`."""
     total = raised(ambient, crowding.power)
     for j in range(count):
         total += load_from(crowding, row, ambient, points[j, 0] - x, points[j, 1] - y) if j != own else 0.0

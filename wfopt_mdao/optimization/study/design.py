@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.economics.cables import Network

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _SAME = 1e-6  # m
 _NUDGE = 0.1  # of the range

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 from scipy.ndimage import gaussian_filter, laplace
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study.design import Design
 from wfopt_mdao.optimization.study.steering import Field, Steering
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.study.study import Study

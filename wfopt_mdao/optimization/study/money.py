@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.sales import Sale, electrical_efficiency, prices_of, sell
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.optimization.study.design import Design, Slopes
 from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.optimization.study.terms import Objective
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:  # a case without economics waits for none of its modules
     from wfopt_mdao.economics.appraisal import Appraisal

@@ -11,10 +11,10 @@ from scipy.optimize import nnls
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.appraisal import Appraisal, Appraiser
 from wfopt_mdao.geometry.placing.spots import clearance, spread
 from wfopt_mdao.optimization.study.steering import Steering
-from wfopt_mdao.plant.validation import Array
 
 _DEPTHS = 64  # at which supports are sized; costs between them are interpolated
 _PARTS = (0.2, 0.5)  # of the site, that the probing layouts fill

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study.design import Design, Slopes
 from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.optimization.study.terms import Constraint
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.places import Reading
 
 

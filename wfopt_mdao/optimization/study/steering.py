@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study.crowding import Crowding
 from wfopt_mdao.optimization.study.design import Design
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 Field = Callable[[Array], Array]  # of places (M, 2), in m
 _MOST_SUMS = 192  # those nearest to their limits
@@ -47,8 +47,9 @@ class Steering:
 
     @staticmethod
     def joined(parts: Sequence["Steering"], design: Design, diameter: float) -> "Steering":
-        """The first's cables, all worths, any crowding, and the tightest sums, scaled to diameters of
-        movement.
+        """The first's cables, all worths, any crowding, and the tightest sums.
+
+        The sums are scaled to diameters of movement.
         """
         worths = [part.worth for part in parts if part.worth]
         loads = [part.loads for part in parts if part.loads]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.candidates.model import case_with
 from wfopt_mdao.flow.farm import Energy, FarmFlow
 from wfopt_mdao.flow.physics import for_gradients
@@ -20,7 +21,6 @@ from wfopt_mdao.optimization.study.learning import Probes
 from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.optimization.study.terms import Constraint, Objective
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.figures import layout_figures
 
 if TYPE_CHECKING:

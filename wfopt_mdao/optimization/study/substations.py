@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules, SpacingRules
 from wfopt_mdao.geometry.placing.spots import spread
 from wfopt_mdao.optimization.runtime.clock import Clock
-from wfopt_mdao.plant.validation import Array
 
 _RING = np.column_stack([f(np.linspace(0, 2 * np.pi, 36, endpoint=False)) for f in (np.cos, np.sin)])
 _MARGIN = 1e-6  # m beyond the clearance

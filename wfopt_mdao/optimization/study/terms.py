@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study.design import Design, Slopes
 from wfopt_mdao.optimization.study.learning import learned_loads, learned_worth
 from wfopt_mdao.optimization.study.steering import Steering
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.study.study import Study
@@ -62,9 +62,7 @@ class Objective(Term):
         return Steering(worth=learned_worth(self, study, design)[1], is_learned=True)
 
     def weights(self, study: "Study") -> Array | None:
-        """What a Wh counts for in each of the wind's conditions, whatever the design; None if all count
-        alike.
-        """
+        """What a Wh counts for in each condition, whatever the design; None if all count alike."""
         return None
 
     def output(self, study: "Study", design: Design) -> tuple[str, float] | None:

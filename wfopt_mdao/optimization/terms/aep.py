@@ -1,10 +1,10 @@
 """The net annual energy."""
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study import Design, Objective, Slopes, Steering, Study
-from wfopt_mdao.plant.validation import Array
 
 
-class Energy(Objective):
+class AepObjective(Objective):
     name, is_energy = "aep", True
 
     def value(self, study: Study, design: Design) -> float:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study import Constraint, Design, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 
 class OnSite(Constraint):

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study import Constraint, Design, Steering, Study
 from wfopt_mdao.optimization.study.readings import UpperLimits
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.flicker import FlickerModel
 from wfopt_mdao.siting.places import Reading, with_fixed
 

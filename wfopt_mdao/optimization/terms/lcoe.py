@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.economics.sales import Sale
 from wfopt_mdao.optimization.study import Design, Study
 from wfopt_mdao.optimization.study.money import MoneyObjective, Worth
-from wfopt_mdao.plant.validation import Array
 
 if TYPE_CHECKING:  # a case without economics waits for none of its modules
     from wfopt_mdao.economics.appraisal import Appraisal

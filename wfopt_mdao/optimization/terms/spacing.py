@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.spacing import pair_distances
 from wfopt_mdao.optimization.study import Constraint, Design, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 
 class Spacing(Constraint):

@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.study import Constraint, Design, Steering, Study
 from wfopt_mdao.optimization.study.crowding import SCALE, Crowding, loads_of
 from wfopt_mdao.optimization.study.readings import UpperLimits
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.climate import LocalWind, each_alone
 from wfopt_mdao.siting.inflow import inflow_angles
 from wfopt_mdao.siting.places import Reading, with_fixed
 from wfopt_mdao.siting.sectors import BINS, FARTHEST, HALF_VIEW
-from wfopt_mdao.siting.turbulence import DECAY, NEAR, QUANTILE, TurbulenceModel, direction_shares
+from wfopt_mdao.siting.turbulence import DECAY, NEAR, QUANTILE, EffectiveTurbulence, direction_shares
 
-_model = lru_cache(maxsize=4)(TurbulenceModel)
+_model = lru_cache(maxsize=4)(EffectiveTurbulence)
 _COARSE = 24  # directions, for the cheap forms
 _coarse = lru_cache(maxsize=4)(
     lambda case: LocalWind(case, max(_COARSE, case.wind.grid.direction.size if case.wind.grid else 0))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wfopt_mdao.economics.statement import statement_of
-from wfopt_mdao.flow.energy_record import GWH
+from wfopt_mdao.flow.breakdown import GWH
 from wfopt_mdao.report.canvas import embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.energy import label_of, loss_steps, model_rows, unwaked

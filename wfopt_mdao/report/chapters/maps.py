@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.report.canvas import WIDTH, embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.flow_map import condition_text, plot_flow, representative_condition

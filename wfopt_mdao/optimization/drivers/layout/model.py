@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.groups.problem import POSITIONS
 from wfopt_mdao.optimization.drivers.base import VectorDriver
 from wfopt_mdao.optimization.study import Design, Slopes
 from wfopt_mdao.optimization.study.terms import Variables
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _REMEMBERED = 1024  # designs, so that the objective and the constraints are learned from the same runs
 _PROBE = 1e3  # m

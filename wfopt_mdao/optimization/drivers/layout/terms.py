@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.geometry.spacing import all_pairs
 from wfopt_mdao.optimization.drivers.layout.model import Limited, UserModel
 from wfopt_mdao.optimization.study import Constraint, Design, Objective, Slopes, Steering, Study
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 
 class UserObjective(Objective):

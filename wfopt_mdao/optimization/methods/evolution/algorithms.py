@@ -14,9 +14,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.selection import Selection
 from pymoo.core.termination import NoTermination
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.methods.evolution.moves import Moves
 from wfopt_mdao.plant.evolution import EvolutionSettings
-from wfopt_mdao.plant.validation import Array
 
 
 def make_algorithm(settings: EvolutionSettings, moves: Moves, layouts: Array) -> Algorithm:

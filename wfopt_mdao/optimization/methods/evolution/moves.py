@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.placing.starts import random_inside
-from wfopt_mdao.plant.validation import Array
 
 _MUTATED_SHARE = 0.1  # of the turbines, at most
 _TRIES = 32  # for each turbine, in each round

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _COST = 10.0  # c€/kWh: the size of the objective for which the thesis chose its constants
 _RATES, _POWER = {"dynamic": 1e-4, "adaptive": 1e-5}, 1.1

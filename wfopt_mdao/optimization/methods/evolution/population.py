@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.methods.evolution.algorithms import make_algorithm
 from wfopt_mdao.optimization.methods.evolution.moves import Moves
 from wfopt_mdao.optimization.methods.evolution.penalty import Penalty
 from wfopt_mdao.plant.evolution import EvolutionSettings
-from wfopt_mdao.plant.validation import Array
 
 # The thesis compares one generation with the next, which stops DE whenever no child happens to win.
 _PATIENCE = 25  # generations

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 # Table 6.5. The first five are measured on each case, and less of each is better.
 WEIGHTS = {

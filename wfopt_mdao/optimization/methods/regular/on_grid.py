@@ -8,6 +8,7 @@ import numpy as np
 import openmdao.api as om
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.components.grid_layout import GRID_INPUTS, GridLayout, grid_in
 from wfopt_mdao.geometry.grid import Grid
 from wfopt_mdao.geometry.placing.rules import SpacingRules
@@ -15,7 +16,6 @@ from wfopt_mdao.geometry.spacing import Pairs, all_pairs
 from wfopt_mdao.optimization.local.placements import Placement
 from wfopt_mdao.optimization.methods.regular.space import GridSpace
 from wfopt_mdao.optimization.study import Design, Study
-from wfopt_mdao.plant.validation import Array
 
 _STEPS = 8  # kinds of neighbour that are kept apart
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.frozen.kernel import energy, gains, scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
 from wfopt_mdao.geometry.grid import Grid
@@ -16,7 +17,6 @@ from wfopt_mdao.optimization.methods.search.pricing import terms_of
 from wfopt_mdao.optimization.methods.search.terms import add_values, terms_value
 from wfopt_mdao.optimization.study import Steering
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _RESIZES = 5  # of a grid, at most
 _DRAWN_SHARE = 0.4  # of a round's grids; the rest are changes to its best
@@ -124,9 +124,7 @@ class Screen:
         return OccupiedGrid(self._energy(grid, cells), grid, cells)
 
     def _within_limits(self, points: Array) -> NDArray[np.bool_]:
-        """Nodes are left empty, the most to blame first, while a sum is over its limit and there are
-        any to spare.
-        """
+        """Leave spare nodes empty, the most to blame first, while a sum is over its limit."""
         terms, kept = self._terms, np.ones(len(points), dtype=bool)
         if not terms.limits.size:
             return kept

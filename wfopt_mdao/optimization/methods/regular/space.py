@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.grid import Grid, fitted_steps, shortest_steps
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.regular import MOST_SKEW, RegularSettings
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 SLACK = TOLERANCE / 10  # m; what a grid may break, so that rounding in a file leaves it feasible
 _HEXAGONAL = math.sqrt(3) / 2  # the least gap between rows, in steps along them, that any lattice needs

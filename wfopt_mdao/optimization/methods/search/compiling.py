@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.frozen.kernel import Frozen
 from wfopt_mdao.optimization.methods.search.lattices import DistanceMap, screen
 from wfopt_mdao.optimization.methods.search.moves import Workspace, anneal, fill, polish
 from wfopt_mdao.optimization.methods.search.searcher import Searcher
 from wfopt_mdao.optimization.methods.search.terms import Terms
 from wfopt_mdao.optimization.runtime.compiling import sample_case
-from wfopt_mdao.plant.validation import Array
 
 
 @cache

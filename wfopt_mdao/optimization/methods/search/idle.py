@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.geometry.placing.spots import clearance, spread
 from wfopt_mdao.optimization.local.assignment import matched
 from wfopt_mdao.optimization.local.polish import LocalSearch
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.layout import Layout
-from wfopt_mdao.plant.validation import Array
 
 
 class IdleTurbines:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.frozen.kernel import Frozen, energy
 from wfopt_mdao.geometry.regions.exact import ExactBoundary
 from wfopt_mdao.jit import entry, inner
@@ -16,7 +17,6 @@ from wfopt_mdao.optimization.local.limits import pull_inside, spacing_penalty
 from wfopt_mdao.optimization.local.vectors import copy
 from wfopt_mdao.optimization.methods.search.moves import Workspace
 from wfopt_mdao.optimization.methods.search.terms import terms_value
-from wfopt_mdao.plant.validation import Array
 
 _RASTER = 300  # cells along the longer side of a `DistanceMap`
 _MOST_ASPECT = 6.0  # of the gap between rows to the step along them

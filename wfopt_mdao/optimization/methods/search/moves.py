@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.frozen.kernel import Frozen, Scratch, energy, gains
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.local.ascent import VALUE, Ascent, advance, begin
@@ -13,7 +14,6 @@ from wfopt_mdao.optimization.local.limits import Limits, added_penalty, pull_ins
 from wfopt_mdao.optimization.local.vectors import copy
 from wfopt_mdao.optimization.methods.search.pool import SAME
 from wfopt_mdao.optimization.methods.search.terms import Terms, add_values, terms_value
-from wfopt_mdao.plant.validation import Array
 
 _RESCORED = 12  # one spot in this many is scored again after each insertion
 _MOST_EVALUATIONS = 400.0  # a whole number would have Numba compile `advance` again, for this value alone

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 _KEPT = 24
 SAME = 1e-3  # of one turbine's energy: layouts this close in value are taken for one

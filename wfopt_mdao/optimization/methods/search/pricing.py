@@ -5,6 +5,7 @@ from statistics import mode
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.geometry.placing.spots import seeded_start, spots_for
@@ -12,7 +13,6 @@ from wfopt_mdao.optimization.methods.search.terms import Terms
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.study import Design, Steering
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _CELLS = 120  # along the site's longer side
 _MOST_CELLS = 500  # where the seabed is priced, and its samples are as fine

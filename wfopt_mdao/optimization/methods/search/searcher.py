@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.frozen.kernel import scratch
 from wfopt_mdao.flow.frozen.model import FrozenFlow
 from wfopt_mdao.geometry.placing.rules import Rules
@@ -21,7 +22,6 @@ from wfopt_mdao.optimization.methods.search.splice import spliced
 from wfopt_mdao.optimization.methods.search.terms import Terms
 from wfopt_mdao.parallel.task_runner import Flag
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 KINDS = ("greedy", "lattice", "mixed")
 

@@ -6,7 +6,7 @@ the best arrangement of one parcel.
 
 import numpy as np
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 
 def spliced(host: Array, donor: Array, rng: np.random.Generator) -> Array:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.study.crowding import Crowding, load_at, load_from, overload, pair_load, raised
-from wfopt_mdao.plant.validation import Array
 
 _STIFFNESS = 6.0  # for each squared rotor diameter by which a sum is broken
 

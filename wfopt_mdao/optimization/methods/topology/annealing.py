@@ -5,12 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from wfopt_mdao.optimization.methods.topology.chooser import Chain, Chooser, Cooling, CoolingOrder, Goal
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.optimization.methods.topology.chooser import (
+    AnnealingRun,
+    Chooser,
+    Cooling,
+    CoolingOrder,
+    Goal,
+)
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.parallel.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _HOT, _COLD = 1.0, 0.05  # of the typical step
 _ROUND = 1.0  # s
@@ -35,10 +41,10 @@ class Annealer:
     def run(
         self,
         plans: Sequence[tuple[Goal, Cooling]],
-        chains: Sequence[Chain],
+        chains: Sequence[AnnealingRun],
         clock: Clock,
-        tell: Callable[[list[Chain]], object],
-    ) -> list[Chain]:
+        tell: Callable[[list[AnnealingRun]], object],
+    ) -> list[AnnealingRun]:
         """Cool each chain to its end, which is within the time. `tell` often gets the chains."""
         chains, state, failed = list(chains), self.job.state, set[int]()
         while not clock.is_over:
@@ -73,6 +79,6 @@ class Annealer:
         """As many turbines as can be fitted, up to `least`, whatever their wakes."""
         goal = Goal(0, least, cost=-_REWARD * self.chooser.flow.unit)
         cooling = Cooling(0.4 * _REWARD, 0.08 * _REWARD, _PACKING_MOVES * self.chooser.size)
-        start, label = Chain(members, members), f"fitting {least} turbines"
+        start, label = AnnealingRun(members, members), f"fitting {least} turbines"
         (chain,) = self.run([(goal, cooling)], [start], clock, lambda _: self.job.report(0.0, label))
         return max(members, chain.best, key=len)

@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE, Rules
 from wfopt_mdao.geometry.spacing import Pairs, spacing_violations
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.topology import TopologySettings
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 MOST_CANDIDATES = 50_000
 _MOST_NODES = 5_000_000  # of the grid round the site, before it is clipped

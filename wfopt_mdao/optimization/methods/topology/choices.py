@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.rules import TOLERANCE
 from wfopt_mdao.geometry.placing.spots import clearance
 from wfopt_mdao.optimization.local.assignment import matched
@@ -13,7 +14,6 @@ from wfopt_mdao.optimization.methods.topology.chooser import Goal
 from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.study import Design, Incumbent, Steering
-from wfopt_mdao.plant.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.candidates.model import CandidateFlow
 from wfopt_mdao.optimization.methods.topology.candidates import least_distance
 from wfopt_mdao.optimization.methods.topology.moves import (
@@ -25,7 +26,6 @@ from wfopt_mdao.optimization.methods.topology.moves import (
 from wfopt_mdao.optimization.study.crowding import Crowding
 from wfopt_mdao.parallel.task_runner import Flag
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _NEIGHBOURS = 12  # to which a turbine may shift
 _STRENGTHS = (0.2, 5.0)  # the limits of calibration
@@ -49,7 +49,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Chain:
+class AnnealingRun:
     """One annealing run under way, as plain data."""
 
     members: list[int]
@@ -71,7 +71,7 @@ class CoolingOrder(NamedTuple):
     """Take a chain further, until the part `until` of its cooling or for `seconds`."""
 
     goal: Goal
-    chain: Chain
+    chain: AnnealingRun
     cooling: Cooling
     seed: tuple[int, ...]
     until: float
@@ -157,7 +157,7 @@ class Chooser:
                 return float(np.median(steps))
         return 0.0
 
-    def cool(self, order: CoolingOrder, stop: Flag) -> Chain:
+    def cool(self, order: CoolingOrder, stop: Flag) -> AnnealingRun:
         goal, chain, cooling, seed, until, seconds = order
         began, rng, part = perf_counter(), np.random.default_rng(seed), chain.part
         problem, choice, value = self.set_up(goal, chain.members)
@@ -173,7 +173,7 @@ class Chooser:
                 values[1] = values[0] if choice.size[0] >= goal.least else -math.inf
                 best[:] = np.where(np.arange(goal.most) < choice.size[0], choice.members, NONE)
             part += max(batch / cooling.moves, (perf_counter() - now) / cooling.seconds)
-        return Chain(members_of(choice), best[best != NONE].tolist(), part)
+        return AnnealingRun(members_of(choice), best[best != NONE].tolist(), part)
 
 
 def members_of(choice: Choice) -> list[int]:

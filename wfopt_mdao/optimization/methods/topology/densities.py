@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import openmdao.api as om
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.candidates.model import MOST_KEPT, CandidateFlow
 from wfopt_mdao.geometry.spacing import Pairs
 from wfopt_mdao.groups.topology import TopologyGroup
@@ -13,7 +14,7 @@ from wfopt_mdao.optimization.drivers.mma import MmaDriver
 from wfopt_mdao.optimization.drivers.slsqp import SlsqpDriver
 from wfopt_mdao.optimization.runtime.clock import UNLIMITED, Clock
 from wfopt_mdao.plant.topology import TopologySettings
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 # Counts of candidates. SLSQP's step is cubic in the count, and cannot be interrupted.
 _MOST_FOR_AUTO, _MOST = 3000, {"mma": MOST_KEPT, "sqp": 1500}

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.candidates.kernel import Wakes, joined, pair_kind, root, share_at
 from wfopt_mdao.jit import entry, inner
 from wfopt_mdao.optimization.study.crowding import Crowding, load_at, load_from, overload
-from wfopt_mdao.plant.validation import Array
 
 Indices = NDArray[np.int64]
 NONE = -1

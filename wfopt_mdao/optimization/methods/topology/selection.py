@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.methods.topology.annealing import Annealer
 from wfopt_mdao.optimization.methods.topology.candidates import close_pairs
 from wfopt_mdao.optimization.methods.topology.choices import Choices
-from wfopt_mdao.optimization.methods.topology.chooser import Chain, Goal
+from wfopt_mdao.optimization.methods.topology.chooser import AnnealingRun, Goal
 from wfopt_mdao.optimization.methods.topology.densities import solve_densities
 from wfopt_mdao.optimization.methods.topology.descent import descend
 from wfopt_mdao.optimization.result import GWH, ITERATION_LIMIT, NO_GAIN, TIME_LIMIT
@@ -18,7 +19,6 @@ from wfopt_mdao.optimization.runtime.clock import Clock
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.optimization.study import Steering
 from wfopt_mdao.plant.topology import TopologySettings
-from wfopt_mdao.plant.validation import Array
 
 _TRIAL, _FIRST_CYCLE, _SWEEP = 100, 100, 2000  # moves of a chain, for each candidate
 _GROWTH = 3  # of the chains' length from cycle to cycle
@@ -102,11 +102,16 @@ class Selection:
             Goal(count, count), shuffle(self.choices.best), shuffle(self.chooser.size)
         )
 
-    def _each_count(self, starts: list[list[int]], moves: float, clock: Clock, label: str) -> list[Chain]:
+    def _each_count(
+        self, starts: list[list[int]], moves: float, clock: Clock, label: str
+    ) -> list[AnnealingRun]:
         """Anneal each start with its count held, and offer the ends."""
         goals = [replace(self.goal, least=len(start), most=len(start)) for start in starts]
         coolings = [self._annealer.cooling(*pair, moves) for pair in zip(goals, starts, strict=True)]
-        plans, chains = list(zip(goals, coolings, strict=True)), [Chain(start, start) for start in starts]
+        plans, chains = (
+            list(zip(goals, coolings, strict=True)),
+            [AnnealingRun(start, start) for start in starts],
+        )
         chains = self._annealer.run(plans, chains, clock, lambda _: self.job.report(0.0, label))
         for chain in chains:
             self.choices.offer(chain.best)
@@ -147,7 +152,9 @@ class Selection:
                 cycle["last"] = True  # another would not fit after this one, so it gets all the time
             cooling = self._annealer.cooling(self.goal, best, math.inf if cycle.get("last") else moves)
             size = _COUNTED_CHAINS if self._budget else self._annealer.runner.size
-            chains = [Chain(**chain) for chain in cycle.get("chains", ())] or [Chain(best, best)] * size
+            chains = [AnnealingRun(**chain) for chain in cycle.get("chains", ())] or [
+                AnnealingRun(best, best)
+            ] * size
             chains = self._annealer.run([(self.goal, cooling)] * len(chains), chains, clock, self._keep)
             for chain in chains:
                 self.choices.offer(chain.best)
@@ -190,7 +197,7 @@ class Selection:
         )
         self.goal = self.chooser.calibrated(self.choices.priced(self.goal), best, aep)
 
-    def _keep(self, chains: list[Chain]) -> None:
+    def _keep(self, chains: list[AnnealingRun]) -> None:
         self.job.state["cycle"]["chains"] = [asdict(chain) for chain in chains]
         share = min(chain.part for chain in chains) if self._budget else 0.0
         self.job.report(0.9 * share, f"adding, dropping and swapping, {len(self.choices.best)} turbines")

@@ -1,5 +1,5 @@
 """The best yaw angle for each turbine in each condition."""
 
-from wfopt_mdao.optimization.methods.yaw.run import YawSchedule, optimize_yaw
+from wfopt_mdao.optimization.methods.yaw.schedule import YawSchedule, optimize_yaw
 
 __all__ = ["YawSchedule", "optimize_yaw"]

@@ -6,8 +6,8 @@ gradient, and a condition leaves as soon as it has converged.
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.optimization.methods.yaw.problem import Indices, YawProblem
-from wfopt_mdao.plant.validation import Array
 
 _MEMORY = 6
 _MOST_SWEEPS = 60

@@ -10,9 +10,10 @@ import time
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.flow.sweep import ADJOINT
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 Indices = NDArray[np.int64]
 DECIMALS = 2  # every angle tried is rounded first, so a short table scores exactly what the search saw

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import in_wind
 from wfopt_mdao.optimization.methods.yaw.problem import NEGLIGIBLE, Indices, YawProblem
-from wfopt_mdao.plant.validation import Array
 
 Candidates = Callable[[YawProblem, Array], list[Array]]  # angles to try, given the present ones
 

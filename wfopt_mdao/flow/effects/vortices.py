@@ -1,5 +1,4 @@
-"""The vortices of the Gauss-curl hybrid (King et al. 2021, Wind Energy Science 6, 701-714), as FLORIS has
-them.
+"""The vortices of the Gauss-curl hybrid (King et al. 2021, Wind Energy Science 6), as in FLORIS.
 
 A yawed rotor sheds one from its top and one from its bottom, and any rotor's wake rotates. Their flow across
 the wind steers the wakes of the rotors behind, and stirs wakes so that they recover sooner.
@@ -9,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wfopt_mdao.flow.disc import grid_points
+from wfopt_mdao.flow.effects.disc import grid_points
 from wfopt_mdao.flow.wake_model import Rotor, Target
 from wfopt_mdao.formula.expression import Value
 

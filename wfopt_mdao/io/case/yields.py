@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section, entries, fraction
+from wfopt_mdao.plant.climate.times import Times
 from wfopt_mdao.plant.losses import GROUPS, USUAL, Losses
 from wfopt_mdao.plant.market import Uncertainty
 from wfopt_mdao.plant.operation import OperatingRule
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.validation import Array, one_of
+from wfopt_mdao.plant.validation import one_of
 
 
 def read_losses(top: Section, notes: list[str]) -> Losses:

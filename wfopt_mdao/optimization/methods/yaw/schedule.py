@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import hours
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.optimization.methods.yaw.ascent import ascend
@@ -23,7 +24,6 @@ from wfopt_mdao.optimization.methods.yaw.serial_refine import (
     refine,
     tidy,
 )
-from wfopt_mdao.plant.validation import Array
 
 Search = Callable[[YawProblem, Indices, Array], Array]
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt_mdao.io.economics import read_figures
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.io.case.economics import read_figures
 from wfopt_mdao.io.maps.coordinates import Frame, GlobePoint
 from wfopt_mdao.io.maps.positions import read_positions
 from wfopt_mdao.io.maps.source import SOURCE_KEYS, Source
@@ -18,7 +19,6 @@ from wfopt_mdao.io.tables.reader import note_unused
 from wfopt_mdao.io.turbines.design import CLASS_KEYS, DECIBELS, read_class
 from wfopt_mdao.plant.siting import FlickerRules, NoiseRules, Receptors, Suitability
 from wfopt_mdao.plant.terrain import Terrain
-from wfopt_mdao.plant.validation import Array
 
 _HOURS = dict.fromkeys(("", "h", "hours", "hyr", "hyear", "hoursperyear", "ha"), 1.0)
 _OWN = (

@@ -94,7 +94,7 @@ def _release(selection: Selection, best: Design, is_plain: bool) -> None:
     if job.case.optimize.stages is not None:
         run_stages(job, job.local.mend(best)[0])
     elif not is_plain and 0 < job.clock.left < math.inf:
-        from wfopt_mdao.optimization.methods.search.run import search_from
+        from wfopt_mdao.optimization.methods.search.rounds import search_from
 
         # The candidates' costs leave out the links between turbines, and the ground between candidates.
         chosen = copy(job)

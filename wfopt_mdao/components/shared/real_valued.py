@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from wfopt_mdao.components.kept_options import KeptOptions
+from wfopt_mdao.components.shared.kept_options import KeptOptions
 from wfopt_mdao.openmdao_private import RunHook
 from wfopt_mdao.plant.validation import InputError
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.formula.expression import TINY, Value
-from wfopt_mdao.plant.validation import Array
 
 _LEAST_LEFT = 1e-9  # of the speed, behind one wake of a product
 

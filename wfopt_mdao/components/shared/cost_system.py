@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.components.real_valued import RealValued
-from wfopt_mdao.components.units import EUR
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.real_valued import RealValued
+from wfopt_mdao.components.shared.units import EUR
 from wfopt_mdao.economics.cost import CostModel
 from wfopt_mdao.economics.free import OF_TURBINE, free_figures, resized, with_figures
 from wfopt_mdao.formula.expression import symbol
 from wfopt_mdao.formula.formulas import Formula, Values
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.economics import Economics
-from wfopt_mdao.plant.validation import Array, InputError, one_of
+from wfopt_mdao.plant.validation import InputError, one_of
 
 # The unit and description of each variable that has a value for each turbine, and then of the others.
 EACH = {

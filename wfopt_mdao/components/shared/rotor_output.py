@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.components.farm_system import FarmSystem, present
-from wfopt_mdao.components.real_valued import RealValued
+from wfopt_mdao.components.shared.farm_system import FarmSystem, present
+from wfopt_mdao.components.shared.real_valued import RealValued
 from wfopt_mdao.flow.equations import Fields
 from wfopt_mdao.flow.inputs import Arrays
 from wfopt_mdao.flow.pairs import as_columns

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.extras import require
 from wfopt_mdao.geometry.placing.spots import spots_for
 from wfopt_mdao.geometry.placing.starts import GRIDS, STARTS, mixed_start
@@ -11,7 +12,7 @@ from wfopt_mdao.optimization.local.assignment import matched
 from wfopt_mdao.optimization.methods.evolution.moves import Moves
 from wfopt_mdao.optimization.runtime.job import Job
 from wfopt_mdao.plant.evolution import EvolutionSettings
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 _POLISH_SHARE = 0.25  # of the time
 _MENDED_EVERY = 10  # generations
@@ -24,10 +25,10 @@ class _OutOfTimeError(Exception):
 def place_turbines(job: Job) -> None:
     require("pymoo", "evolution")
     assert job.case.optimize.evolution is not None
-    _Run(job, job.case.optimize.evolution).complete()
+    _Evolution(job, job.case.optimize.evolution).complete()
 
 
-class _Run:
+class _Evolution:
     def __init__(self, job: Job, settings: EvolutionSettings) -> None:
         self.job, self.settings, resumed = job, settings, job.incumbent.best
         self.rng = np.random.default_rng([job.seed, 0])

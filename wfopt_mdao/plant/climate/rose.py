@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from wfopt_mdao.plant.validation import Array
+from wfopt_mdao.arrays import Array
 
 INTERPOLATIONS = ("smooth", "linear", "nearest")
 TIE = 1e-9  # degrees within which two directions are one

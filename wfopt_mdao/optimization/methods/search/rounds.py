@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.geometry.placing.cable_rules import with_substations
 from wfopt_mdao.geometry.placing.rules import Rules
 from wfopt_mdao.optimization.local.assignment import kinds_of
@@ -26,7 +27,6 @@ from wfopt_mdao.optimization.study import Design, Steering
 from wfopt_mdao.parallel.task_runner import TaskRunner
 from wfopt_mdao.plant.case import Case
 from wfopt_mdao.plant.settings import SearchBudget
-from wfopt_mdao.plant.validation import Array
 
 _STARTS_SHARE = 0.2  # of the search's time
 _SUBSTATION_SHARE = 0.25  # at most, before the starts

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.io.sections import Section
 from wfopt_mdao.io.tables.columns import Price
 from wfopt_mdao.io.tables.reader import TableFile, note_unused, read_table
@@ -9,9 +10,8 @@ from wfopt_mdao.io.text import FileError
 from wfopt_mdao.io.wind.sensors import DATE, DATE_PARTS, TIME
 from wfopt_mdao.io.wind.series import times_in
 from wfopt_mdao.io.wind.times import in_zone
+from wfopt_mdao.plant.climate.times import Times
 from wfopt_mdao.plant.market import Market
-from wfopt_mdao.plant.times import Times
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.plant.wind import WindResource
 
 MARKET_KEYS = ("prices", "export_limit_mw", "time_zone")

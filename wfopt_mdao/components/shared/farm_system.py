@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.components.kept_options import KeptOptions
-from wfopt_mdao.components.real_valued import exact_step
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.kept_options import KeptOptions
+from wfopt_mdao.components.shared.real_valued import exact_step
 from wfopt_mdao.flow.curves import KNOT
 from wfopt_mdao.flow.farm import DESIGN, FarmFlow
 from wfopt_mdao.flow.inputs import Arrays
 from wfopt_mdao.flow.mixture import is_mixture
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.plant.validation import InputError
 
 # By their names in the equations: the design's variables; and the others, with units and descriptions.
 _DESIGN = {

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant import rose
-from wfopt_mdao.plant.validation import Array, InputError
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate import rose
+from wfopt_mdao.plant.validation import InputError
 
 _GAP_SPEED = 99.0  # m/s; from here up, a logger's mark for a gap
 _GAP_DIRECTIONS = (-99.0, -99.9, -99.99)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant import rose
-from wfopt_mdao.plant.validation import Array, InputError, assign, finite_vector, number, one_of
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate import rose
+from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,8 +45,9 @@ def quadrature(rule: str, field: Callable[[Value, Value], Value], y: Value, z: V
 def grid_points(
     height: Value, diameter: Value, shear: float
 ) -> tuple[list[tuple[Value, Value, Value]], Value]:
-    """FLORIS's nine points: each one's y, z, and speed over the cubic mean; and that mean over the hub's
-    speed.
+    """FLORIS's nine points.
+
+    Each has its y, its z, and its speed over the cubic mean. That mean over the hub's speed comes last.
     """
     offsets = [step * diameter / 4 if step else 0.0 for step in (-1, 0, 1)]
     speeds = [(1 + z / height) ** shear if shear else 1.0 for z in offsets]

@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wfopt_mdao.plant import rose
-from wfopt_mdao.plant.turbulence import intensities
-from wfopt_mdao.plant.validation import Array, InputError, finite_vector, number, whole_number
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate import rose
+from wfopt_mdao.plant.climate.turbulence import intensities
+from wfopt_mdao.plant.validation import InputError, finite_vector, number, whole_number
 
 COARSE = 36  # an optimizer can hide rows of turbines between fewer directions than this
 TOP_SPEED = 100.0  # m/s; beyond it a value is a logger's mark for a gap, or in another unit

@@ -11,7 +11,7 @@ from tests.costed import costed_case
 from tests.flow.test_every_model import MODELS
 from tests.optimization.test_optimize import HORSESHOE, SQUARE, TURBINE, WIND, assert_feasible, case_of, grid
 from wfopt_mdao import Layout, WakeSettings, WindResource, load_case, optimize
-from wfopt_mdao.optimization.methods.search import run
+from wfopt_mdao.optimization.methods.search import rounds as run
 from wfopt_mdao.optimization.methods.search.pool import Found
 from wfopt_mdao.optimization.methods.search.searcher import Searcher
 from wfopt_mdao.optimization.methods.search.splice import spliced

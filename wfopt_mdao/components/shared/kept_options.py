@@ -4,9 +4,7 @@ from typing import Any
 
 
 class KeptOptions:
-    """A mix-in for a system with options that are not recordable, which OpenMDAO drops from copies and
-    pickles.
-    """
+    """A mix-in that keeps unrecordable options, which OpenMDAO drops from copies and pickles."""
 
     options: Any
 

@@ -5,18 +5,17 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wfopt_mdao.components.farm_system import FarmSystem
-from wfopt_mdao.components.real_valued import STEP
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.farm_system import FarmSystem
+from wfopt_mdao.components.shared.real_valued import STEP
 from wfopt_mdao.openmdao_private import model_of, subsystems
-from wfopt_mdao.plant.validation import Array
 
 
 def add_positions(component: om.ExplicitComponent, points: Array | int, kind: str = "turbines") -> None:
     """Declare `x_<kind>` and `y_<kind>`: with the defaults `points` (N, 2), or for that many.
 
     Turbines then start as in the model's farm, if it has just one of that count, so that the two can be
-    promoted
-    side by side. Otherwise they start at the origin.
+    promoted side by side. Otherwise they start at the origin.
     """
     defaults = points if isinstance(points, np.ndarray) else np.zeros((points, 2))
     if kind == "turbines" and defaults is not points:

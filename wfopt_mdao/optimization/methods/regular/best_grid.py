@@ -30,7 +30,7 @@ _ENDS = {True: (0.45, 0.7, 0.97), False: (0.7, 0.97, 0.97)}
 
 def place_turbines(job: Job) -> None:
     assert job.case.optimize.regular is not None
-    run = _Run(job, job.case.optimize.regular)
+    run = _GridSearch(job, job.case.optimize.regular)
     given = run.given_grid()
     run.improve(given + run.screen_grids())
     details = job.all_details()
@@ -51,7 +51,7 @@ def place_turbines(job: Job) -> None:
     job.state["notes"] = notes
 
 
-class _Run:
+class _GridSearch:
     """`job.start` is not called: it would offer an irregular layout."""
 
     def __init__(self, job: Job, settings: RegularSettings) -> None:

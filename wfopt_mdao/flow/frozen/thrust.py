@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from wfopt_mdao.arrays import Array
 from wfopt_mdao.flow.equations import Equations, hours
 from wfopt_mdao.flow.ground import Fields
 from wfopt_mdao.formula.expression import Value
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 
 _SPEED_STEP = 0.05  # m/s, to which a series' speeds are rounded
 _LEAST_SPEED = 1e-3  # m/s; a deficit is a share of it
@@ -76,9 +76,7 @@ class FrozenThrust:
     def behind(
         self, down: Value, across: Value, wec: float = 1.0, left: Value = 1.0, intensity: Value = None
     ) -> dict[str, Value]:
-        """At `self.speed` and the mean turbulence, behind a rotor that has `left` of its speed, and an
-        `intensity`.
-        """
+        """Behind a rotor that has `left` of `self.speed` and an `intensity`, in the mean turbulence."""
         wind = _north_wind(self.speed, self.mean_turbulence)
         speed = left * self._turbine(0, 0.0, 0.0, wind)("ambient")
         turbulence = self.mean_turbulence if intensity is None else intensity

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from wfopt_mdao.components.positions import add_positions, positions
-from wfopt_mdao.components.real_valued import STEP, RealValued
+from wfopt_mdao.arrays import Array
+from wfopt_mdao.components.shared.positions import add_positions, positions
+from wfopt_mdao.components.shared.real_valued import STEP, RealValued
 from wfopt_mdao.plant.case import Case
-from wfopt_mdao.plant.validation import Array
 from wfopt_mdao.siting.places import Reading
 
 _INPUTS = ("x_turbines", "y_turbines", "hub_heights")
