@@ -114,14 +114,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of the measurements")
     parser.add_argument("--out", type=Path, help="a picture to write")
+    parser.add_argument(
+        "--quick", action="store_true", help="only niayifar2016 and the default, with no picture"
+    )
     options = parser.parse_args()
     seen, directions = measured(options.data)
-    found = {name: modelled(wake, directions) for name, wake in WAKES.items()}
+    found = {
+        name: modelled(WAKES[name], directions)
+        for name in (("niayifar2016", MODELS[0]) if options.quick else WAKES)
+    }
     print(f"| RMS error, in points | {' | '.join(seen)} | Mean |\n|---|--:|--:|--:|--:|")
     for name, curves in found.items():
         errors = [100 * np.sqrt(np.mean((a - b) ** 2)) for a, b in zip(curves, seen.values(), strict=True)]
         print(f"| `{name}` | {' | '.join(f'{error:.1f}' for error in (*errors, np.mean(errors)))} |")
-    if options.out:
+    if options.out and not options.quick:
         plot(seen, found, directions).savefig(options.out, dpi=90)
 
 

@@ -81,7 +81,7 @@ def test_a_damaged_file_is_compiled_again_and_mended(new_kernel, tmp_path, caplo
     DAMAGE[damage](path)
     second, third = new_kernel(), new_kernel()
     assert (jit.is_compiled(second), second(1)) == (False, 0x12345679)
-    assert (jit.is_compiled(third), third(1), len(third.stats.cache_hits)) == (True, 0x12345679, 1)
+    assert (jit.is_compiled(third), third(1), len(third.kernel.stats.cache_hits)) == (True, 0x12345679, 1)
     assert not caplog.records
 
 

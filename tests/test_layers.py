@@ -1,12 +1,15 @@
-"""Imports point down the layers that docs/architecture.md lists, those inside functions too."""
+"""Imports point down the layers that docs/reference/architecture.md lists, those inside functions too."""
 
 import ast
+from collections import Counter
 
 from tests.docs.pages import ROOT, quoted, rows, section
 
 PACKAGE = ROOT / "wfopt_mdao"
 LAYERS = [
-    quoted(row[0])[0].removesuffix(".py").strip("/") for row in rows(section("architecture.md", "Layers"))[1:]
+    name.removesuffix(".py").strip("/")
+    for row in rows(section("architecture.md", "Layers"))[1:]
+    for name in quoted(row[0])
 ]
 
 
@@ -41,3 +44,9 @@ def test_imports_point_down():
 def test_the_physics_needs_no_openmdao():
     users = {layer for _, layer, name in IMPORTS if name[0] == "openmdao"}
     assert max(users, key=LAYERS.index) == "openmdao_private"
+
+
+def test_a_class_name_finds_one_class():
+    trees = [ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")]
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert names and not [name for name, count in names.items() if count > 1]

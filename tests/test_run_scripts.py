@@ -252,3 +252,29 @@ def test_time_to_aep(quick):
 def test_yaw(quick):
     none, floris, ours = column(quick("benchmarks/yaw.py", peer=True), "AEP by FLORIS (GWh)")
     assert none < floris <= ours
+
+
+def test_presets(quick):
+    assert min(column(quick("benchmarks/presets.py", peer=True), "PyWake (CPU s)")) > 0
+
+
+def test_validation(quick):
+    errors = {row[0]: float(row[-1]) for row in rows(quick("validation.py", data="measured"))[1:]}
+    assert errors["`niayifar2016`"] <= 5.6  # PyWake's has 5.5
+    assert errors["`bastankhah2014`"] > 2 * errors["`niayifar2016`"]
+
+
+def test_siting(quick):
+    free, ruled = column(quick("benchmarks/siting.py", "--only", "rules"), "AEP (GWh)")
+    assert 0.1 < ruled / (15 * 5e-3 * 8760) < 0.6 > free / (15 * 5e-3 * 8760)  # capacity factors
+
+
+def test_time_limit(quick):
+    _, (farm, limit, *_, feasible) = rows(quick("benchmarks/time_limit.py"))
+    assert (farm, limit, feasible) == ("6 turbines", "3", "yes")
+
+
+def test_releases(quick):
+    text = quick("benchmarks/releases.py", str(ROOT))
+    (other,), (this,), (ratio,) = (column(text, key) for key in ("Other (s)", "This (s)", "Times faster"))
+    assert ratio == pytest.approx(other / this, rel=0.01, abs=0.01)

@@ -12,7 +12,7 @@ terrain: {file: depths.asc, values: depth}
 layout: {file: layout.csv}
 wake: {model: bastankhah2014, k: 0.0324555, superposition: ambient-rss}
 constraints: {min_spacing: 4}  # rotor diameters
-economics:  # every price is a default: see docs/costs.md and docs/cables.md
+economics:  # every price is a default: see docs/reference/prices.md
   cables:
     substations: [[497620.7, 5730622.0]]
     zones: [exclusions]  # cables may cross the corridors, but not the wreck

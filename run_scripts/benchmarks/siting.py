@@ -13,6 +13,7 @@ from wfopt_mdao.plant.settings import OptimizeSettings
 from wfopt_mdao.plant.siting import Receptors, Suitability, WindClass
 
 RULES = ("noise", "flicker", "suitability")
+CLASS_FACTOR = 1.3
 PARTS = ("time", "rules", "starts", "class")
 
 
@@ -31,9 +32,9 @@ def large() -> None:
     )
 
 
-def rules(seconds: float) -> None:
+def rules(seconds: float, singly: bool) -> None:
     case, rows = load_case("onshore-hills"), []
-    for kept in ((), *((name,) for name in RULES), RULES):
+    for kept in ((), *((name,) for name in RULES if singly), RULES):
         result = optimize(replace(case, **dict.fromkeys({*RULES} - {*kept})), time_limit=seconds)
         free = rows[0][1] if rows else result.aep_gwh
         rows.append(
@@ -55,11 +56,14 @@ def starts(count: int) -> None:
 
 
 def classed(seconds: float) -> None:
-    case = replace(load_case("iea37-cs4"), suitability=Suitability(wind_class=WindClass("IA+")))
+    """Under a supplier's curve, which is class A's times a factor."""
+    curve = {speed: CLASS_FACTOR * 0.16 * (0.75 + 5.6 / speed) for speed in range(3, 26)}
+    case = replace(load_case("iea37-cs4"), suitability=Suitability(wind_class=WindClass(turbulence=curve)))
     result = optimize(case, time_limit=seconds)
     ratios = np.array(result.figures["turbulence_ratio"])
     print(
-        f"\niea37-cs4 in class IA+: {result.aep_gwh:.2f} GWh in {result.seconds:.0f} s, "
+        f"\niea37-cs4 under {CLASS_FACTOR} times class A: "
+        f"{result.aep_gwh:.2f} GWh in {result.seconds:.0f} s, "
         f"feasible {result.feasible}, "
         f"with {np.count_nonzero(ratios > 0.99)} turbines at the limit"
     )
@@ -70,10 +74,13 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--seconds", type=float, default=60, help="for each search")
     parser.add_argument("--starts", type=int, default=100, help="the count of local solves")
+    parser.add_argument("--quick", action="store_true", help="a short run that only shows that it works")
     options = parser.parse_args()
+    if options.quick:
+        options.seconds, options.starts = 1, 1
     runs = (
         large,
-        lambda: rules(options.seconds),
+        lambda: rules(options.seconds, not options.quick),
         lambda: starts(options.starts),
         lambda: classed(options.seconds),
     )

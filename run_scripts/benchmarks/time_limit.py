@@ -4,11 +4,13 @@ time.
 
 import argparse
 import json
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import harness
@@ -31,16 +33,29 @@ def optimized(folder: Path, case: dict[str, Any] | str, seconds: float) -> tuple
     return wall, json.loads((folder / "out/summary.json").read_text())
 
 
+def moves_a_second(folder: Path, case: dict[str, Any]) -> float:
+    """From the search's first move to its last, by its progress."""
+    from wfopt_mdao import load_case, optimize
+
+    (folder / "case.yaml").write_text(yaml.safe_dump(case))
+    seen: dict[int, float] = {}
+
+    def note(step: Any) -> None:
+        if moves := re.search(r"([1-9][\d,]*) moves", step.label):
+            seen.setdefault(int(moves[1].replace(",", "")), perf_counter())
+
+    optimize(load_case(folder), time_limit=40, progress=note)
+    return (max(seen) - min(seen)) / (seen[max(seen)] - seen[min(seen)])
+
+
 def cluster(folder: Path, hours: int) -> dict[str, Any]:
     """The farms of `offshore-cluster`, for the most energy, under hourly wind whose directions are not
     rounded.
     """
     shutil.copytree(CASES / "offshore-cluster", folder, dirs_exist_ok=True)
     given, rng, memory = yaml.safe_load((folder / "case.yaml").read_text()), np.random.default_rng(0), 0.95
-    east, north = lfilter([np.sqrt(1 - memory**2)], [1, -memory], 7.5 * rng.normal(size=(2, hours))) + [
-        [3.4],
-        [1.7],
-    ]
+    gusts = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(2, hours)))
+    east, north = 7.5 * gusts + np.array([[3.4], [1.7]])  # m/s
     times = np.datetime64("2010-01-01T00:00") + 60 * np.arange(hours)
     rows = zip(times, np.hypot(east, north), np.degrees(np.arctan2(-east, -north)) % 360, strict=True)
     (folder / "hours.csv").write_text(
@@ -63,7 +78,7 @@ def square(turbines: int) -> dict[str, Any]:
 def zoned() -> dict[str, Any]:
     corners = 150 + 800 * np.mgrid[:7, :6].reshape(2, -1).T
     zones = corners[:, None] + np.array([[0, 0], [300, 0], [300, 300], [0, 300]])
-    cables = {"substations": [[2950, 2200]], "exclude": zones.tolist()}
+    cables = {"substations": [[2950, 2200]], "zones": zones.tolist()}
     return square(50) | {"economics": {"depth": 30, "cables": cables}, "optimize": {"objective": "lcoe"}}
 
 
@@ -74,18 +89,13 @@ def main() -> None:
     options, rows = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as name:
         among = cluster(folder := Path(name), 200 if options.quick else HOURS)
-        rose = among | {"wind": square(1)["wind"]}
         runs = {
             "series": [("60 among 300, 11 hourly years", among, limit) for limit in (60, 600)],
-            "neighbours": [
-                ("60 among 300, on a rose", rose, 60),
-                ("60 alone, on a rose", {key: rose[key] for key in rose.keys() - {"fixed"}}, 60),
-            ],
             "large": [("1,000 turbines", square(1000), limit) for limit in (5, 60)],
             "zones": [("50 turbines, 42 cable zones", zoned(), 5)],
             "bundled": [(each, each, 60) for each in ("offshore-cluster", "onshore-hills")],
         }
-        chosen = [run for part in options.only for run in runs[part]]
+        chosen = [run for part in options.only for run in runs.get(part, [])]
         for label, case, limit in [("6 turbines", square(6), 3)] if options.quick else chosen:
             wall, found = optimized(folder, case, limit)
             gain, moves = (
@@ -102,6 +112,10 @@ def main() -> None:
                     "yes" if found["feasible"] else "no",
                 ]
             )
+        if "neighbours" in options.only and not options.quick:
+            rose = among | {"wind": square(1)["wind"]}
+            crowded, alone = (moves_a_second(folder, each) for each in (rose, rose | {"fixed": None}))
+            print(f"Moves a second on a rose: {crowded:.0f} among 300 neighbours, and {alone:.0f} alone.")
     print(f"`wfopt optimize`, from start to exit. {harness.machine()}.\n")
     harness.print_table(["", "Limit (s)", "Time (s)", "Moves", "Gain in AEP (%)", "Feasible"], rows)
 

@@ -62,7 +62,7 @@ def test_notes_go_to_stderr_and_leave_the_json_clean(wfopt, write_case):
 
 @pytest.mark.parametrize("warm", [True, False])
 def test_only_a_first_run_says_that_it_compiles(wfopt, monkeypatch, warm):
-    monkeypatch.setattr("wfopt_mdao.jit.is_compiled", lambda kernel: warm)
+    monkeypatch.setattr("wfopt_mdao.optimization.runtime.compiling.is_compiled", lambda kernel: warm)
     assert ("Compiling" in wfopt("aep iea37-16").err) != warm
 
 

@@ -105,7 +105,7 @@ def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_cas
     assert aep > summary["initial_aep_gwh"]
     converged = sum(stage["converged"] for stage in summary["stages"])
     assert converged < len(summary["stages"])
-    assert f"{converged} converged" in answer.out and "no more to gain" in answer.out
+    assert "Stages" not in answer.out  # an end with no more to gain asks nothing of the user
 
     write_case()  # a later run without yaw leaves no table of the earlier layout
     assert wfopt("optimize case.yaml --out run --force").status == 0

@@ -2,11 +2,9 @@
 
 import re
 
-import pytest
-
 from tests.docs.pages import PAGES, ROOT, prose
 
-FILES = ["README.md", *(f"docs/{name}" for name in PAGES)]
+FILES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 
 
 def anchors(path):
@@ -17,10 +15,10 @@ def anchors(path):
 
 def test_links_reach_a_file_and_a_heading():
     found = [
-        (ROOT / name, file, anchor)
-        for name in FILES
+        (page, file, anchor)
+        for page in FILES
         for file, anchor in re.findall(
-            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose((ROOT / name).read_text(encoding="utf-8"))
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page.read_text(encoding="utf-8"))
         )
     ]
     broken = []
@@ -39,8 +37,12 @@ def test_paths_into_the_repository_exist():
     assert named == {path for path in named if (ROOT / path).exists()}
 
 
-@pytest.mark.parametrize("folder", ["run_scripts", "run_scripts/benchmarks"])
-def test_the_studies_index_every_run_script(folder):
-    scripts = {path.name for path in (ROOT / folder).glob("*.py")} - {"harness.py"}
+def test_pages_have_names_of_their_own_and_the_index_lists_each():
+    assert len(PAGES) == len(list(ROOT.glob("docs/**/*.md")))
+    assert set(re.findall(r"([\w-]+\.md)\)", PAGES["index.md"])) == PAGES.keys() - {"index.md"}
+
+
+def test_the_manual_names_every_run_script():
+    scripts = {path.name for path in (ROOT / "run_scripts").rglob("*.py")} - {"harness.py"}
     assert scripts
-    assert scripts <= set(re.findall(r"(?m)^\| `(\w+\.py)", PAGES["studies.md"]))
+    assert scripts <= set(re.findall(r"\w+\.py", "".join(PAGES.values())))

@@ -6,10 +6,13 @@ import tomllib
 
 import numpy as np
 import pytest
+import yaml
+from jsonschema import Draft7Validator
 
 from tests.docs.pages import ROOT, blocks
 from wfopt_mdao.cli.main import main
 from wfopt_mdao.flow.farm import FarmFlow
+from wfopt_mdao.io.case.schema import case_schema
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -34,7 +37,7 @@ def test_the_commands_name_real_extras_and_options(monkeypatch):
     optimize, test = blocks(README, "sh")
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
     assert re.search(r"\[(.*)\]", test)[1] in extras
-    assert {name for name in extras if f"`{name}`" not in README} == {"test", "lint"}
+    assert {name for name in extras if f"`{name}`" not in README} == {"test", "lint", "docs"}
 
     asked = []
     monkeypatch.setattr("wfopt_mdao.cli.optimize.run", asked.append)
@@ -42,5 +45,6 @@ def test_the_commands_name_real_extras_and_options(monkeypatch):
     assert [options.case for options in asked] == ["iea37-cs4"]
 
 
-def test_the_table_lists_every_page():
-    assert set(re.findall(r"\]\(docs/(.*?)[#)]", README)) == {page.name for page in ROOT.glob("docs/*.md")}
+def test_the_projects_keys_are_known():
+    (case,) = blocks(README, "yaml")
+    Draft7Validator(case_schema()).validate(yaml.safe_load(case))

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import fields, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.docs.pages import PAGES
 from tests.farms import TURBINE
 from wfopt_mdao import InputError, Turbine
 from wfopt_mdao.economics.cost import CostModel
@@ -17,7 +17,7 @@ from wfopt_mdao.plant.economics import Economics, Finance, TurbineFigures
 from wfopt_mdao.plant.figures import Figures
 from wfopt_mdao.plant.prices import OnshorePrices, Operation
 
-DOCS = (Path(__file__).parents[2] / "docs/costs.md").read_text(encoding="utf-8")
+DOCS = PAGES["costs.md"] + PAGES["prices.md"]
 TEN_MW = Turbine(198, 119, [4, 11, 25], [0, 10e6, 10e6], [0.8, 0.8, 0.1], name="ten")
 V90 = Turbine(90, 105, [4, 15, 25], [0, 3e6, 3e6], [0.8, 0.4, 0.1], name="v90")
 CABLES = {"cable_cost": 3e6, "cable_loss": 0.01, "cable_length": 5000.0}
@@ -25,7 +25,7 @@ CABLES = {"cable_cost": 3e6, "cable_loss": 0.01, "cable_length": 5000.0}
 
 def test_the_small_farm_of_the_docs():
     # The masses are those that test_support.py finds by quadrature.
-    pile, piece, grout, tower, rock = 1_353_938, 308_487, 71_965, 824_917, 1759.0
+    pile, piece, grout, tower, rock = 567_487, 167_455.4, 53_594, 528_871, 1040.66
     parts = {
         "turbines": 4 * (1.15 * 10e6 + 3.43 * 10e3),
         "towers": 4 * 2.59 * tower,

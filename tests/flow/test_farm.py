@@ -134,7 +134,7 @@ from wfopt_mdao.flow import farm, sweep
 from wfopt_mdao.jit import is_compiled
 assert is_compiled(sweep.kernel.sweep)
 farm.FarmFlow(farm_case([0], [0])).energy([0], [0], gradient=True)
-stats = sweep.kernel.sweep.stats
+stats = sweep.kernel.sweep.kernel.stats
 assert stats.cache_hits and not stats.cache_misses
 """
     root = Path(__file__).parents[2]

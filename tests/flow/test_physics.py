@@ -1,12 +1,12 @@
 """The choice of physics, and the parts of it that no peer has, by hand."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from tests.docs.pages import PAGES
 from tests.farms import farm_case
 from wfopt_mdao import WakeSettings, build_problem
 from wfopt_mdao.flow.physics import Physics, for_gradients
@@ -91,8 +91,8 @@ def test_bad_settings_are_refused(wake, message):
 
 
 def test_the_manuals_own_model_runs():
-    manual = (Path(__file__).parents[2] / "docs" / "wake-models.md").read_text(encoding="utf-8")
-    (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    manual = PAGES["wakes.md"]
+    *_, code = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     names = {"__name__": __name__}
     try:
         exec(code, names)

@@ -1,8 +1,8 @@
 import re
-from pathlib import Path
 
 import pytest
 
+from tests.docs.pages import PAGES
 from wfopt_mdao import InputError
 from wfopt_mdao.io.case.economics import read_economics
 from wfopt_mdao.io.sections import read_sections
@@ -21,7 +21,7 @@ def read(tmp_path):
 
 
 def test_the_docs_example(read):
-    docs = (Path(__file__).parents[2] / "docs/costs.md").read_text(encoding="utf-8")
+    docs = PAGES["cost.md"]
     economics, notes = read(re.search(r"```yaml\n(.*?)```", docs, re.DOTALL)[1])
     assert economics.finance == Finance(interest=0.06, lifetime=30)
     assert (economics.depth, economics.turbine.price, economics.transmission.distance) == (30, 11e6, 25e3)

@@ -1,10 +1,10 @@
 import zipfile
 from dataclasses import replace
 from io import BytesIO
-from pathlib import Path
 
 import pytest
 
+from tests.docs.pages import PAGES
 from tests.workbooks import workbook
 from wfopt_mdao import InputError, load_case
 from wfopt_mdao.io import limits
@@ -106,7 +106,7 @@ def test_each_count_has_its_limit(refusal, monkeypatch, limit, sections):
 
 
 def test_the_manual_states_every_limit():
-    manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
+    manual = PAGES["files.md"]
     for limit in (each for each in vars(limits).values() if isinstance(each, limits.Limit)):
         assert f"| {limit.most:,} | {limit.what}".lower() in manual.lower()
 

@@ -90,6 +90,12 @@ def _parser() -> ArgumentParser:
             )
         return result
 
+    new = command("new", "write a small commented case to start from", case=False)
+    new.add_argument("folder", metavar="DIR", type=Path, help="where to put it")
+    either = new.add_mutually_exclusive_group().add_argument
+    either("--onshore", action="store_true", help="on land, with noise and shadow flicker (the default)")
+    either("--offshore", action="store_true", help="at sea, with cables, costs and a price")
+
     add = command("aep", "compute a layout's annual energy production, and any cost of energy").add_argument
     add("--layout", metavar="FILE", type=Path, help=_LAYOUT_HELP)
     add("--yaw", metavar="TABLE", type=Path, help="a yaw table, with a row for each of the case's conditions")
@@ -108,7 +114,7 @@ def _parser() -> ArgumentParser:
     add("--height", metavar="Z", type=float, help="of the map, in m (default: the mean hub height)")
     add("--quantity", choices=("speed", "turbulence"), default="speed", help="what the map shows")
 
-    optimize = command("optimize", "find the design with the most energy, or the least cost of energy")
+    optimize = command("optimize", "find the design that yields or earns most, or costs least")
     add = optimize.add_argument
     add("--out", metavar="DIR", type=Path, required=True, help="the folder for the report and the layout")
     add("--seed", metavar="N", type=_whole_number(0), help=_SEED_HELP)
@@ -139,6 +145,8 @@ def _parser() -> ArgumentParser:
     add = command("cases", "list the bundled cases, or copy one to edit", case=False).add_argument
     add("name", metavar="NAME", nargs="?", help="the case to copy")
     add("folder", metavar="DIR", nargs="?", type=Path, help="where to put the copy")
+
+    command("schema", "print the JSON Schema of the case file, for an editor", case=False)
     return parser
 
 

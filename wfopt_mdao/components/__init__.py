@@ -1,1 +1,42 @@
 """Thin OpenMDAO wrappers of the flow, the geometry and the economics."""
+
+from wfopt_mdao.exports import exports
+
+__all__, __getattr__, __dir__ = exports(
+    __name__,
+    {
+        "annual_energy": "AnnualEnergy",
+        "boundary_constraint": "BoundaryConstraint",
+        "boundary_fit": "BoundaryFit",
+        "collection_grid": "CollectionGrid",
+        "density_constraint": "DensityConstraint",
+        "density_energy": "DensityEnergy",
+        "farm_cost": "FarmCost",
+        "flow_solve": "FlowSolve",
+        "fused_energy": "FusedEnergy",
+        "grid_layout": "GridLayout",
+        "levelized_cost": "LevelizedCost",
+        "local_energy": "LocalEnergy",
+        "monopile_stress": "MonopileStress",
+        "net_present_value": "NetPresentValue",
+        "noise_level": "NoiseLevel",
+        "non_interference": "NonInterference",
+        "ramp_interpolation": "RampInterpolation",
+        "revenue": "Revenue",
+        "shadow_flicker": "ShadowFlicker",
+        "site_suitability": "SiteSuitability",
+        "spacing_constraint": "SpacingConstraint",
+        "substation_clearance": "SubstationClearance",
+        "support_structure": "SupportStructure",
+        "svdd_constraint": "SvddConstraint",
+        "terrain_elevation": "TerrainElevation",
+        "turbine_cost": "TurbineCost",
+        "turbine_curves": "TurbineCurves",
+        "turbine_power": "TurbinePower",
+        "turbine_thrust": "TurbineThrust",
+        "wake_deficit": "WakeDeficit",
+        "wake_superposition": "WakeSuperposition",
+        "water_depth": "WaterDepth",
+        "weighted_mean": "WeightedMean",
+    },
+)

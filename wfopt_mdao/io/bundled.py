@@ -1,6 +1,5 @@
 """The cases and turbines that come with the package. Light to import."""
 
-import shutil
 from pathlib import Path
 
 from wfopt_mdao.plant.validation import InputError, one_of
@@ -28,15 +27,22 @@ def turbine_paths() -> dict[str, Path]:
 
 def copy_case(name: str, folder: Path | str) -> Path:
     """Copy a bundled case's files into `folder`, and return its case file. No file is overwritten."""
-    folder = Path(folder)
-    sources = sorted(case_path(name).parent.iterdir())
+    return write_new(files_in(case_path(name).parent), Path(folder))
+
+
+def files_in(folder: Path) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+
+
+def write_new(files: dict[str, bytes], folder: Path) -> Path:
+    """Write a case's files, unless the folder has any of them. Returns the case file."""
     try:
-        for source in sources:
-            if (folder / source.name).exists():
-                raise InputError(f"{folder / source.name}: exists already; choose another folder")
+        for name in files:
+            if (folder / name).exists():
+                raise InputError(f"{folder / name}: exists already; choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
-        for source in sources:
-            shutil.copyfile(source, folder / source.name)
+        for name, contents in files.items():
+            (folder / name).write_bytes(contents)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     return folder / "case.yaml"

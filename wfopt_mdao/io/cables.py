@@ -37,7 +37,8 @@ _PLAIN_KEYS = (
     "max_feeders",
     "max_cables",
 )
-_KEYS = ("substations", "catalogue", "zones", "crs", "within_site", "crossings", *_PLAIN_KEYS)
+CABLE_KEYS = ("substations", "catalogue", "zones", "crs", "within_site", "crossings", *_PLAIN_KEYS)
+CROSSING_KEYS = ("price", "lines", *SOURCE_KEYS)
 _FARTHEST = 3e5  # m from the site; what lies beyond is in other coordinates
 
 
@@ -56,7 +57,7 @@ _NAME = Column("name", "name type cable cabletype label")
 
 def read_collection(section: Section, site: Site | None, notes: list[str]) -> Collection:
     """The settings in `section`, with their positions in the site's coordinates."""
-    section.allow(_KEYS)
+    section.allow(CABLE_KEYS)
     place = _Placer(section, site, notes)
     settings = section.given(*_PLAIN_KEYS)
     if isinstance(section["substations"], str | dict):
@@ -72,7 +73,7 @@ def read_collection(section: Section, site: Site | None, notes: list[str]) -> Co
         settings["catalogue"] = _catalogue(section, notes)
     if "zones" in section:
         settings["zones"] = _zones(section, place, notes)
-    crossed = entries(section, "crossings", ("price", "lines", *SOURCE_KEYS))
+    crossed = entries(section, "crossings", CROSSING_KEYS)
     settings["crossings"] = [_crossing(each, place, notes) for each in crossed]
     if switch(section, "within_site"):
         with section.located("within_site"):

@@ -33,7 +33,7 @@ from wfopt_mdao.plant.spacing import MOST_DIAMETERS, SpacingEllipse
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, number, one_of
 
-_KEYS = (
+CASE_KEYS = (
     "turbine",
     "wind",
     "site",
@@ -58,6 +58,7 @@ _KEYS = (
     "iea37",
     "floris",
 )
+SPACING_KEYS = ("min_spacing", "along")
 _FOREIGN = (
     ({"wind_farm"}, "windio"),
     ({"modeling_options"}, "windio"),  # Ard's, around one
@@ -173,7 +174,7 @@ def _note_far_farms(
 
 def _parts(path: Path, notes: list[str]) -> CaseParts:
     if (kind := _foreign_kind(path)) is None:
-        top = read_sections(path, _KEYS, notes)
+        top = read_sections(path, CASE_KEYS, notes)
         if not top.given("windio", "iea37", "floris"):
             return CaseParts(top, notes)
     from wfopt_mdao.io.imported.parts import ImportedParts, named_plant, open_plant  # few cases need them
@@ -206,7 +207,7 @@ def _size(turbine: Turbine, layout: Layout | None, optimize: OptimizeSettings) -
 
 
 def _spacing(top: Section, notes: list[str]) -> dict[str, Any]:
-    constraints = top.section("constraints", ("min_spacing", "along"))
+    constraints = top.section("constraints", SPACING_KEYS)
     with constraints.located():
         given = constraints.given("min_spacing")
         spacing: dict[str, Any] = {key: number(key, value, least=0) for key, value in given.items()}

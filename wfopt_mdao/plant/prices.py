@@ -1,7 +1,7 @@
 """What things cost, in euros of 2016.
 
 Defaults are WINDOW's (github.com/sebasanper/WINDOW_openMDAO) at its own rates of inflation and exchange,
-unless marked. docs/costs.md gives each in its original currency and year.
+unless marked. docs/reference/prices.md gives each in its original currency and year.
 """
 
 from dataclasses import dataclass

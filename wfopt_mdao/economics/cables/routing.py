@@ -1,8 +1,11 @@
 """Finding the collection grid of a layout."""
 
 import itertools
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -173,12 +176,19 @@ class _Designer:
             BranchPool(self.links, len(self.powers), *rules) if plan.pooled and not design.cost[0] else None
         )
         found = [design]
-        for _ in range(plan.runs):
+
+        def run(seed: int) -> tuple[Tree, Any]:
             tree = design.tree.copy()
-            history = anneal(self.links, tree, *rules, temperatures, _PENALTY * typical, next(self.seeds))
-            found.append(_Design(tree, self._cost(tree), design.n_types))
-            if pool:
-                pool.add(*history)
+            return tree, anneal(self.links, tree, *rules, temperatures, _PENALTY * typical, seed)
+
+        # Each run has its own seed, and they are taken up in order, so threads change no result.
+        with ThreadPoolExecutor(numba.get_num_threads()) if plan.pooled else nullcontext() as threads:
+            for tree, history in (threads.map if threads else map)(
+                run, itertools.islice(self.seeds, plan.runs)
+            ):
+                found.append(_Design(tree, self._cost(tree), design.n_types))
+                if pool:
+                    pool.add(*history)
         if pool:
             used = pool.improved(min(found, key=lambda each: each.cost).tree, self.points)
             # A turbine's parent is the other end of its link.

@@ -16,7 +16,7 @@ from wfopt_mdao.plant.terrain import Terrain
 from wfopt_mdao.plant.validation import one_of
 
 _Kind = TypeVar("_Kind", bound=Figures)
-_GROUPS: dict[str, type[Figures]] = {
+FIGURE_GROUPS: dict[str, type[Figures]] = {
     "finance": Finance,
     "operation": Operation,
     "onshore": OnshorePrices,
@@ -30,17 +30,10 @@ _GROUPS: dict[str, type[Figures]] = {
 }
 _SHARED = ("model", "finance", "operation", "cables", "cable_loss", "turbine", "turbines")
 _OWN = {
-    "offshore": (
-        "depth",
-        "sea",
-        "storm",
-        "soil",
-        "structure",
-        "prices",
-        "transmission",
-    ),
+    "offshore": ("depth", "sea", "storm", "soil", "structure", "prices", "transmission"),
     "onshore": ("onshore",),
 }
+ECONOMICS_KEYS = (*_SHARED, *_OWN["offshore"], *_OWN["onshore"])
 _DEEPEST_BUILT = 60.0  # m; about where monopiles give way to other foundations
 
 
@@ -48,7 +41,7 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
     """None where the case has no such section. `economics: {}` gives the offshore model's defaults."""
     if "economics" not in top:
         return None
-    section = top.section("economics", (*_SHARED, *_OWN["offshore"], *_OWN["onshore"]))
+    section = top.section("economics", ECONOMICS_KEYS)
     with section.located("model"):
         model = one_of("model", section.get("model", "offshore"), MODELS)
     for key in section.whole():
@@ -56,7 +49,7 @@ def read_economics(top: Section, site: Site | None, notes: list[str]) -> Economi
             raise section.error(f"the {model} model does not use {key}; remove it, or change the model", key)
 
     given = section.given("depth", "cable_loss")
-    given |= {key: read_figures(section, key, kind) for key, kind in _GROUPS.items() if key in section}
+    given |= {key: read_figures(section, key, kind) for key, kind in FIGURE_GROUPS.items() if key in section}
     types = section.section("turbines").with_text_keys()
     given["turbines"] = {name: read_figures(types, name, TurbineFigures) for name in types.values}
     for quote in (

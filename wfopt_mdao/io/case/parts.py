@@ -20,6 +20,9 @@ from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, whole_number
 from wfopt_mdao.plant.wind import WindResource
 
+LAYOUT_KEYS = ("file", "count", *SOURCE_KEYS[1:])
+FIXED_KEYS = ("file", "turbine", *SOURCE_KEYS[1:])
+
 
 class Rewritten(dict[str, Any]):
     """Values that take the place of a mapping in the file, and keep its lines."""
@@ -65,7 +68,7 @@ class CaseParts:
         return SiteInput(self.top, self.notes) if "site" in self.top else None
 
     def layout(self, frame: Frame, turbine: Turbine, types: dict[str, Turbine]) -> tuple[Layout | None, int]:
-        section = self.top.child("layout", self.top["layout"], ("file", "count", *SOURCE_KEYS[1:]))
+        section = self.top.child("layout", self.top["layout"], LAYOUT_KEYS)
         layout = None
         if section.given(*SOURCE_KEYS):
             layout = read_layout_source(Source.of(section), frame, turbine, types, self.notes)
@@ -85,7 +88,7 @@ class CaseParts:
         if isinstance(section.values.get("file"), str):
             raise section.error("name each farm, as in {Neighbour: {file: neighbour.csv, turbine: nrel-5mw}}")
         for name in section.values:
-            farm = section.section(name, ("file", "turbine", *SOURCE_KEYS[1:]))
+            farm = section.section(name, FIXED_KEYS)
             turbine = read_turbine(farm, types, self.notes, self.density) if "turbine" in farm else ours
             known = {ours.name: ours, **types, turbine.name: turbine}
             layout = read_layout_source(Source.of(farm), frame, turbine, known, self.notes)

@@ -10,7 +10,7 @@ from wfopt_mdao.io.sections import Section, entries
 from wfopt_mdao.plant.validation import InputError, one_of
 from wfopt_mdao.plant.wake import PRESETS, WakeSettings
 
-_KEYS = ["preset", *(field.name for field in fields(WakeSettings))]
+WAKE_KEYS = ["preset", *(field.name for field in fields(WakeSettings))]
 NO_WAKE = (
     "the case has no wake section, so it uses bastankhah2014, which ignores turbulence and is far from "
     "measured farms; write wake: {preset: niayifar2016}, or nygaard2022 among neighbouring farms"
@@ -47,11 +47,11 @@ def _settings(section: Section) -> dict[str, Any]:
     """Each field of `WakeSettings` is a key. Any other key is a parameter of the wake model."""
     settings: dict[str, Any] = {"parameters": {}}
     for key, value in section.whole().items():
-        if key not in _KEYS:
+        if key not in WAKE_KEYS:
             settings["parameters"][str(key)] = value
         elif key.endswith("parameters"):
             settings.setdefault(key, {}).update(section.section(key).values)
-        elif isinstance(value, dict) and f"{key}_parameters" in _KEYS:  # {model: NAME, parameters...}
+        elif isinstance(value, dict) and f"{key}_parameters" in WAKE_KEYS:  # {model: NAME, parameters...}
             parameters = section.section(key).whole()
             settings[key] = parameters.pop("model", None)
             settings.setdefault(f"{key}_parameters", {}).update(parameters)
@@ -60,7 +60,7 @@ def _settings(section: Section) -> dict[str, Any]:
         elif isinstance(value, dict | list):
             raise section.error("expected a single value", key)
         else:
-            settings[key] = "none" if value is False and f"{key}_parameters" in _KEYS else value
+            settings[key] = "none" if value is False and f"{key}_parameters" in WAKE_KEYS else value
     return settings
 
 
@@ -72,8 +72,8 @@ def _single(section: Section, settings: dict[str, Any]) -> WakeSettings:
             Physics(wake := WakeSettings(**settings))
     except InputError as error:
         for key in settings["parameters"]:  # an unknown parameter may be a misspelt key
-            if f"parameter {key!r}" in str(error) and get_close_matches(key.lower(), _KEYS, cutoff=0.75):
+            if f"parameter {key!r}" in str(error) and get_close_matches(key.lower(), WAKE_KEYS, cutoff=0.75):
                 with section.located(key):
-                    one_of("key", key, _KEYS)
+                    one_of("key", key, WAKE_KEYS)
         raise
     return wake

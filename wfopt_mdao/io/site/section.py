@@ -33,7 +33,7 @@ from wfopt_mdao.io.text import located
 from wfopt_mdao.plant.site import Disc, Shape, Site, Size
 from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number
 
-_KEYS = (
+SITE_KEYS = (
     "file",
     "layer",
     *TABLE_KEYS,
@@ -56,7 +56,7 @@ class SiteInput:
     """All that the section names, read, and the `frame` that it implies. `site` then draws it."""
 
     def __init__(self, case: Section, notes: list[str]) -> None:
-        self._section = section = case.section("site", _KEYS)
+        self._section = section = case.section("site", SITE_KEYS)
         self._notes, self._crs, self._rotor = notes, read_crs(section), binds_rotor(section)
         self._inline = {role: list(self._written(role)) for role in ROLES}
         # The site's crs, unlike a layer's, does not override the file's own.

@@ -20,6 +20,7 @@ from wfopt_mdao.plant.validation import number, one_of
 _OPTIONS = ("method", "power", "width", "dry")
 _LIMITS = tuple(field.name for field in fields(TerrainLimits))
 TERRAIN_KEYS = ("no_data", *_OPTIONS, *_LIMITS)  # those that apply to a terrain from any source
+TERRAIN_FILE_KEYS = ("file", "values", "crs", *TABLE_KEYS, *TERRAIN_KEYS)
 _PLATEAU, _FEWEST = 0.1, 100  # a share of the samples, and a count of them, that make a level suspect
 
 
@@ -29,7 +30,7 @@ def read_terrain(
     """The terrain, and the site less the ground that its limits rule out."""
     if "terrain" not in top:
         return None, site
-    section = top.section("terrain", ("file", "values", "crs", *TABLE_KEYS, *TERRAIN_KEYS))
+    section = top.section("terrain", TERRAIN_FILE_KEYS)
     with section.located():
         values = one_of("values", section["values"], ("elevation", "depth")) if "values" in section else None
     crs, mark = read_crs(section), no_data_mark(section)

@@ -19,9 +19,10 @@ from wfopt_mdao.plant.validation import one_of
 
 _SETTINGS = ("diameter", "hub_height", "interpolation", "outside_table", "air_density", "yaw_power_exponent")
 _KEYS = (*_SETTINGS, *CURVE_KEYS, "name", "sound_power", *CLASS_KEYS, "modes", "hub_heights")
-_MODE_KEYS = (*CURVE_KEYS, "sound_power")
+MODE_KEYS = (*CURVE_KEYS, "sound_power")
 _EARLY = 17  # m/s; below any usual cut-out, and above most rated speeds
 _CHOICES = {"mode": "a WAsP .wtg file", "conditions": "a FLORIS file"}  # among the curves in a file
+TURBINE_KEYS = (*_KEYS, "file", *_CHOICES)
 
 
 def read_types(case: Section, notes: list[str], density: float | None = None) -> dict[str, Turbine]:
@@ -54,7 +55,7 @@ def _is_file(name: str) -> bool:
 def _described(owner: Section, key: str, density: float | None, notes: list[str]) -> Turbine:
     if isinstance(owner[key], str):
         return _from_file(_path(owner, key), owner.child(key, {}), density, notes)
-    section = owner.section(key, (*_KEYS, "file", *_CHOICES))
+    section = owner.section(key, TURBINE_KEYS)
     if "file" not in section:
         _allow_choice(section, None)
         if "table" not in section and (name := str(section.get("name"))) in turbine_paths():
@@ -135,7 +136,7 @@ def _overridden(turbine: Turbine, section: Section, notes: list[str]) -> Turbine
     modes = section.section("modes").with_text_keys()
     if STOP in modes:
         raise modes.error(f"every turbine has the mode {STOP} already; give this one another name", STOP)
-    found = {name: _mode(turbine, modes.section(name, _MODE_KEYS), name, notes) for name in modes.values}
+    found = {name: _mode(turbine, modes.section(name, MODE_KEYS), name, notes) for name in modes.values}
     return replace(turbine, modes=found) if found else turbine
 
 

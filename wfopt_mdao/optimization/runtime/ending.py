@@ -9,14 +9,10 @@ import numpy as np
 from wfopt_mdao.optimization.study.study import Study
 from wfopt_mdao.plant.case import Case
 
-# A run may end this much after its limit: a share of it, or so many s. Some is kept for errors of the
-# forecast.
+# A run may end late by a share of its limit, or by so many s. It plans to use only some of that.
 _LATE_SHARE, _LATE_SECONDS, _USED = 0.2, 3.0, 0.6
 _COMPARING_SHARE, _COMPARING_SECONDS = 0.08, 0.3  # likewise, for the energy under other wake models
-_OTHER_MODELS = {
-    True: 4,
-    False: 11,
-}  # passes that both take, by whether the case's own averages over the rotor
+_OTHER_MODELS = {True: 4, False: 11}  # passes that both take, by whether our own averages over the rotor
 _AT_ONCE = 1.0  # s of scoring for which an interrupted run can still wait
 
 
@@ -26,6 +22,7 @@ class Ending:
 
     seconds: float = 0.0
     comparing: str = "exact"
+    routing: float = 0.0  # s more for the final networks, which the run itself keeps back
 
     @classmethod
     def of(cls, study: Study, exact: Case, limit: float | None) -> "Ending":
@@ -35,11 +32,16 @@ class Ending:
         steps = 2 + len(case.operation) + case.wake.has_blockage + bool(case.fixed)
         fine = 0.0 if (wind := case.wind.fine()) is case.wind else len(wind) / len(case.wind)
         seconds = one * (steps + fine) + 3 * rough * bool(case.uncertainty)
+        routing = 0.0
+        if case.collection and limit:
+            from wfopt_mdao.optimization.study.cabling import final_routing_seconds  # few cases need it
+
+            routing = final_routing_seconds(case)
         others = 2 * _OTHER_MODELS[case.wake.members[0].rotor_average == "overlap"]
         for comparing, each in (("exact", one), ("binned", rough)):
             if others * each <= max(_COMPARING_SHARE * (limit or math.inf), _COMPARING_SECONDS):
-                return cls(seconds + others * each, comparing)
-        return cls(seconds, "none")
+                return cls(seconds + others * each, comparing, routing)
+        return cls(seconds, "none", routing)
 
     @property
     def is_prompt(self) -> bool:
@@ -50,11 +52,11 @@ class Ending:
         return max(self.seconds + besides - _USED * lateness(limit), 0.0)
 
     def notice(self, limit: float, besides: float) -> str | None:
-        if (needed := self.seconds + besides) <= limit + lateness(limit):
+        if (needed := self.seconds + self.routing + besides) <= limit + lateness(limit):
             return None
         return (
             f"scoring and writing a result of this case takes about {needed:.0f} s, so the run will outlast "
-            f"its time limit of {limit:g} s, and has no time to gain"
+            f"its time limit of {limit:g} s, and has little time to gain"
         )
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _REMEMBERED = 12  # networks
 _SHORTLIST = 4  # places for the substations that get a network of the effort `normal`
-_FINAL_ROUTING = {"normal": 2, "best": 60}  # the time of two such networks, in normal ones
+_FINAL_ROUTING = {"normal": 2, "best": 45}  # the time of two such networks, in normal ones
 
 
 class Cabling:
@@ -96,11 +96,15 @@ def _stretched(design: Design) -> Network | None:
     return network
 
 
+@lru_cache(maxsize=1)
 def final_routing_seconds(case: Case) -> float:
     """About how long the final networks of the result and of the start will take here."""
     assert case.collection is not None
     appraiser, side = Appraiser(case), 3 * case.turbine.diameter * np.sqrt(case.count)
     points = case.collection.substations[0] + np.random.default_rng(0).uniform(-side, side, (case.count, 2))
+    if case.site:  # where any zones lie
+        low, high = np.reshape(case.site.bounds, (2, 2))
+        points = np.random.default_rng(0).uniform(low, high, (case.count, 2))
     appraiser.route(points, None, "quick")  # compiles
     began = perf_counter()
     appraiser.route(points, None, "normal")
