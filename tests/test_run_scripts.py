@@ -10,6 +10,8 @@ import pytest
 
 from tests.docs.pages import ROOT, rows
 
+pytestmark = pytest.mark.slow
+
 SCRIPTS = ROOT / "run_scripts"
 DATA = ROOT.parent / "shared" / "data"
 PEER_PYTHON = os.environ.get("WFOPT_PEER_PYTHON")
@@ -132,7 +134,6 @@ def test_enclose_payload(quick):
     assert enclosed == points and gap == pytest.approx(asked, rel=0.1)
 
 
-@pytest.mark.slow
 def test_iea740_lcoe(quick):
     costs = column(quick("iea740_lcoe.py", data="iea740"), "LCOE, €/MWh")
     assert len(costs) == 4 and costs[3] < costs[0]  # it starts from the regular plant

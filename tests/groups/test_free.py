@@ -48,6 +48,7 @@ def assert_slopes(flow, names, **design):
 
 
 @pytest.mark.parametrize("wake", WAKES)
+@pytest.mark.slow
 def test_all_assemblies_agree_in_both_modes(wake):
     case, free, found = (
         with_neighbour(random_case(WAKES[wake])),

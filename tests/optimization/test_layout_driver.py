@@ -83,6 +83,7 @@ def test_bounds_may_differ_between_turbines():
     ],
     ids=["search", "stages", "regular", "topology", "evolution"],
 )
+@pytest.mark.slow
 def test_each_method_keeps_the_models_constraints(method):
     if "evolution" in method:
         pytest.importorskip("pymoo")

@@ -55,6 +55,7 @@ def points_of(result):
     ],
     ids=lambda method: next(iter(method)),
 )
+@pytest.mark.slow
 def test_each_method_follows_its_objective(method):
     if "evolution" in method:
         pytest.importorskip("pymoo")

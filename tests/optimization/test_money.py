@@ -63,6 +63,7 @@ def test_slopes_under_an_export_limit(objective):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("objective", "key"), [("revenue", "revenue_per_year"), ("npv", "npv")])
+@pytest.mark.slow
 def test_every_method_serves_the_wind_that_pays(method, objective, key):
     case = replace(CASE, economics=LAND)
     most_energy = optimize(replace(case, optimize=settings(method)))
@@ -114,6 +115,7 @@ CHOICE = replace(
         (2.2e6, Suitability(wind_class=WindClass("IA")), ["big", 70]),
     ],
 )
+@pytest.mark.slow
 def test_the_type_follows_its_quote_and_its_class(price, rules, chosen, tmp_path):
     quotes = {"big": TurbineFigures(price=price), TURBINE.name: TurbineFigures(price=2e6)}
     case = replace(

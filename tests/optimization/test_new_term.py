@@ -100,6 +100,7 @@ def test_it_reaches_the_summary_the_violations_and_the_report(tmp_path):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_method_follows_a_new_objective(method):
     class Southward(Objective):
         name = "southward"

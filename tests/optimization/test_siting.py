@@ -76,6 +76,7 @@ def assert_legal(points):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_method_ends_legal(method):
     result = optimize(replace(CASE, optimize=OptimizeSettings(**METHODS[method])))
     assert result.feasible, result.violations

@@ -73,6 +73,7 @@ def test_a_crash_of_rank_0_ends_both(probe):
 
 
 @needs_mpi
+@pytest.mark.slow
 def test_a_counted_search_is_that_of_one_process_and_is_told_once(tmp_path):
     (tmp_path / "wind.csv").write_text("direction,speed,probability\n270,9,0.5\n200,8,0.3\n130,9,0.2\n")
     (tmp_path / "case.yaml").write_text(CASE)

@@ -119,7 +119,7 @@ def test_the_default_is_a_search_that_ends_when_a_small_farm_is_exhausted():
 )
 def test_a_short_limit_starts_after_compiling(monkeypatch, cables, limit, is_free):
     now, clock = [0.0], time.perf_counter
-    for module in ("run", "methods.search.run", "runtime.clock", "runtime.scoring"):
+    for module in ("run", "methods.search.rounds", "runtime.clock", "runtime.scoring"):
         monkeypatch.setattr(f"wfopt_mdao.optimization.{module}.perf_counter", lambda: clock() + now[0])
     monkeypatch.setattr("wfopt_mdao.optimization.run.missing_parts", lambda *_: ["flow"])
     monkeypatch.setattr("wfopt_mdao.optimization.run.compile_parts", lambda *_: now.insert(0, 1000))
