@@ -43,10 +43,8 @@ class Misfit(om.ExplicitComponent):
     def __init__(self, measured: np.ndarray) -> None:
         super().__init__()
         known = np.isfinite(measured)
-        self.measured, self.weights = (
-            np.nan_to_num(measured),
-            known / known.sum() / (np.nanmax(measured) / 100) ** 2,
-        )
+        self.measured = np.nan_to_num(measured)
+        self.weights = known / known.sum() / (np.nanmax(measured) / 100) ** 2
 
     def setup(self) -> None:
         self.add_input("power_turbines", shape=self.measured.shape, units="W")

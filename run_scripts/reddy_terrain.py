@@ -83,10 +83,8 @@ def print_layouts(terrain: Terrain, turbine: Turbine, seconds: float, out: Path 
         site = limited_by_terrain(Site([SQUARE], zones), ground)
         case = Case(**study, site=site, terrain=ground, optimize=OptimizeSettings(objective="lcoe"))
         result = optimize(case, time_limit=seconds)
-        coe, used = (
-            result.appraisal.cost.coe,
-            shapely.multipoints(np.column_stack([result.x, result.y])).convex_hull,
-        )
+        coe = result.appraisal.cost.coe
+        used = shapely.multipoints(np.column_stack([result.x, result.y])).convex_hull
         unrestricted = unrestricted or coe
         z = surface_of(ground).evaluate(result.x, result.y)[0]
         print(

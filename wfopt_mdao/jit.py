@@ -67,11 +67,9 @@ def _by_address(kernel: Any, name: str) -> Any:
         return _RESULTS.get(function.__annotations__["return"], _ROWS)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        module, convention, types_ = (
-            builder.module,
-            context.call_conv,
-            (signature.return_type, signature.args),
-        )
+        module = builder.module
+        convention = context.call_conv
+        types_ = (signature.return_type, signature.args)
         known = cgutils.add_global_variable(module, cgutils.voidptr_t, module.get_unique_name(name))
         known.linkage, known.initializer = "internal", cgutils.voidptr_t(None)
         with builder.if_then(cgutils.is_null(builder, builder.load(known)), likely=False):

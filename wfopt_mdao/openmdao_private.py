@@ -131,9 +131,8 @@ class OpenDriver(DriverParts, Driver):
                 np.abs(np.ravel(0 if given is None else given)) == _INFINITE
             )
             pair[side] = (np.where(is_absent, absent, values) + adder) * scaler
-        return np.where(
-            scaler < 0, pair[::-1], pair
-        )  # a negative scale turns a lower limit into an upper one
+        # A negative scale turns a lower limit into an upper one.
+        return np.where(scaler < 0, pair[::-1], pair)
 
 
 class OpenSparseDriver(DriverParts, om.pyOptSparseDriver):

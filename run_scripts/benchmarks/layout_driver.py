@@ -68,10 +68,8 @@ def local_solves(build: Callable[[], tuple[Case, om.Problem, str]], starts: int)
     problem.driver = make_driver("slsqp", maxiter=500)
     problem.setup()
     assert case.site
-    corners, north = (
-        np.reshape(case.site.bounds, (2, 2)),
-        problem.model.get_design_vars()["y_turbines"]["upper"],
-    )
+    corners = np.reshape(case.site.bounds, (2, 2))
+    north = problem.model.get_design_vars()["y_turbines"]["upper"]
     for _ in range(starts):
         points = rng.uniform(corners[0], corners[1], (50 * case.count, 2))
         legal = shapely.contains_xy(case.site.area, *points.T) & (points[:, 1] < (north or np.inf))

@@ -55,10 +55,8 @@ def pywake(name: str, step: int) -> dict[str, Any]:
     from py_wake.superposition_models import SquaredSum
     from py_wake.wind_farm_models import All2AllIterative, PropagateDownwind
 
-    farm, deficit = (
-        (Hornsrev1Site(ti=TURBULENCE), V80()),
-        BastankhahGaussianDeficit(ct2a=ct2a_mom1d, k=0.0324555),
-    )
+    farm = (Hornsrev1Site(ti=TURBULENCE), V80())
+    deficit = BastankhahGaussianDeficit(ct2a=ct2a_mom1d, k=0.0324555)
     model = {
         "bastankhah2014": lambda: PropagateDownwind(*farm, deficit, superpositionModel=SquaredSum()),
         "niayifar2016": lambda: Niayifar_PorteAgel_2016(*farm),

@@ -98,10 +98,8 @@ def main() -> None:
         chosen = [run for part in options.only for run in runs.get(part, [])]
         for label, case, limit in [("6 turbines", square(6), 3)] if options.quick else chosen:
             wall, found = optimized(folder, case, limit)
-            gain, moves = (
-                100 * (found["aep_gwh"] / found["initial_aep_gwh"] - 1),
-                found["details"].get("moves", 0),
-            )
+            gain = 100 * (found["aep_gwh"] / found["initial_aep_gwh"] - 1)
+            moves = found["details"].get("moves", 0)
             rows.append(
                 [
                     label,

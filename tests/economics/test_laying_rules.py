@@ -48,9 +48,8 @@ def test_crossings_are_paid_for_and_avoided():
 
 def test_cables_keep_within_a_bent_site():
     site = shapely.box(-300, -300, 5300, 5300).difference(shapely.box(1300, 1300, 3700, 6000))
-    points = np.vstack(
-        [POINTS[shapely.contains_xy(site, *POINTS.T)], [[1300, 4500], [3700, 4500]]]
-    )  # two on its edge
+    # Two on its edge.
+    points = np.vstack([POINTS[shapely.contains_xy(site, *POINTS.T)], [[1300, 4500], [3700, 4500]]])
     free, held = (route(points, None, 10e6, Collection([[500, 4500]], within=each)) for each in (None, site))
     assert lines(free).difference(site).length > 1000
     assert site.buffer(0.01).covers(lines(held)) and not network_faults(held)

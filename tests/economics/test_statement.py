@@ -70,13 +70,10 @@ def test_one_chain_runs_to_the_meter_and_gives_revenue_npv_and_irr(load):
         economics=economics,
     )
     found = assess(case).summary()
-    power = (
-        np.array([1, 2, 3, 4]) * 0.9 * 0.95 * 0.98
-    )  # the last is over the limit, and the third has a negative price
-    metered, revenue = (
-        (power[0] + power[1] + 3) / 4 * YEAR,
-        (100 * power[0] + 80 * power[1] + 50 * 3) / 4 * 8760,
-    )
+    # The last is over the limit, and the third has a negative price.
+    power = np.array([1, 2, 3, 4]) * 0.9 * 0.95 * 0.98
+    metered = (power[0] + power[1] + 3) / 4 * YEAR
+    revenue = (100 * power[0] + 80 * power[1] + 50 * 3) / 4 * 8760
     assert found["aep_gwh"] == pytest.approx(2.5 * 0.9 * 0.95 * YEAR) and found[
         "aep_delivered_gwh"
     ] == pytest.approx(metered)

@@ -50,11 +50,9 @@ def assert_slopes(flow, names, **design):
 @pytest.mark.parametrize("wake", WAKES)
 @pytest.mark.slow
 def test_all_assemblies_agree_in_both_modes(wake):
-    case, free, found = (
-        with_neighbour(random_case(WAKES[wake])),
-        FREE + ["wake_ka"] * (wake != "ensemble"),
-        [],
-    )
+    case = with_neighbour(random_case(WAKES[wake]))
+    free = FREE + ["wake_ka"] * (wake != "ensemble")
+    found = []
     for flow in ("fused", "implicit", "coupled"):
         for mode in ("fwd", "rev"):
             problem = build_problem(case, flow, free=free, setup=False).setup(mode=mode)

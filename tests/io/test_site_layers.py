@@ -19,10 +19,8 @@ pyproj, pyogrio = pytest.importorskip("pyproj"), pytest.importorskip("pyogrio")
 
 E, N, UTM = 500_000, 5_730_000, "EPSG:32631"
 LEASE = shapely.box(E, N, E + 4000, N + 3000)
-ROAD, HOUSE = (
-    shapely.LineString([(E - 900, N + 1000), (E + 5000, N + 1000)]),
-    shapely.Point(E + 2000, N + 2200),
-)
+ROAD = shapely.LineString([(E - 900, N + 1000), (E + 5000, N + 1000)])
+HOUSE = shapely.Point(E + 2000, N + 2200)
 FEATURES = [(LEASE, "include", 0), (ROAD, "exclude", 100), (HOUSE, "exclude", 300)]
 AREA = 4000 * 2800 - math.pi * 300**2
 COUNT = "{count: 2}"

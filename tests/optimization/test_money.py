@@ -67,9 +67,8 @@ def test_slopes_under_an_export_limit(objective):
 def test_every_method_serves_the_wind_that_pays(method, objective, key):
     case = replace(CASE, economics=LAND)
     most_energy = optimize(replace(case, optimize=settings(method)))
-    case = (
-        replace(case, layout=most_energy.layout) if method == "stages" else case
-    )  # which finds the nearest optimum
+    # Which finds the nearest optimum.
+    case = replace(case, layout=most_energy.layout) if method == "stages" else case
     result = optimize(replace(case, optimize=settings(method, objective=objective)))
     assert result.feasible and result.summary()[key] > most_energy.summary()[key] + (
         50 if method == "stages" else 2e3
@@ -78,9 +77,8 @@ def test_every_method_serves_the_wind_that_pays(method, objective, key):
 
 def test_npv_finds_how_far_to_overplant():
     wind = WindResource([270, 270], [7, 15], [0.5, 0.5])
-    line = Site(
-        [shapely.box(0, 0, 1, 4000)]
-    )  # with no wakes, each more turbine earns in the light wind alone
+    # With no wakes, each more turbine earns in the light wind alone.
+    line = Site([shapely.box(0, 0, 1, 4000)])
     topology = TopologySettings(step=250, min_count=2, max_count=16, improve=2000)
     case = replace(
         CASE,

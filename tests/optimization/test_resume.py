@@ -41,10 +41,8 @@ def test_a_counted_search_resumed_from_any_state_ends_as_an_unbroken_one(eager, 
 
 
 def test_results_so_far_rise_are_true_and_leave_the_run_as_it_is(eager):
-    case, seen = (
-        row(stages=(Stage(3), Stage(2)), variables=("position", "hub_height"), max_hub_height=130),
-        [],
-    )
+    case = row(stages=(Stage(3), Stage(2)), variables=("position", "hub_height"), max_hub_height=130)
+    seen = []
     result = optimize(case, save=lambda _, result: result and seen.append(result))
     assert [each.finished for each in seen] == [False] * (len(seen) - 1) + [True]
     assert len(seen) > 2 and np.all(np.diff([each.aep_gwh for each in seen]) >= 0)

@@ -95,11 +95,9 @@ def test_the_cheap_forms_have_their_slopes_and_agree_with_each_other():
     study, bounds = Study(CASE), np.reshape(CASE.site.bounds, (2, 2))
     spots = np.random.default_rng(0).uniform(*bounds, (200, 2))
     steering = study.steering(study.design(spots[:15]), spots)
-    terms, points, gradient = (
-        terms_of(CASE, steering, bounds, bounds[0], 2e10),
-        spots[:15] - bounds[0],
-        np.zeros((15, 2)),
-    )
+    terms = terms_of(CASE, steering, bounds, bounds[0], 2e10)
+    points = spots[:15] - bounds[0]
+    gradient = np.zeros((15, 2))
 
     def value(flat):
         return terms_value(terms, flat.reshape(-1, 2), flat.size // 2, np.zeros((15, 2)))

@@ -55,10 +55,8 @@ def main():
     nodes = random.permutation(east.size)[:12]
     x, y = east.ravel()[nodes], north.ravel()[nodes]
 
-    speedup, elevation = (
-        random.uniform(0.8, 1.25, shape).round(3),
-        random.uniform(100, 180, shape[:2]).round(),
-    )
+    speedup = random.uniform(0.8, 1.25, shape).round(3)
+    elevation = random.uniform(100, 180, shape[:2]).round()
     rough = energy(model(by_degree(speedup), ROSE), x, y, h=70 + elevation.ravel()[nodes])
     rough |= {"grid": {"speedup": speedup}, "elevation": elevation}
 

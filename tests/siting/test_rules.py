@@ -23,11 +23,9 @@ from wfopt_mdao.siting.noise import NoiseModel, air_absorption
 from wfopt_mdao.siting.turbulence import EffectiveTurbulence
 
 PEER = json.loads((Path(__file__).parents[1] / "peers/siting.json").read_text())
-HUBS, HOUSES, HILLS = (
-    np.array(PEER["hubs"], float),
-    np.array(PEER["houses"], float),
-    load_case("onshore-hills"),
-)
+HUBS = np.array(PEER["hubs"], float)
+HOUSES = np.array(PEER["houses"], float)
+HILLS = load_case("onshore-hills")
 TURBINE = replace(HILLS.turbine, sound_power=SoundPower([10], PEER["powers"]))
 EVEN = WindResource.from_sectors([0], 1, 8, 2, turbulence_intensity=0.1)
 CLASS = Suitability(wind_class=WindClass("IIB"))

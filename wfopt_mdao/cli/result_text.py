@@ -21,9 +21,8 @@ _CUT = {TIME_LIMIT: "the time limit; a longer one may gain more", ITERATION_LIMI
 
 def print_result(case: Case, result: Result) -> None:
     start = result.initial_aep_gwh
-    gain = (
-        f" ({percent_change(result.aep_gwh, start)})" if start and case.layout else ""
-    )  # our own start says nothing
+    # Our own start says nothing.
+    gain = f" ({percent_change(result.aep_gwh, start)})" if start and case.layout else ""
     print(f"{case.name}: {counted(len(result.layout), 'turbine')}")
     rows = [
         ("AEP at the start", console.energy_text(start)),

@@ -33,9 +33,8 @@ class AnnualEnergy(KeptOptions, om.ExplicitComponent):
             self.add_input(_SHARES, self._shares.copy(), desc="Probability of each condition")
         self.add_output(**AEP)
         self.declare_partials("AEP_farm", "*")
-        self.set_check_partial_options(
-            "*", method="fd", step=1e9
-        )  # it is linear in each, and its sums are large
+        # It is linear in each, and its sums are large.
+        self.set_check_partial_options("*", method="fd", step=1e9)
 
     def _hours(self, inputs: Any) -> np.ndarray:
         return self._year * (inputs[_SHARES] if _SHARES in self.options["free"] else self._shares)

@@ -86,10 +86,8 @@ class NonInterference(RealValued, om.ExplicitComponent):
             for name, share in (("interference", 1.0), ("interference_ks", weights)):
                 seed += share * d_outputs[name] if name in d_outputs else 0.0
             by_spline = (basis.T @ seed).reshape(inputs[_CONTROL_POINTS].shape)
-            changes, into = (
-                {"points": seed[:, None] * gradients, "clearance": seed, _CONTROL_POINTS: by_spline},
-                d_inputs,
-            )
+            changes = {"points": seed[:, None] * gradients, "clearance": seed, _CONTROL_POINTS: by_spline}
+            into = d_inputs
         for name, change in changes.items():
             if name in into:
                 into[name] += change

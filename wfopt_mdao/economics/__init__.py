@@ -3,10 +3,5 @@
 from wfopt_mdao.exports import exports
 
 __all__, __getattr__, __dir__ = exports(
-    __name__,
-    {
-        "appraisal": "appraise",
-        "cables": "network_faults route",
-        "cost": "CostModel",
-    },
+    __name__, {"appraisal": "appraise", "cables": "network_faults route", "cost": "CostModel"}
 )

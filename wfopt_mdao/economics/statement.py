@@ -71,10 +71,8 @@ def statement_of(
     by_model: Mapping[str, float] | None = None,
 ) -> Statement:
     """Of the case's layout, whose `energy` and `appraisal` are known, and perhaps its AEP `by_model`."""
-    efficiency, losses = (
-        electrical_efficiency(case.economics, appraisal.cable_loss if appraisal else None),
-        {},
-    )
+    efficiency = electrical_efficiency(case.economics, appraisal.cable_loss if appraisal else None)
+    losses = {}
     if appraisal:
         losses["cables"] = appraisal.cable_loss * energy.net
         losses["transmission"] = (

@@ -35,18 +35,15 @@ class Curves:
         first, last = (np.searchsorted(edges, grid + self._cell * side) - 1 for side in (-1e-6, 1 + 1e-6))
         self._steps = int((last - first).max())
         ends = np.r_[edges[1:], np.inf]
-        self._first, self._first_end, self._end = (
-            LookupTable(first),
-            LookupTable(ends[first]),
-            LookupTable(ends),
-        )
+        self._first = LookupTable(first)
+        self._first_end = LookupTable(ends[first])
+        self._end = LookupTable(ends)
         self._start = LookupTable(np.concatenate(starts))
         self._coefficients: dict[str, list[LookupTable]] = {}
         for curve in ("power", "thrust"):
             rows = np.hstack([getattr(turbine, f"{curve}_curve").c for turbine in types])
-            lowest = (
-                2 if types[0].interpolation_of(curve) == "linear" else 0
-            )  # the row that a new value changes
+            # The row that a new value changes.
+            lowest = 2 if types[0].interpolation_of(curve) == "linear" else 0
             kinds = (LiveTable if curve in live and row >= lowest else LookupTable for row in range(4))
             self._coefficients[curve] = [kind(row) for kind, row in zip(kinds, rows, strict=True)]
 

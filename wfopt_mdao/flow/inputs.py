@@ -113,12 +113,10 @@ class Curve(Input):
     """
 
     def __init__(self, curve: str, case: Case, equations: Equations) -> None:
-        self._curve, self._case, self._equations, self._turbine = (
-            curve,
-            case,
-            equations,
-            case.fleet.turbines[0],
-        )
+        self._curve = curve
+        self._case = case
+        self._equations = equations
+        self._turbine = case.fleet.turbines[0]
         if curve == "power":
             super().__init__(("power shift",), self._turbine.power, "W", "Power at the table's speeds", 10.0)
         else:
@@ -139,10 +137,8 @@ class Curve(Input):
 
     def pull(self, gradient: Arrays, point: Arrays) -> Array:
         speeds, knots = self._readings(point), self._turbine.power_curve.x
-        weights, moments = (
-            np.ascontiguousarray(gradient[self.slots[0]][: len(speeds)]),
-            np.zeros((4, knots.size - 1)),
-        )
+        weights = np.ascontiguousarray(gradient[self.slots[0]][: len(speeds)])
+        moments = np.zeros((4, knots.size - 1))
         _add_moments(knots, speeds.ravel(), weights.ravel(), moments)
         return np.tensordot(self._by_values(), moments, 2)
 

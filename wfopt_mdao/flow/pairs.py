@@ -28,10 +28,8 @@ class PairWakes:
     """The effects of every pair: turbines' arrays in, arrays of shape (source, target, C) out."""
 
     def __init__(self, equations: Equations) -> None:
-        self._equations, pair = (
-            equations,
-            (_turbine(equations, "source"), _turbine(equations, "target"), symbol),
-        )
+        self._equations = equations
+        pair = (_turbine(equations, "source"), _turbine(equations, "target"), symbol)
         self._formula = Elementwise(equations.wake(*pair) | equations.blockage(*pair))
 
     def _in_roles(self, slots: Arrays) -> Arrays:
@@ -69,10 +67,8 @@ class MergedWakes:
     """The turbines' states (N, C) from their `inputs` and the results of `PairWakes`."""
 
     def __init__(self, equations: Equations) -> None:
-        self._equations, self._place = (
-            equations,
-            ("x", "y", "height") if equations.ground.grid else ("height",),
-        )
+        self._equations = equations
+        self._place = ("x", "y", "height") if equations.ground.grid else ("height",)
         ambient = ("rotor_diameter", "wind_speeds", "turbulence_intensities")
         self.inputs = (*self._place, *(name for name in equations.free if name in ambient))
         turbine = equations.fields(symbol, ambient=equations.ambient(equations.fields(symbol), symbol))

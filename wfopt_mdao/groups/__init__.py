@@ -3,10 +3,5 @@
 from wfopt_mdao.exports import exports
 
 __all__, __getattr__, __dir__ = exports(
-    __name__,
-    {
-        "cost": "CostGroup",
-        "farm": "FarmGroup",
-        "topology": "TopologyGroup",
-    },
+    __name__, {"cost": "CostGroup", "farm": "FarmGroup", "topology": "TopologyGroup"}
 )

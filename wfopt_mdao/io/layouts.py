@@ -109,10 +109,8 @@ def _read(
     names = tuple(map(unescape_cell, table.cells[NAME])) if any(table.cells.get(NAME, ())) else ()
     if "" in names:
         raise FileError(path, table.place(NAME, names.index("")), "the cell is empty")
-    turbines, heights = (
-        _types(table, default, {default.name: default, **types}, notes),
-        values.get(HUB_HEIGHT),
-    )
+    turbines = _types(table, default, {default.name: default, **types}, notes)
+    heights = values.get(HUB_HEIGHT)
     diameters = np.broadcast_to([each.diameter for each in turbines or (default,)], len(table.lines))
     for row in np.flatnonzero(np.abs(values.get(_DIAMETER, diameters) / diameters - 1) > 0.02)[:1]:
         notes.append(

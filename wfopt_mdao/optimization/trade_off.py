@@ -22,10 +22,8 @@ _INITIAL = ("initial_x", "initial_y", "initial_aep_gwh", "initial_lcoe_per_mwh",
 class _Weighted(Lcoe):
     def __init__(self, weight: float, first: Result) -> None:
         assert first.appraisal
-        self._of_cost, self._of_energy = (
-            (1 - weight) / first.appraisal.cost.lcoe,
-            weight * first.appraisal.cost.delivered,
-        )
+        self._of_cost = (1 - weight) / first.appraisal.cost.lcoe
+        self._of_energy = weight * first.appraisal.cost.delivered
 
     def worth(self, study: Study, sale: Sale, appraisal: Appraisal | None) -> Worth:
         assert appraisal

@@ -23,10 +23,8 @@ def offers_among(
     settings: OptimizeSettings, turbine: Turbine, types: Mapping[str, Turbine], fixed: Iterable[Layout]
 ) -> list[Offer]:
     """Each type on each of its towers."""
-    known, theirs = (
-        {turbine.name: turbine, **types},
-        {each for farm in fixed for each in farm.turbines} - {turbine},
-    )
+    known = {turbine.name: turbine, **types}
+    theirs = {each for farm in fixed for each in farm.turbines} - {turbine}
     chosen = [known[one_of("type", name, known)] for name in settings.types] or [
         each for each in known.values() if each not in theirs
     ]

@@ -65,9 +65,8 @@ class Structure(Figures):
     load_factor: float = figure(1.35, "", least=1, most=3)
     weight_factor: float = figure(1.1, "", least=1, most=3)
     material_factor: float = figure(1.1, "", least=1, most=3)
-    fatigue_factor: float = figure(
-        1.5, "", least=1, most=3
-    )  # on operating loads, in place of an analysis (Cirillo 2018)
+    # On operating loads, in place of an analysis (Cirillo 2018).
+    fatigue_factor: float = figure(1.5, "", least=1, most=3)
 
 
 class DesignBasis(NamedTuple):

@@ -27,12 +27,10 @@ class Finance(Figures):
 class TurbineFigures(Figures):
     """Of an offshore turbine's rotor and nacelle. What is not given is scaled from a 10 MW turbine."""
 
-    price: float | None = figure(
-        None, "EUR"
-    )  # offshore without the tower; on land, the whole turbine installed
-    price_height: float | None = figure(
-        None, "m", above=0
-    )  # on land, the hub that this is for; by default the type's
+    # Offshore without the tower; on land, the whole turbine installed.
+    price: float | None = figure(None, "EUR")
+    # On land, the hub that this is for; by default the type's.
+    price_height: float | None = figure(None, "m", above=0)
     transport: float | None = figure(None, "EUR")  # to the harbour
     mass: float | None = figure(None, "kg", least=2000)
     thrust: float | None = figure(None, "N", least=5000)  # the greatest in operation

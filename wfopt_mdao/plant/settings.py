@@ -63,9 +63,8 @@ class OptimizeSettings:
     topology: TopologySettings | None = None
     evolution: EvolutionSettings | None = None
     aggregate: str = "none"  # which constraints of the gradient stages become KS aggregates
-    types: tuple[
-        str, ...
-    ] = ()  # among which the variable `type` chooses; by default all that no fixed farm has
+    # Among which the variable `type` chooses; by default all that no fixed farm has.
+    types: tuple[str, ...] = ()
     mixed: bool = False  # whether it chooses for each turbine, and not for the whole farm
 
     @property

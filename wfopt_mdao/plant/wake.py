@@ -74,9 +74,8 @@ class WakeSettings:
     tip_speed_ratio: float = 8.0  # of the rotors, for the rotation of their wakes
     terrain: str = "level"  # or `follow`: a wake keeps its height above the ground
     direction_offset: float = 0.0  # degrees clockwise by which wakes turn from the wind's given direction
-    ensemble: tuple[
-        "WakeSettings", ...
-    ] = ()  # if any, the weighted mean of these takes the place of all else
+    # If any, the weighted mean of these takes the place of all else.
+    ensemble: tuple["WakeSettings", ...] = ()
     weight: float = 1.0  # in an ensemble
     preset: InitVar[str | None] = None
 

@@ -31,10 +31,8 @@ def unwaked(energy: Breakdown) -> float:
 
 def value_rows(statement: "Statement") -> list[tuple[str, str]]:
     """The figures beyond the net AEP, for the command."""
-    rows, money = (
-        [("At the meter", f"{statement.metered / 1e6:,.3f} MWh")] if statement.losses else [],
-        statement.money,
-    )
+    rows = [("At the meter", f"{statement.metered / 1e6:,.3f} MWh")] if statement.losses else []
+    money = statement.money
     if risk := statement.risk:
         rows.append(
             (

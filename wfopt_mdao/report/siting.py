@@ -26,11 +26,9 @@ def plot_layers(axes: Axes, layers: Mapping[str, shapely.Geometry]) -> None:
     for index, (name, layer) in enumerate(layers.items()):
         if shapely.get_num_coordinates(layer) > _MOST_VERTICES:
             continue
-        parts, colour, label = (
-            shapely.get_parts(layer),
-            _LAYER_COLOURS[index % len(_LAYER_COLOURS)],
-            legend_text(shortened(name, 24)),
-        )
+        parts = shapely.get_parts(layer)
+        colour = _LAYER_COLOURS[index % len(_LAYER_COLOURS)]
+        label = legend_text(shortened(name, 24))
         kinds = shapely.get_dimensions(parts)
         if lines := [
             shapely.get_coordinates(line)

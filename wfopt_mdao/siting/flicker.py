@@ -53,10 +53,8 @@ def _stretch(latitude: float, convergence: float, smooth: bool) -> Elementwise:
     def miss(hour: Value) -> Value:
         """The squared distance in radii from the hub to where the sun's ray meets the rotor, less 1."""
         to_east, noon = -cosine * np.sin(hour), cosine * np.cos(hour)
-        to_north, to_zenith = (
-            sine * np.cos(pole) - noon * np.sin(pole),
-            sine * np.sin(pole) + noon * np.cos(pole),
-        )
+        to_north = sine * np.cos(pole) - noon * np.sin(pole)
+        to_zenith = sine * np.sin(pole) + noon * np.cos(pole)
         level = to_east**2 + to_north**2 + 1e-9
         above = (east * to_east + north * to_north) * to_zenith / level - up
         return ((east * to_north - north * to_east) ** 2 / level + above**2) / radius**2 - 1
@@ -169,9 +167,8 @@ class FlickerModel:
         distance = np.hypot(level, offsets[2]) + 1e-9
         spread = np.arcsin(np.minimum(_WIDENED * radii / distance, 0.95))
         north = offsets[1] * np.cos(turn) - offsets[0] * np.sin(turn)
-        own = np.arcsin(
-            (north * np.cos(pole) + offsets[2] * np.sin(pole)) / distance
-        )  # the hub's declination
+        # The hub's declination.
+        own = np.arcsin((north * np.cos(pole) + offsets[2] * np.sin(pole)) / distance)
         is_seen = (np.arcsin(offsets[2] / distance) + spread > lowest) & (
             level <= (rules.max_distance or np.inf)
         )

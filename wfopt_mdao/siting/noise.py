@@ -81,11 +81,9 @@ class NoiseModel:
         receptors = receptors or case.receptors
         if not (rules := case.noise) or not receptors:
             raise InputError("the case has no noise section")
-        self._case, self._formula, self._heights = (
-            case,
-            _one_source(rules),
-            receptors.each("height", rules.height),
-        )
+        self._case = case
+        self._formula = _one_source(rules)
+        self._heights = receptors.each("height", rules.height)
         self._places = receptor_places(case, receptors, self._heights)
         self._powers = _loudest(case, (rules.night_start, rules.night_end) if night else None)
         own = ("night_noise_limit", rules.night_limit) if night else ("noise_limit", rules.limit)

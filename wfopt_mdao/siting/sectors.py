@@ -100,10 +100,8 @@ class WakedSectors:
         behind, by_cover = values[..., -1], np.empty(self._cover.shape)
         for layer in reversed(range(self._cover.shape[2])):
             rise = values[..., layer] - behind
-            by_cover[..., layer], behind = (
-                self.open[..., layer] * rise,
-                behind + self._cover[..., layer] * rise,
-            )
+            by_cover[..., layer] = self.open[..., layer] * rise
+            behind = behind + self._cover[..., layer] * rise
         parts = (
             by_apart + by_cover * self._layered(self._slopes[0]),
             by_cover * self._layered(self._slopes[1]),
@@ -128,10 +126,8 @@ class Depth:
             each[:, None] * running[near.sources, None]
             for each in smooth_step((_DEEPEST - near.apart) / _FADE + 1)
         )
-        self._cells, self._slopes = (
-            near.targets[:, None] * coarse + bins,
-            (-share * by_apart / _FADE, slope * fade),
-        )
+        self._cells = near.targets[:, None] * coarse + bins
+        self._slopes = (-share * by_apart / _FADE, slope * fade)
         counts = np.bincount(self._cells.ravel(), (share * fade).ravel(), near.count * coarse).reshape(
             -1, coarse
         )

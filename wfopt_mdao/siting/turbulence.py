@@ -160,9 +160,8 @@ class _Layout:
             direction = np.arange(BINS)[:, None] % regime.roots.shape[1]
             roots = regime.roots[near.sources[wakes.pairs], direction, column[:, None, None]]
             added = roots / (NEAR * roots + DECAY * near.apart[wakes.pairs])
-            squares = ambient[..., None] ** 2 + np.pad(
-                added**2, ((0, 0), (0, 0), (0, 1))
-            )  # the last is the free wind
+            # The last is the free wind.
+            squares = ambient[..., None] ** 2 + np.pad(added**2, ((0, 0), (0, 0), (0, 1)))
             by_square = weights[..., None] * wakes.weights * half * squares ** (half - 1)
             by_ambient += 2 * ambient * by_square.sum(axis=2)
             by_share += (by_square * squares).sum(axis=2) / half

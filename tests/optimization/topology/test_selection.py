@@ -110,10 +110,8 @@ def test_a_cost_for_each_candidate_is_taken_from_the_energy():
 
 @pytest.mark.parametrize("rule", ["rotor-linear", "max", "product"])
 def test_moves_add_up_to_the_energy_of_their_end(rule):
-    chooser, rng = (
-        Chooser(replace(BASE, wake=replace(BASE.wake, superposition=rule)), GRID),
-        np.random.default_rng(0),
-    )
+    chooser = Chooser(replace(BASE, wake=replace(BASE.wake, superposition=rule)), GRID)
+    rng = np.random.default_rng(0)
     problem, choice, value = chooser.set_up(Goal(1, 5), [0])
     kinds = set()
     for _ in range(400):

@@ -83,12 +83,10 @@ class FarmSystem(KeptOptions):
         flow, case = self._flow, self.options["case"]
         shape = len(case.fleet.names), len(case.wind)  # the fixed turbines have states too
         if known := flow.inputs.get(key):
-            name, value, units, description = (
-                _DESIGN.get(key, key),
-                known.start,
-                known.units,
-                known.description,
-            )
+            name = _DESIGN.get(key, key)
+            value = known.start
+            units = known.units
+            description = known.description
         else:
             kind, _, point = key.partition(" ")
             name, units, description = _OTHERS[kind]

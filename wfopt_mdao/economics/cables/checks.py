@@ -39,10 +39,8 @@ def network_faults(network: Network, names: Sequence[str] | None = None) -> list
     meet = ~(shared & shapely.covers(ends[one], shapely.intersection(lines[one], lines[other])))
     overloaded = network.loads > np.ceil(network.collection.capacities[network.types])
     arriving = np.bincount(network.parents, minlength=len(network.nodes))
-    most, own = (
-        network.collection.most_children(network.n_turbines, len(network.substations)),
-        network.n_turbines,
-    )
+    most = network.collection.most_children(network.n_turbines, len(network.substations))
+    own = network.n_turbines
     return [
         *(
             f"{labels[node]} has {arriving[node] + (node < own)} cables, "

@@ -146,13 +146,11 @@ def _from_afar(flow: Frozen, records: Array, vector: int, index: int, is_adjoint
 @entry(from_python=False)
 def _merge(flow: Frozen, memory: Scratch, vector: int, points: Array, own: int) -> None:
     """Every turbine's merged wakes and energy, along one vector of axes."""
-    m, starts, order, down, is_ordered = (
-        len(points),
-        memory.starts,
-        memory.order,
-        memory.down,
-        flow.traits[vector, 0],
-    )
+    m = len(points)
+    starts = memory.starts
+    order = memory.order
+    down = memory.down
+    is_ordered = flow.traits[vector, 0]
     everyone, targets = np.int64(memory.everyone.ctypes.data), np.int64(memory.targets.ctypes.data)
     sine, cosine = flow.cones[vector, 0], flow.cones[vector, 1]
     for rank in range(m):  # by insertion, from the last vector's order, which is nearly right

@@ -94,7 +94,5 @@ class FrozenFlow:
             sources, spots = points[sizes == size] / size, nodes.reshape(-1, 2) / size
             probe(flow, scratch(len(sources)), sources, 0, spots, np.empty(len(spots)), part)
             base = np.where(is_greatest, np.maximum(base, part), base + part)
-        self._base, self._corner = (
-            base.reshape(len(base), *nodes.shape[:2], 2, LANES),
-            (float(low[0]), float(low[1]), cell),
-        )
+        self._base = base.reshape(len(base), *nodes.shape[:2], 2, LANES)
+        self._corner = (float(low[0]), float(low[1]), cell)

@@ -39,11 +39,9 @@ class FrozenThrust:
         self.merging = self.equations.physics.superposition
         self._fleet, wind = case.fleet, case.wind
         blows = wind.probability > 0
-        direction, speed, duration = (
-            wind.direction[blows] + wake.direction_offset,
-            wind.speed[blows],
-            hours(case)[blows],
-        )
+        direction = wind.direction[blows] + wake.direction_offset
+        speed = wind.speed[blows]
+        duration = hours(case)[blows]
         if np.unique(direction).size > 360:
             direction = np.round(direction)
         if np.unique(speed).size > speed.max() / _SPEED_STEP:

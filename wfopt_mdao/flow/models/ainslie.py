@@ -71,9 +71,8 @@ def _table() -> SplineTable:
 
     def slope(distance: float, logarithm: Array) -> Array:
         grown = np.exp(logarithm)
-        ratio = (2 - first) / (
-            grown * (1 + np.sqrt(1 - first * (2 - first) / grown))
-        )  # of the deficit to the first
+        # Of the deficit to the first.
+        ratio = (2 - first) / (grown * (1 + np.sqrt(1 - first * (2 - first) / grown)))
         rate = ((1 - share) * np.sqrt(grown) * ratio + share) * (2 - first) / (2 - first * ratio)
         return rate * np.exp(distance) / grown
 

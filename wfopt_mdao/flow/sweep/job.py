@@ -40,9 +40,8 @@ class SweepJob(NamedTuple):
     wakes: bool = True
     to_all: bool = False  # every turbine is a target of each, upwind or down
     summed_rows: Indices = np.empty(0, np.int64)  # of `conditions`, which the sweep adds to
-    weights_from: int = (
-        1 << 30
-    )  # rows of `conditions` from this one on are zero in lanes that only pad a vector
+    # Rows of `conditions` from this one on are zero in lanes that only pad a vector.
+    weights_from: int = 1 << 30
     skips: bool = True  # whether `watched_slots` tell
 
 

@@ -35,9 +35,8 @@ class GridInterpolant:
         )
         nodes = self._values[rows[:, None, first], columns[None, :, first]]  # (4 in y, 4 in x, cells, fields)
         by_x = _ends(nodes.swapaxes(0, 1), steps_x[:, first])
-        data = _ends(by_x.swapaxes(0, 1), steps_y[:, first])[
-            :, :, cell
-        ]  # each point's 4 × 4 values and slopes
+        # Each point's 4 × 4 values and slopes.
+        data = _ends(by_x.swapaxes(0, 1), steps_y[:, first])[:, :, cell]
         across = [np.einsum("ip,jipf->jpf", weights, data) for weights in along_x]
         out = [np.einsum("jp,jpf->pf", along_y[j], across[i]) for i, j in _DERIVATIVES[: 3 * order]]
         return np.reshape(out, (len(out), x.size, *self._shape))

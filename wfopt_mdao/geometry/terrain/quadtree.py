@@ -13,9 +13,8 @@ from wfopt_mdao.arrays import Array
 Indices = NDArray[np.intp]
 _MARGIN = 0.1  # of the samples' span, by which the root reaches beyond them
 _DEEPEST = 30  # levels
-_CORNERS = (
-    np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
-)  # the children's centres, in their parent's sides
+# The children's centres, in their parent's sides.
+_CORNERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
 
 
 class Quadtree:

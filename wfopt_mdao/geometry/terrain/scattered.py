@@ -73,9 +73,8 @@ class QuadtreeInterpolant:
         local = self._rbf(leaf, offset, dx, dy, order) if self._kernel else self._idw(stencil, dx, dy)
         u, v = (offset / tree.sides[leaf, None]).T[:, :, None]
         out = _blend(point, local, radial_sum(bump(u * u + v * v), 1.0, u, v, tree.sides[leaf], order))
-        free_x, free_y = (
-            given == points
-        ).T  # along an axis on which a point was clipped, the ground is level
+        # Along an axis on which a point was clipped, the ground is level.
+        free_x, free_y = (given == points).T
         out[1:] *= np.array([free_x, free_y, free_x, free_x & free_y, free_y])[: len(out) - 1]
         return out
 

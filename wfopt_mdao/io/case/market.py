@@ -83,11 +83,9 @@ def _series(section: Section, wind: WindResource, notes: list[str]) -> Array:
 
 def _matched(times: Times, prices: Array, wind: Times, section: Section, notes: list[str]) -> Array:
     """The mean price over each row of the wind. A price holds for one step, or until the next."""
-    order, step, own = (
-        np.argsort(times.instants),
-        times.step.astype("m8[s]").astype(float),
-        wind.step.astype("m8[s]").astype(float),
-    )
+    order = np.argsort(times.instants)
+    step = times.step.astype("m8[s]").astype(float)
+    own = wind.step.astype("m8[s]").astype(float)
     starts, prices, rows = times.instants[order].astype(float), prices[order], wind.instants.astype(float)
     gaps = np.diff(starts, append=starts[-1] + step)
     # A market may change its step, as from hours to quarters. A lone longer stretch is a gap.
@@ -108,9 +106,8 @@ def _matched(times: Times, prices: Array, wind: Times, section: Section, notes: 
             f"the prices run from {spans[0]}, and the wind from {spans[1]}"
         )
         raise section.error(f"{cause}; give prices for all its time, or cut the wind to theirs", "prices")
-    found = (
-        np.round(paid / covered.clip(1), 6) + 0.0
-    )  # without the rounding of the long sums, so that 0 stays 0
+    # Without the rounding of the long sums, so that 0 stays 0.
+    found = np.round(paid / covered.clip(1), 6) + 0.0
     if missing.any():
         found[missing] = np.interp(rows[missing], starts[lengths > 0], prices[lengths > 0])
         notes.append(

@@ -95,10 +95,8 @@ class Task37Plant(Plant):
                 raise speed.error(cause, "frequency")
             table = table * direction.vector("frequency", angles.size)[:, None]
         else:
-            speeds, table = (
-                speed.vector("default", 1),
-                rose.node("probability").vector("default", angles.size),
-            )
+            speeds = speed.vector("default", 1)
+            table = rose.node("probability").vector("default", angles.size)
         wind = WindData(
             rose, "bins", (angles.repeat(speeds.size), np.tile(speeds, angles.size), table.ravel())
         )

@@ -153,10 +153,8 @@ class SiteInput:
             if outline is None:
                 continue
             radius, (x, y) = getattr(shape, "radius", 0), outline.centroid.coords[0]
-            gap, span = (
-                site.area.envelope.distance(outline) - radius,
-                np.hypot(*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0)),
-            )
+            gap = site.area.envelope.distance(outline) - radius
+            span = np.hypot(*np.ptp(np.reshape(outline.bounds, (2, 2)), axis=0))
             what = f"the exclusion at ({x:.9g}, {y:.9g})"
             if gap > FAR_OFF:
                 cause = (

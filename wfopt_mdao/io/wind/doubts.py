@@ -29,9 +29,8 @@ def height_notes(
 
 def mean_speed_notes(data: WindData, wind: WindResource) -> Iterator[str]:
     if data.kind == "sectors":  # whose conditions end at cut-out
-        mean = 0.89 * float(
-            np.average(data.columns[2], weights=data.columns[1])
-        )  # Γ(1 + 1/k), for any usual k
+        # Γ(1 + 1/k), for any usual k.
+        mean = 0.89 * float(np.average(data.columns[2], weights=data.columns[1]))
     else:  # a few conditions are no climate
         mean = float(wind.speed @ wind.probability) if len(wind) > 50 else 0
     if mean > _WINDIEST:

@@ -65,9 +65,8 @@ def in_zone(times: Times | None, section: Section) -> Times | None:
             f"write such as UTC+1"
         )
         raise section.error(cause, "time_zone")
-    is_again = times.clock <= np.maximum.accumulate(
-        np.r_[times.clock[:1] - 1, times.clock[:-1]]
-    )  # clocks went back
+    # Clocks went back.
+    is_again = times.clock <= np.maximum.accumulate(np.r_[times.clock[:1] - 1, times.clock[:-1]])
     return Times(times.clock, np.where(is_again, second, first))
 
 

@@ -33,10 +33,8 @@ class Asymptotes:
         # Svanberg's fixed 1e-5 would tie the steps to the objective's unit. At this size they follow the
         # slopes.
         far, convex = self._distance, float(np.mean(np.abs(gradient) * span)) or 1.0
-        low, high = (
-            np.maximum(least - point, (_CLEAR - 1) * far),
-            np.minimum(most - point, (1 - _CLEAR) * far),
-        )
+        low = np.maximum(least - point, (_CLEAR - 1) * far)
+        high = np.minimum(most - point, (1 - _CLEAR) * far)
         # Each function is nearly r + Σ p / (far - step) + q / (far + step), with p and q from its slopes.
         slopes = csr_array(np.vstack([gradient, jacobian]))
         rising, falling = ((sign * slopes).maximum(0) + 0.001 * abs(slopes) for sign in (1, -1))

@@ -62,8 +62,6 @@ def _penalized(study: Study, design: Design, unit: float, factor: float) -> tupl
         if (rows := np.flatnonzero(each.broken(study, design))).size:
             excess, slopes = each.smooth(study, design, rows)
             pull = factor * STIFFNESS / each.scale**2 * (excess if each.is_equality else excess.clip(0))
-            value, gradient = (
-                value - float(pull @ excess) / 2,
-                gradient - np.tensordot(pull, slopes["points"], 1),
-            )
+            value = value - float(pull @ excess) / 2
+            gradient = gradient - np.tensordot(pull, slopes["points"], 1)
     return float(value), gradient

@@ -59,11 +59,9 @@ class UpperLimits(Constraint):
 
     def violations(self, study: Study, design: Design, names: Sequence[str]) -> list[str]:
         """The worst first."""
-        excess, labels, limits = (
-            self.excess(study, design),
-            self.labels(study, design, names),
-            self.limited(study, design)[1],
-        )
+        excess = self.excess(study, design)
+        labels = self.labels(study, design, names)
+        limits = self.limited(study, design)[1]
         return [
             f"{self.name}: {labels[row]} has "
             f"{f'{limits[row] + excess[row]:.{self.digits}f} {self.unit}'.strip()}, "

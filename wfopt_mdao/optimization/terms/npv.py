@@ -18,9 +18,7 @@ class Npv(MoneyObjective):
 
     def worth(self, study: Study, sale: Sale, appraisal: "Appraisal | None") -> Worth:
         assert appraisal and study.case.economics
-        years, lcoe, mwh = (
-            float(annuity(study.case.economics.finance)),
-            appraisal.cost.lcoe,
-            appraisal.cost.delivered / 1e6,
-        )
+        years = float(annuity(study.case.economics.finance))
+        lcoe = appraisal.cost.lcoe
+        mwh = appraisal.cost.delivered / 1e6
         return Worth(years * (sale.revenue - lcoe * mwh), years, -years * mwh, -years * lcoe / 1e6)

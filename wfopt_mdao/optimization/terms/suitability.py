@@ -21,9 +21,8 @@ _COARSE = 24  # directions, for the cheap forms
 _coarse = lru_cache(maxsize=4)(
     lambda case: LocalWind(case, max(_COARSE, case.wind.grid.direction.size if case.wind.grid else 0))
 )
-_GAPS = np.array(
-    [3.0, 7.0, 1e9]
-)  # rotor diameters; the speeds that govern behind a neighbour there are steered by
+# Rotor diameters; the speeds that govern behind a neighbour there are steered by.
+_GAPS = np.array([3.0, 7.0, 1e9])
 
 
 class Turbulence(UpperLimits):
@@ -44,11 +43,9 @@ class Turbulence(UpperLimits):
         """For a typical turbine, and scaled to agree with the true figures of the most loaded ones."""
         case = study.farm(design).case
         model, diameter = _model(case), float(case.fleet.diameters[: case.count].mean())
-        power, allowed, roots = (
-            model.rules.woehler,
-            np.median(model.allowed, axis=0),
-            model.roots.mean(axis=0),
-        )
+        power = model.rules.woehler
+        allowed = np.median(model.allowed, axis=0)
+        roots = model.roots.mean(axis=0)
 
         def free(places: Array, columns: np.ndarray | slice) -> Array:
             fields = _coarse(case).at(places, np.full(len(places), design.heights.mean()))

@@ -16,9 +16,8 @@ class Times:
 
     clock: Instants  # as the user's clock shows them
     offsets: NDArray[np.timedelta64] | None = None  # by which that is ahead of UTC, where it is known
-    gaps: Instants = field(
-        default_factory=lambda: np.empty(0, "datetime64[s]")
-    )  # the `instants` of dropped rows
+    # The `instants` of dropped rows.
+    gaps: Instants = field(default_factory=lambda: np.empty(0, "datetime64[s]"))
 
     def __len__(self) -> int:
         return self.clock.size

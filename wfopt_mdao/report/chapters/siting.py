@@ -67,10 +67,7 @@ def receptor_table(subject: Subject) -> Html | None:
         return None
     noise, flicker = case.noise or NoiseRules(), case.flicker or FlickerRules()
     columns = {
-        "Noise (dB(A))": (
-            figures.get("noise_db"),
-            receptors.each("noise_limit", noise.limit),
-        ),
+        "Noise (dB(A))": (figures.get("noise_db"), receptors.each("noise_limit", noise.limit)),
         "At night (dB(A))": (
             figures.get("night_noise_db"),
             receptors.each("night_noise_limit", noise.night_limit),

@@ -32,12 +32,10 @@ def heading(subject: Subject) -> Html:
 
 def key_figures(subject: Subject) -> Html:
     result = subject.result
-    aep, fine, no_wake, statement = (
-        result.aep_gwh,
-        result.aep_fine_gwh,
-        result.aep_no_wake_gwh,
-        result.statement,
-    )
+    aep = result.aep_gwh
+    fine = result.aep_fine_gwh
+    no_wake = result.aep_no_wake_gwh
+    statement = result.statement
     wake_loss = no_wake - (
         result.breakdown.waked / GWH if result.breakdown else aep / subject.case.losses.efficiency
     )

@@ -116,10 +116,8 @@ class UserModel:
 
     def _key(self, design: Design, wec: float) -> tuple[bytes, float]:
         vector = self._start.copy()
-        vector[self._xy], vector[self._rest] = (
-            self._zero + self._per_m * design.points,
-            design.others * self._widths,
-        )
+        vector[self._xy] = self._zero + self._per_m * design.points
+        vector[self._rest] = design.others * self._widths
         return vector.tobytes(), 1.0 if self._wec is None else wec
 
     def _evaluate(self, vector: bytes, wec: float, record: bool = False) -> Array:

@@ -87,10 +87,8 @@ def translated(case: Case, model: UserModel, tolerance: float) -> tuple[Case, li
     study, rng, diameter = Study(case), np.random.default_rng(0), case.turbine.diameter
     narrowed = _within_bounds(case, model)
     rules = Rules(narrowed)
-    corners, others = (
-        np.reshape(rules.site.bounds, (2, 2)),
-        model.variables.start if model.variables else np.empty(0),
-    )
+    corners = np.reshape(rules.site.bounds, (2, 2))
+    others = model.variables.start if model.variables else np.empty(0)
     samples = [
         replace(
             study.design(rules.settle(rng.uniform(corners[0], corners[1], (case.count, 2)))), others=others
@@ -135,10 +133,8 @@ def _within_bounds(case: Case, model: UserModel) -> Case:
     """With its site cut to the box that holds all turbines' bounds."""
     assert case.site
     corners = np.reshape(case.site.bounds, (2, 2))
-    low, high = (
-        np.maximum(model.lower.min(axis=0), corners[0] - 1),
-        np.minimum(model.upper.max(axis=0), corners[1] + 1),
-    )
+    low = np.maximum(model.lower.min(axis=0), corners[0] - 1)
+    high = np.minimum(model.upper.max(axis=0), corners[1] + 1)
     if (low <= corners[0]).all() and (high >= corners[1]).all():
         return case
     if (low >= high).any() or not shapely.box(*low, *high).intersection(case.site.area).area:

@@ -111,11 +111,9 @@ def _crowded(terms: Terms, points: Array, count: int, gradient: Array) -> float:
                     _, part, along, across = pair_load(
                         crowding, row, ambient[0, row], distance, math.atan2(dx, dy)
                     )
-                    by_ambient, along, across = (
-                        by_ambient + part,
-                        weight * along / distance,
-                        weight * across / (distance * distance),
-                    )
+                    by_ambient = by_ambient + part
+                    along = weight * along / distance
+                    across = weight * across / (distance * distance)
                     for axis, pull in enumerate((along * dx + across * dy, along * dy - across * dx)):
                         gradient[i, axis] += pull
                         if j < count:

@@ -81,10 +81,8 @@ def solve_densities(
         nonlocal stage, iterates, before, is_settled
         clock.report(stage / len(penalties), f"densities at penalty {penalties[stage]:g}")
         is_last, iterates = stage == len(penalties) - 1, iterates + 1
-        is_still, before = (
-            iterates > 1 and np.abs(problem["densities"] - before).max() < _SETTLED,
-            problem["densities"].copy(),
-        )
+        is_still = iterates > 1 and np.abs(problem["densities"] - before).max() < _SETTLED
+        before = problem["densities"].copy()
         is_settled = solver == "mma" and is_still and (is_last or penalties[stage] >= _LEAST_LAST_PENALTY)
         if solver == "mma" and not is_last and iterates % _STEPS == 0:
             stage += 1

@@ -130,13 +130,11 @@ def _more_crowded(
     problem: ChoiceProblem, choice: Choice, old: Any, new: int, vacant: int, make: Any
 ) -> float:
     """What a move adds to the turbines' overloads."""
-    crowding, points, sums, count, rise = (
-        problem.crowding,
-        problem.points,
-        choice.crowded,
-        choice.size[0],
-        0.0,
-    )
+    crowding = problem.crowding
+    points = problem.points
+    sums = choice.crowded
+    count = choice.size[0]
+    rise = 0.0
     for k in range(sums.shape[1]):
         x, y, ambient, arriving = points[new, 0], points[new, 1], problem.ambient[new, k], 0.0
         if new != NONE:
@@ -144,12 +142,10 @@ def _more_crowded(
         for row in range(count):
             member, total = choice.members[row], 0.0
             if member != old:
-                here, dx, dy, total = (
-                    problem.ambient[member, k],
-                    points[member, 0],
-                    points[member, 1],
-                    sums[row, k],
-                )
+                here = problem.ambient[member, k]
+                dx = points[member, 0]
+                dy = points[member, 1]
+                total = sums[row, k]
                 if old != NONE:
                     total -= load_from(crowding, k, here, points[old, 0] - dx, points[old, 1] - dy)
                 if new != NONE:

@@ -108,10 +108,8 @@ class Selection:
         """Anneal each start with its count held, and offer the ends."""
         goals = [replace(self.goal, least=len(start), most=len(start)) for start in starts]
         coolings = [self._annealer.cooling(*pair, moves) for pair in zip(goals, starts, strict=True)]
-        plans, chains = (
-            list(zip(goals, coolings, strict=True)),
-            [AnnealingRun(start, start) for start in starts],
-        )
+        plans = list(zip(goals, coolings, strict=True))
+        chains = [AnnealingRun(start, start) for start in starts]
         chains = self._annealer.run(plans, chains, clock, lambda _: self.job.report(0.0, label))
         for chain in chains:
             self.choices.offer(chain.best)
