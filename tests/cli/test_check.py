@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
 
+from wfopt_mdao import load_case
+from wfopt_mdao.cli import check
 from wfopt_mdao.components.spacing_constraint import SpacingConstraint
 
 COMPONENTS = {"WakeDeficit", "WakeSuperposition", "FlowSolve", "TurbinePower", "AnnualEnergy", "FusedEnergy"}
@@ -40,3 +43,14 @@ def test_a_wrong_partial_fails_and_is_named(wfopt, write_case, monkeypatch):
     (failure,) = [line.split() for line in answer.out.splitlines() if "FAILED" in line]
     assert answer.status == 1
     assert failure[:3] == ["SpacingConstraint", "turbine_spacing", "x_turbines"]
+
+
+def test_only_the_nearest_of_many_fixed_turbines_are_kept():
+    case = load_case("offshore-cluster")
+    sample = check._sample(case)
+    fleet = sample.fleet
+    kept, given = (
+        np.hypot(each.x[count:] - sample.layout.x.mean(), each.y[count:] - sample.layout.y.mean())
+        for each, count in ((fleet, sample.count), (case.fleet, case.count))
+    )
+    assert sorted(kept) == sorted(given)[:16]

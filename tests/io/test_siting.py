@@ -100,6 +100,20 @@ def test_a_folder_of_wasp_grids_gives_its_turbulence_and_turning(wasp, load):
     assert turned.power(x, y)[:, west] == pytest.approx(straight.power(x, [0, 0])[:, west], rel=1e-6)
 
 
+def test_a_turning_of_separated_flow_is_limited_with_a_note(wasp, load):
+    path = next(wasp.glob("*Sector 2*turn*"))
+    path.write_text(path.read_text().replace("-10", "178.8", 1))
+    case = load(wind="{grid: wasp}")
+    assert (np.nanmin(case.wind.grid.turning), np.nanmax(case.wind.grid.turning)) == (-10, 45)
+    assert any("turning is over 45° in 1 of" in note for note in case.notes)
+
+
+def test_octave_bands_may_be_named_as_a_spreadsheet_writes_numbers(load):
+    table = "wind_speed,6.3E+01,125.0,250,500,1000.0,2000,4000,8000\n8,81,82,83,84,85,86,87,88\n"
+    case = load({"sound.csv": table}, turbine="{file: nrel-5mw, sound_power: sound.csv}")
+    assert case.turbine.sound_power.levels.tolist() == [list(range(81, 89))]
+
+
 def test_a_folder_that_lacks_a_grid_is_refused(wasp, refusal):
     next(wasp.glob("*Sector 3*Weibull-k*")).unlink()
     assert "lacks the weibull_k of sector 3 at 70 m" in refusal(wind="{grid: wasp}")

@@ -72,7 +72,21 @@ def _sample(case: Case) -> Case:
             prices=market.prices[rows] if isinstance(market.prices, np.ndarray) else market.prices,
             export_limit_mw=limit,
         )
-    return replace(case, layout=layout, wind=wind, economics=economics, operation=rules, market=market)
+    fixed = _nearest_fixed(case, layout)
+    return replace(
+        case, layout=layout, fixed=fixed, wind=wind, economics=economics, operation=rules, market=market
+    )
+
+
+def _nearest_fixed(case: Case, layout: Layout) -> dict[str, Layout]:
+    """As one farm."""
+    fleet = case.fleet
+    if fleet.x.size - case.count <= TURBINES:
+        return dict(case.fixed)
+    apart = np.hypot(fleet.x - layout.x.mean(), fleet.y - layout.y.mean())[case.count :]
+    kept = case.count + apart.argsort()[:TURBINES]
+    traits = {name: getattr(fleet, name)[kept] for name in ("x", "y", "hub_heights", "yaw", "running")}
+    return {"Nearest": Layout(**traits, turbines=tuple(fleet.turbines[index] for index in kept))}
 
 
 def _sample_layout(case: Case, random: np.random.Generator) -> Layout:

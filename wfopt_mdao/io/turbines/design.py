@@ -1,5 +1,7 @@
 """What a turbine's section may say besides its curves: its sound power and its class."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from wfopt_mdao.io.sections import Section, fraction
@@ -13,10 +15,19 @@ CLASS_KEYS = ("class", "mean_speed", "turbulence")
 DECIBELS = dict.fromkeys(("", "dba", "db"), 1.0)
 
 
+class _Band(Column):
+    """Its header may be the frequency as any number, such as a spreadsheet's `63.0`."""
+
+    def unit_in(self, header: str) -> str | None:
+        with suppress(ValueError):
+            header = f"{float(header.replace(',', '.')):g}"
+        return super().unit_in(header)
+
+
 def _octave(band: int) -> Column:
     sizes = [str(band), *[f"{band // 1000}k"] * (band >= 1000)]
     spellings = [f"{start}{size}{end}" for start in ("", "lw", "lwa") for size in sizes for end in ("hz", "")]
-    return Column(str(band), " ".join(spellings), DECIBELS, 0, 140)
+    return _Band(str(band), " ".join(spellings), DECIBELS, 0, 140)
 
 
 _OCTAVES = tuple(map(_octave, BANDS))

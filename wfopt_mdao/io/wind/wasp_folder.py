@@ -12,6 +12,7 @@ from wfopt_mdao.plant.climate import rose
 from wfopt_mdao.plant.resource_grid import CLIMATE, ResourceGrid
 
 _NAME = re.compile(r"(?i).*sector[ _]*(\d+|all)[ _]+height[ _]*(\d+\.?\d*) ?m[ _]+(.+)")
+_MOST_TURNING = 45.0  # degrees; a linear flow model gives up to 180 where its wind comes to a stop
 _QUANTITIES = {
     "sectorfrequency": "frequency",
     "weibulla": "weibull_a",
@@ -63,6 +64,12 @@ def read_wasp_folder(folder: Path, notes: list[str]) -> tuple[ResourceGrid, Path
             fields[name][..., level, sector] = values
     if np.nanmedian(fields.get("turbulence_intensity", 0.0)) > 1:  # WAsP writes percent
         fields["turbulence_intensity"] /= 100
+    if count := np.count_nonzero(np.abs(fields.get("turning", 0.0)) > _MOST_TURNING):
+        fields["turning"] = fields["turning"].clip(-_MOST_TURNING, _MOST_TURNING)
+        notes.append(
+            f"{folder.name}: the turning is over {_MOST_TURNING:g}° in {count:,} of its values, as where the "
+            "flow separates behind a steep hill; they are taken as that limit"
+        )
     with located(folder):
         directions = rose.equal_directions(len(sectors))
         return ResourceGrid(first[0], first[1], directions, heights=np.array(levels), **fields), elevation

@@ -18,6 +18,7 @@ from wfopt_mdao.plant.validation import InputError
 
 # Counts of candidates. SLSQP's step is cubic in the count, and cannot be interrupted.
 _MOST_FOR_AUTO, _MOST = 3000, {"mma": MOST_KEPT, "sqp": 1500}
+_MOST_RESTARTS = 5
 _STEPS = 10  # iterations at each penalty
 _LAST_STAGE = {"mma": 800, "sqp": 100}
 _MOVE_LIMIT, _SETTLED, _UNMOVED, _CRISP = 0.1, 1e-4, 1e-9, 0.05  # of a density
@@ -89,17 +90,20 @@ def solve_densities(
             problem["ramp_penalty"] = penalties[stage]
         return clock.is_over or is_settled
 
-    evaluations, driver.options["monitor"] = 0, monitor
+    evaluations, restarts, driver.options["monitor"] = 0, 0, monitor
     while True:
         is_last = solver == "mma" or stage == len(penalties) - 1
         driver.options["maxiter"] = (
             _LAST_STAGE[solver] + _STEPS * len(penalties) * (solver == "mma") if is_last else _STEPS
         )
-        problem.run_driver()
+        has_failed = not problem.run_driver().success and driver.iter_count < driver.options["maxiter"]
         problem["densities"] = densities = np.clip(np.nan_to_num(problem["densities"]), 0, 1)
         evaluations += driver.iter_count
         late = clock.is_over  # on many candidates the densities start near 0, and may still be
         crisp = not late and bool(np.minimum(densities, 1 - densities).max() <= _CRISP)
+        if solver == "sqp" and is_last and has_failed and not (late or crisp) and restarts < _MOST_RESTARTS:
+            restarts += 1  # its subproblem can break down on the curvature that it has gathered
+            continue
         if is_last or late or (crisp and penalties[stage] >= _LEAST_LAST_PENALTY):
             return Relaxed(densities, penalties[stage], evaluations, crisp)
         stage += 1
