@@ -6,12 +6,10 @@ exclude_docs: |
   *.py
   __pycache__/
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
-theme:
-  name: material
-  font: false  # so the site needs no network
-  features: [navigation.sections, content.code.copy, search.highlight]
+theme: {name: readthedocs, highlightjs: false, navigation_depth: 2}  # so the site needs no network
+extra_css: [tables.css]
 markdown_extensions:
-  - pymdownx.superfences
+  - codehilite: {noclasses: true, guess_lang: false}
   - toc: {permalink: true}
 nav:
   - index.md

@@ -19,13 +19,7 @@ DOCS = Path(__file__).parent
 
 def optimized(name: str, seconds: float) -> Figure:
     case = load_case(name)
-    figure, (west, south, east, north) = (
-        result_figure(case, optimize(case, time_limit=seconds)),
-        case.site.bounds,
-    )
-    if case.fixed:  # only the nearest of them, so that the farm itself fills the map
-        figure.axes[0].set(xlim=(west - 4000, east + 4000), ylim=(south - 4000, north + 1500))
-    return figure
+    return result_figure(case, optimize(case, time_limit=seconds))
 
 
 def steered() -> Figure:

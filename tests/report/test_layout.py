@@ -11,6 +11,7 @@ from shapely import Polygon, box
 
 import wfopt_mdao
 from tests.results import made_up_result
+from wfopt_mdao import Layout, assess, load_case
 from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Disc, Site
 from wfopt_mdao.report.layout import plot_layout, result_figure
@@ -67,3 +68,9 @@ def test_differing_heights_get_a_map_and_fixed_turbines_are_drawn():
     assert stepped.axes[-1].get_ylabel() == "Hub height (m)"
     assert stepped.axes[1].collections[-1].get_array().tolist() == [90, 140]
     assert colours_at(level.axes[0], [(424200, 6150700)]) == [FIXED]
+
+
+def test_a_distant_neighbour_does_not_shrink_the_farm():
+    case = replace(load_case("iea37-16"), fixed={"Near": Layout([2000], [0]), "Far": Layout([40_000], [0])})
+    west, east = result_figure(case, assess(case)).axes[0].get_xlim()
+    assert west < -1300 and 2000 < east < 5000

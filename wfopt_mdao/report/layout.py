@@ -24,6 +24,8 @@ from wfopt_mdao.report.style import ACCENT, BORDER, FIXED, INK, LEGAL, round_tic
 if TYPE_CHECKING:
     from wfopt_mdao.optimization.result import Result
 
+_AROUND, _LEAST_AROUND = 0.25, 15  # shown beyond the own farm: a share of its size, and rotor diameters
+
 
 def plot_site(axes: Axes, site: Site) -> PathPatch:
     """Shade the legal area."""
@@ -90,6 +92,20 @@ def plot_surroundings(axes: Axes, case: Case, result: "Result | None" = None) ->
     return ground.plot_terrain(axes, case.terrain, legal) if case.terrain else None
 
 
+def close_in(axes: Axes, case: Case, result: "Result") -> None:
+    """Keep neighbouring farms from shrinking the case's own on the map. Call it last."""
+    if not case.fixed:
+        return
+    parts = [np.column_stack([result.x, result.y]), np.reshape(result.substations, (-1, 2))]
+    parts += [np.reshape(case.site.bounds, (2, 2))] if case.site else []
+    parts += [np.column_stack([case.receptors.x, case.receptors.y])] if case.receptors else []
+    own = np.vstack(parts)
+    margin = max(_AROUND * np.ptp(own, axis=0).max(), _LEAST_AROUND * case.turbine.diameter)
+    low, high = axes.dataLim.get_points()
+    axes.dataLim.set_points(np.clip([own.min(axis=0) - margin, own.max(axis=0) + margin], low, high))
+    axes.autoscale_view()
+
+
 def result_figure(case: Case, result: "Result") -> Figure:
     """The picture that `wfopt optimize` saves. It belongs to no window, and needs no backend.
 
@@ -106,6 +122,7 @@ def result_figure(case: Case, result: "Result") -> Figure:
         markers.set_cmap(colours)
         if (terrain := plot_surroundings(axes, case, result)) and axes is maps[-1]:
             figure.colorbar(terrain, ax=axes, label=str(terrain.get_label()), shrink=0.7, pad=0.02)
+        close_in(axes, case, result)
         figure.colorbar(markers, ax=axes, label=label, shrink=0.7).ax.ticklabel_format(useOffset=False)
     maps[0].set_title(f"{textwrap.fill(case.name[:200], 70)}\n{_headline(result)}", parse_math=False)
     figure.legend(*maps[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)

@@ -13,7 +13,7 @@ from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.report.canvas import WIDTH, embedded, panels
 from wfopt_mdao.report.chapters.subject import Subject
 from wfopt_mdao.report.flow_map import condition_text, plot_flow, representative_condition
-from wfopt_mdao.report.layout import marker_size, plot_layout, plot_surroundings
+from wfopt_mdao.report.layout import close_in, marker_size, plot_layout, plot_surroundings
 from wfopt_mdao.report.markup import Html
 from wfopt_mdao.report.style import ACCENT, ALARM, INK, round_ticks
 from wfopt_mdao.report.text import counted, shortened
@@ -43,6 +43,7 @@ def final_map(subject: Subject) -> Html:
         for name, x, y in zip(layout.names, layout.x, layout.y, strict=True):
             shift = {"xytext": (3, 3), "textcoords": "offset points"}
             axes.annotate(shortened(name), (x, y), fontsize=6.5, color=INK, parse_math=False, **shift)  # type: ignore[arg-type]
+    close_in(axes, case, result)
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=5)
     system = f", in {case.site.crs}" if case.site and case.site.crs else ""
     caption = f"The {'optimized layout' if 'position' in result.variables else 'layout'}{system}."

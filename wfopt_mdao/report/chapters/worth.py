@@ -117,11 +117,11 @@ def revenue(subject: Subject) -> Html | None:
                 else f"{percent(rate)}, real",
             ),
             (
-                f"With prices {100 * _STEP:.0f} % lower",
+                f"NPV, prices {100 * _STEP:.0f} % lower",
                 f"{(npv - _STEP * years * earned) / 1e6:z,.1f} million EUR",
             ),
             (
-                f"With the investment {100 * _STEP:.0f} % higher",
+                f"NPV, investment {100 * _STEP:.0f} % higher",
                 f"{(npv - _STEP * cost.capex) / 1e6:z,.1f} million EUR",
             ),
         ]
@@ -129,7 +129,7 @@ def revenue(subject: Subject) -> Html | None:
             short = 1 - risk.exceeded(90, YEARS[-1]) / risk.p50
             rows.append(
                 (
-                    f"With the P90 of {YEARS[-1]} years",
+                    f"NPV at the P90 of {YEARS[-1]} years",
                     f"{(npv - short * years * margin) / 1e6:z,.1f} million EUR",
                 )
             )
