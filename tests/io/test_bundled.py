@@ -27,6 +27,10 @@ def test_a_case_and_its_copy_give_the_published_aep(name, figure, tmp_path):
     assert aep_mwh(load_case(copy_case(name, tmp_path / "copy"))) == aep
 
 
+def test_the_iea_740_plant_gives_its_published_aep():
+    assert aep_mwh(load_case("iea740")) / 1e3 == pytest.approx(3429.63, abs=0.005)
+
+
 def test_every_case_is_listed_with_a_description():
     assert set(case_names()) >= {*PUBLISHED, "synthetic-lease", "pollini-124", "pollini-709"}
     assert "synthetic" in case_names()["synthetic-lease"]

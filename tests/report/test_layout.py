@@ -12,7 +12,6 @@ from shapely import Polygon, box
 import wfopt_mdao
 from tests.results import made_up_result
 from wfopt_mdao import Layout, assess, load_case
-from wfopt_mdao.plant.layout import Layout
 from wfopt_mdao.plant.site import Disc, Site
 from wfopt_mdao.report.layout import plot_layout, result_figure
 from wfopt_mdao.report.style import FIXED, INK, LEGAL
