@@ -15,7 +15,7 @@ CLASS_KEYS = ("class", "mean_speed", "turbulence")
 DECIBELS = dict.fromkeys(("", "dba", "db"), 1.0)
 
 
-class _Band(Column):
+class _OctaveColumn(Column):
     """Its header may be the frequency as any number, such as a spreadsheet's `63.0`."""
 
     def unit_in(self, header: str) -> str | None:
@@ -27,7 +27,7 @@ class _Band(Column):
 def _octave(band: int) -> Column:
     sizes = [str(band), *[f"{band // 1000}k"] * (band >= 1000)]
     spellings = [f"{start}{size}{end}" for start in ("", "lw", "lwa") for size in sizes for end in ("hz", "")]
-    return _Band(str(band), " ".join(spellings), DECIBELS, 0, 140)
+    return _OctaveColumn(str(band), " ".join(spellings), DECIBELS, 0, 140)
 
 
 _OCTAVES = tuple(map(_octave, BANDS))
