@@ -39,6 +39,7 @@ def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text())
 
 
+@pytest.mark.slow
 def test_on_land(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (shown,) = blocks(PAGES["onshore.md"], "text")

@@ -8,7 +8,10 @@ from wfopt_mdao import WakeSettings
 from wfopt_mdao.flow import FarmFlow
 
 
-@pytest.mark.parametrize("preset", [None, "niayifar2016", "nygaard2022", "gch"])
+@pytest.mark.parametrize(
+    "preset",
+    [None, *(pytest.param(name, marks=pytest.mark.slow) for name in ("niayifar2016", "nygaard2022", "gch"))],
+)
 def test_they_equal_each_direction_alone(preset):
     """Rows lie across the wind, so near turbines and far ones change order within each group."""
     rng, wake = np.random.default_rng(0), WakeSettings(preset=preset)

@@ -63,6 +63,7 @@ def test_assemblies_agree_and_match_finite_differences(model, superposition):
 
 
 @pytest.mark.parametrize("option", OPTIONS, ids=label)
+@pytest.mark.slow
 def test_each_option_matches_finite_differences(option):
     check_derivatives(WakeSettings("larsen", **option), coupled=False)
 

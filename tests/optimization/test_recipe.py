@@ -25,6 +25,7 @@ def assert_legal_and_better(problem):
 
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)
 @pytest.mark.parametrize("aggregate", ["spacing", "all"])
+@pytest.mark.slow
 def test_stages_under_aggregates_gain(optimizer, aggregate):
     settings = OptimizeSettings(search=False, aggregate=aggregate)
     result = optimize(replace(load_case("iea37-36"), optimize=settings), optimizer=optimizer)

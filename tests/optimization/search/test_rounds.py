@@ -40,6 +40,7 @@ def test_a_counted_budget_gives_one_result_on_any_workers():
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_wake_model(model):
     result = optimize(case_of(layout=grid(), wake=WakeSettings(model), optimize=BRIEF))
     assert_feasible(result, SQUARE)

@@ -109,6 +109,7 @@ def test_a_cost_for_each_candidate_is_taken_from_the_energy():
 
 
 @pytest.mark.parametrize("rule", ["rotor-linear", "max", "product"])
+@pytest.mark.slow
 def test_moves_add_up_to_the_energy_of_their_end(rule):
     chooser = Chooser(replace(BASE, wake=replace(BASE.wake, superposition=rule)), GRID)
     rng = np.random.default_rng(0)
