@@ -25,3 +25,10 @@ def test_it_overwrites_nothing(wfopt, refused):
 
 def test_a_farm_is_on_land_or_at_sea(refused):
     assert "not allowed with" in refused("new farm --onshore --offshore")
+
+
+@pytest.mark.slow
+def test_the_case_on_land_has_a_layout_within_its_limits(wfopt, undrawn):
+    with Path(wfopt("new farm").out.strip()).open("a") as case:
+        case.write("optimize: {search: {starts: 8, moves: 20}}\n")
+    assert wfopt("optimize farm --out run").status == 0

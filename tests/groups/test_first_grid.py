@@ -15,4 +15,5 @@ def test_a_first_grid_on_tiny_plots_far_apart_takes_little_memory():
     problem = build_problem(case)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    problem.final_setup()  # before it, OpenMDAO 3.41 gives an input's own default
     assert shapely.contains_xy(site.area, problem["x_turbines"], problem["y_turbines"]).all() and peak < 2e8

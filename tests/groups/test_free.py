@@ -57,7 +57,7 @@ def test_all_assemblies_agree_in_both_modes(wake):
         for mode in ("fwd", "rev"):
             problem = build_problem(case, flow, free=free, setup=False).setup(mode=mode)
             inputs = random_state(problem)
-            problem["thrust_curve"] *= 0.95
+            problem["thrust_curve"] = 0.95 * problem["thrust_curve"]
             problem.run_model()
             found.append(
                 [problem["AEP_farm"].copy(), *problem.compute_totals("AEP_farm", inputs + free).values()]
