@@ -16,6 +16,7 @@ from wfopt_mdao.flow.comparison import aep_by_model
 from wfopt_mdao.flow.equations import HOURS_PER_YEAR
 from wfopt_mdao.flow.farm import FarmFlow
 from wfopt_mdao.plant.case import Case
+from wfopt_mdao.plant.climate.times import DAYS_IN_MONTH
 from wfopt_mdao.plant.losses import GROUPS
 from wfopt_mdao.plant.market import SPREAD
 
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 _WHOLE = 0.9  # of a year: what its rows must cover for it to count
 _FEWEST_YEARS = 3  # for a variability
 _WINDIER = 0.02  # the change of all speeds, to each side, from which the sensitivity is found
-_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +137,7 @@ def _calendar(case: Case, power: Array) -> dict[str, Any]:
     month = times.clock.astype("datetime64[M]").astype(int) % 12
     monthly = [
         float(power[month == k].mean() * 24 * days / GWH) if k in month else None
-        for k, days in enumerate(_DAYS)
+        for k, days in enumerate(DAYS_IN_MONTH)
     ]
     whole = covered >= _WHOLE
     found: dict[str, Any] = {

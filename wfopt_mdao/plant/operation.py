@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wfopt_mdao.arrays import Array
+from wfopt_mdao.plant.climate.times import DAYS_IN_MONTH
 from wfopt_mdao.plant.fleet import Fleet
 from wfopt_mdao.plant.turbine import Turbine
 from wfopt_mdao.plant.validation import InputError, assign, finite_vector, number, one_of
 
 STOP = "stop"
-_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _RANGES = {"directions": 360, "speeds": 100, "hours": 24}
 
 Truths = NDArray[np.bool_]
@@ -76,7 +76,7 @@ def timeless(
     sets, index = np.unique(
         np.array([rule.holds_at(hour, month) for rule in rules]), axis=1, return_inverse=True
     )
-    shares = np.bincount(index.ravel(), _DAYS[month - 1])
+    shares = np.bincount(index.ravel(), DAYS_IN_MONTH[month - 1])
     return [
         (
             float(share),

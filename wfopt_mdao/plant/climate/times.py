@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Instants = NDArray[np.datetime64]
 _DAY = np.timedelta64(1, "D")
 _MOST_FILLED = 3  # times its own rows, to which a series is filled with gaps
+DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True, eq=False)
