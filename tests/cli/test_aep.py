@@ -95,3 +95,14 @@ def test_a_yaw_table_scores_as_the_same_angles_in_the_layout(wfopt, write_case):
     assert table["turbine_aep_gwh"] == pytest.approx(column["turbine_aep_gwh"], rel=1e-12)
     assert table["aep_gross_gwh"] == plain["aep_gross_gwh"]
     assert table["losses_gwh"]["yaw"] > 0 == plain["losses_gwh"]["yaw"]
+
+
+def test_compare_gives_the_aep_that_each_preset_gives_as_the_cases_own(wfopt, write_case):
+    alone = {}
+    for preset in ("niayifar2016", "nygaard2022"):
+        write_case(wake=f"{{preset: {preset}}}")
+        alone[preset] = json.loads(wfopt("aep case.yaml --json").out)["aep_gwh"]
+    write_case()
+    found = json.loads(wfopt("aep case.yaml --json --compare").out)
+    assert found["aep_by_model_gwh"] == pytest.approx({"bastankhah2014": found["aep_gwh"], **alone})
+    assert len(set(found["aep_by_model_gwh"].values())) == 3

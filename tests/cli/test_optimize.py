@@ -115,3 +115,17 @@ def test_heights_and_yaw_need_no_site_and_their_files_read_back(wfopt, write_cas
 def test_impossible_heights_are_refused(refused, write_case):
     write_case(optimize="{variables: [hub_height], max_hub_height: 70}")
     assert "turbine West needs 85 m" in refused("optimize case.yaml --out run")
+
+
+def test_the_gain_is_given_under_each_preset(wfopt, write_case, undrawn):
+    write_case()
+    wfopt("optimize case.yaml --out run")
+    summary = json.loads(Path("run/summary.json").read_text())
+    for preset in ("niayifar2016", "nygaard2022"):
+        write_case(wake=f"{{preset: {preset}}}")
+        for key, layout in (
+            ("initial_aep_by_model_gwh", "start.csv"),
+            ("aep_by_model_gwh", "run/layout.csv"),
+        ):
+            alone = json.loads(wfopt(f"aep case.yaml --json --layout {layout}").out)
+            assert summary[key][preset] == pytest.approx(alone["aep_gwh"])
